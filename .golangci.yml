@@ -4,6 +4,7 @@ linters:
   enable:
     - bodyclose
     - copyloopvar
+    - depguard
     - errorlint
     - gocognit
     - gocritic
@@ -17,6 +18,65 @@ linters:
     - unparam
     - usetesting
   settings:
+    # The import rules of docs/architecture.md.
+    depguard:
+      rules:
+        algo:
+          files: ["${base-path}/algo/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, github.com/slidematch/slidematch/algo, github.com/slidematch/slidematch/internal/wire]
+          deny:
+            - {pkg: os, desc: algorithms do no I/O}
+            - {pkg: net, desc: algorithms do no I/O}
+            - {pkg: time, desc: algorithms read no clock}
+        event:
+          files: ["${base-path}/event/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd]
+        config:
+          files: ["${base-path}/config/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/internal/input/charset, github.com/slidematch/slidematch/internal/input/times]
+          deny:
+            - {pkg: github.com/slidematch/slidematch, desc: nearly every package imports config}
+        input:
+          files: ["${base-path}/internal/input/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/algo$, github.com/slidematch/slidematch/config, github.com/slidematch/slidematch/event, github.com/slidematch/slidematch/internal/input, github.com/slidematch/slidematch/internal/wire]
+          deny:
+            - {pkg: github.com/slidematch/slidematch, desc: readers know no window and no command}
+        window:
+          files: ["${base-path}/internal/window/**", "!$test"]
+          list-mode: strict
+          allow:
+            - $gostd
+            - golang.org/x/text
+            - github.com/slidematch/slidematch/algo
+            - github.com/slidematch/slidematch/config
+            - github.com/slidematch/slidematch/event
+            - github.com/slidematch/slidematch/internal/input$
+            - github.com/slidematch/slidematch/internal/window
+            - github.com/slidematch/slidematch/internal/wire
+        kafka:
+          files: ["${base-path}/internal/kafka/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/config, github.com/slidematch/slidematch/internal/kafka]
+          deny:
+            - {pkg: github.com/slidematch/slidematch, desc: connecting needs only the settings}
+        service:
+          files: ["${base-path}/consumer/**", "${base-path}/producer/**", "${base-path}/subscriber/**", "!$test"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/cli, desc: the libraries know no command}
+        product:
+          files: ["!$test", "!${base-path}/internal/testkit/**", "!${base-path}/bench/**"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/testkit, desc: only tests and benchmarks use it}
+        examples:
+          files: ["**/example*_test.go"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal, desc: an example must compile outside this module}
+            - {pkg: github.com/slidematch/slidematch/algo/internal, desc: an example must compile outside this module}
+            - {pkg: github.com/slidematch/slidematch/consumer/internal, desc: an example must compile outside this module}
     errcheck:
       # These write to terminals and buffers, whose errors show at the flush.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]

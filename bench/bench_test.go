@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/conformance"
-	"github.com/slidematch/slidematch/internal/shareddata"
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // The ratios mean nothing unless every side solves the same windows.

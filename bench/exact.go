@@ -11,7 +11,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 // exact sets all of our solver's time against LEMON's solving alone.

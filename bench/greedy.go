@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 // sortAndTake is the peer that sorts each window by weight and takes edges

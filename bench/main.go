@@ -16,7 +16,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // bench is one run of the benchmarks.

@@ -6,7 +6,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/localratio"
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func newMatcher(name string, w *workload, hop int64) algo.Matcher {

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 // point is one algorithm or peer on one workload.

@@ -15,8 +15,8 @@ import (
 	"strconv"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/conformance"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 // edge has no pointer, so that the collector's work on the workloads is charged to nobody.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/raw/rawtest"
+	"github.com/slidematch/slidematch/internal/testkit/inputtest"
 )
 
 func TestABadSettingIsRefusedByNameWithWhatIsAllowed(t *testing.T) {
@@ -29,7 +29,7 @@ func TestABadSettingIsRefusedByNameWithWhatIsAllowed(t *testing.T) {
 		{"time-format=soon", "time-format", "auto, s, ms"},
 		{"schema-registry=localhost", "schema-registry", "URLs such as"},
 	} {
-		err := config.Load(new(config.Service), rawtest.Flags(c.flags), nil)
+		err := config.Load(new(config.Service), inputtest.Flags(c.flags), nil)
 		if refusal, ok := errors.AsType[*config.Error](err); !ok || refusal.Flag != c.name || !strings.Contains(refusal.Problem, c.allowed) {
 			t.Errorf("%s: got %v, want --%s refused with %q", c.flags, err, c.name, c.allowed)
 		}
@@ -47,7 +47,7 @@ func TestExtents(t *testing.T) {
 		"window=1d6h&max-jump=2d":    {Timed: true, Length: day * 5 / 4, Hop: day / 8, MaxJump: 2 * day},
 	} {
 		var settings config.Matching
-		err := config.Load(&settings, rawtest.Flags(flags), nil)
+		err := config.Load(&settings, inputtest.Flags(flags), nil)
 		if got, _ := settings.Extent(); err != nil || got != want {
 			t.Errorf("%s: got %+v and %v, want %+v", flags, got, err, want)
 		}

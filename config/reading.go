@@ -5,8 +5,8 @@ import (
 	"net/url"
 	"unicode/utf8"
 
-	"github.com/slidematch/slidematch/internal/charset"
-	"github.com/slidematch/slidematch/internal/times"
+	"github.com/slidematch/slidematch/internal/input/charset"
+	"github.com/slidematch/slidematch/internal/input/times"
 )
 
 // Mapping says where an edge's parts lie in a record or row. Each field is a

@@ -23,8 +23,8 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
-	"github.com/slidematch/slidematch/internal/connect"
-	"github.com/slidematch/slidematch/internal/decode"
+	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 	"github.com/slidematch/slidematch/internal/window"
 )
 

@@ -7,18 +7,18 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
 // The refusals that only the service makes.
 const (
-	reasonNoWindowID       raw.Reason = "no_window_id"
-	reasonTooManyWindowIDs raw.Reason = "too_many_window_ids"
+	reasonNoWindowID       input.Reason = "no_window_id"
+	reasonTooManyWindowIDs input.Reason = "too_many_window_ids"
 )
 
-var deadLetterReasons = slices.Concat(raw.Reasons,
-	[]raw.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, reasonNoWindowID, reasonTooManyWindowIDs})
+var deadLetterReasons = slices.Concat(input.Reasons,
+	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, reasonNoWindowID, reasonTooManyWindowIDs})
 
 const (
 	headerPrefix = "slidematch-"
@@ -27,13 +27,13 @@ const (
 )
 
 // deadLetter copies a refused record, as its producer wrote it, to the dead-letter topic.
-func (s *session) deadLetter(record *kgo.Record, refusal *raw.Refusal) {
+func (s *session) deadLetter(record *kgo.Record, refusal *input.Refusal) {
 	if s.topic == s.layout.Repartition {
 		record = repartition.Original(record, s.layout.Input.Name)
 	}
 	s.open.add(newDeadLetter(record, refusal, s.layout.DeadLetters.Name, s.layout.DeadLetters.Room()))
 	if s.open.deadLetters == nil {
-		s.open.deadLetters = map[raw.Reason]int{}
+		s.open.deadLetters = map[input.Reason]int{}
 	}
 	s.open.deadLetters[refusal.Reason]++
 	if s.warningDue(string(refusal.Reason)) {
@@ -44,7 +44,7 @@ func (s *session) deadLetter(record *kgo.Record, refusal *raw.Refusal) {
 
 // newDeadLetter keeps the key, the value and the headers whole where they fit
 // in room. Its timestamp is left to the client, since an old one would expire it.
-func newDeadLetter(record *kgo.Record, refusal *raw.Refusal, topic string, room int) *kgo.Record {
+func newDeadLetter(record *kgo.Record, refusal *input.Refusal, topic string, room int) *kgo.Record {
 	added := []kgo.RecordHeader{
 		header("reason", string(refusal.Reason)),
 		header("detail", refusal.Detail[:min(len(refusal.Detail), longestDetail, room/4)]),

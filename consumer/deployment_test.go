@@ -22,9 +22,9 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/decode"
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -131,7 +131,7 @@ func (d *deployment) undisturbed() map[string][]string {
 	check(d.t, err)
 	windows, want := map[string]*window.Window{}, map[string][]string{}
 	for _, record := range d.sent {
-		var edge raw.Edge
+		var edge input.Edge
 		check(d.t, decoder.Decode(d.t.Context(), record.Value, &edge))
 		id := decode.WindowID(record.Key)
 		if windows[id] == nil {

@@ -7,22 +7,21 @@ import (
 	"log"
 	"log/slog"
 
+	"github.com/twmb/franz-go/pkg/kfake"
+
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/broker"
 	"github.com/slidematch/slidematch/producer"
 	"github.com/slidematch/slidematch/subscriber"
 )
 
 func Example() {
-	kafka, err := broker.Start("127.0.0.1:0") // stands in for your cluster
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer kafka.Close()
+	cluster := kfake.MustCluster(kfake.NumBrokers(1), kfake.SeedTopics(1, "edges")) // stands in for yours
+	defer cluster.Close()
 	settings := config.Default[config.Service]()
-	settings.Kafka, settings.Window, settings.Hop, settings.HTTPAddr = kafka.Settings(), "3", "3", "off"
+	settings.Brokers, settings.ReplicationFactor, settings.HTTPAddr = cluster.ListenAddrs(), 1, "off"
+	settings.Window, settings.Hop = "3", "3"
 
 	ctx, stop := context.WithCancel(context.Background())
 	stopped := make(chan error)

@@ -14,7 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"github.com/twmb/franz-go/pkg/kversion"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 func TestRecoversFromFailedRequests(t *testing.T) {

@@ -14,13 +14,13 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/decode"
-	"github.com/slidematch/slidematch/internal/edgefile"
-	"github.com/slidematch/slidematch/internal/raw"
-	"github.com/slidematch/slidematch/internal/raw/rawtest"
-	"github.com/slidematch/slidematch/internal/verify"
+	"github.com/slidematch/slidematch/internal/cli/verify"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
+	"github.com/slidematch/slidematch/internal/testkit/inputtest"
 	"github.com/slidematch/slidematch/internal/window"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 var addFixtures = flag.Bool("add-fixtures", false, "save the missing fixtures of the present state format; none is ever replaced")
@@ -72,7 +72,7 @@ func TestSavedStateOfEveryReleaseOpens(t *testing.T) {
 
 func openFixture(t *testing.T, f fixture) {
 	var settings config.Matching
-	check(t, config.Load(&settings, rawtest.Flags(f.Flags), nil))
+	check(t, config.Load(&settings, inputtest.Flags(f.Flags), nil))
 	w := f.restore(t, settings)
 	if got := earlySnapshots(w); w.Seq() != int64(f.Seen) || got != f.Early {
 		t.Fatalf("after %d of %d edges:\n got %s\nwant %s", w.Seq(), f.Seen, got, f.Early)
@@ -81,7 +81,7 @@ func openFixture(t *testing.T, f fixture) {
 	check(t, err)
 	var later []byte
 	for _, line := range f.Edges[f.Seen:] {
-		var e raw.Edge
+		var e input.Edge
 		check(t, decoder.DecodeJSON([]byte(line), &e))
 		if refusal := w.Add(&e, func(s *event.Snapshot) { later = append(s.AppendJSON(later), '\n') }); refusal != nil {
 			t.Fatal(refusal)
@@ -143,7 +143,7 @@ func addFixture(d *deployment, path, flags string) {
 			ends, float64(d.random.IntN(80)-2)/4, 1_700_000_000_000+1000*i-d.random.IntN(8000), i, d.random.IntN(4)))
 	}
 	d.settings.Matching = config.Matching{}
-	check(d.t, config.Load(&d.settings.Matching, rawtest.Flags(flags), nil))
+	check(d.t, config.Load(&d.settings.Matching, inputtest.Flags(flags), nil))
 	for _, lines := range [][]string{f.Edges[:f.Seen-3], f.Edges[f.Seen-3 : f.Seen]} {
 		for _, line := range lines {
 			d.cluster.Produce(d.t, d.record("city", line))

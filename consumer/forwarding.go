@@ -13,7 +13,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 // forwarding is the stage that keys records by the window id in their values.
@@ -27,12 +27,12 @@ func (f *forwarding) take(record *kgo.Record) error {
 		return err
 	}
 	if len(f.edge.WindowID) == 0 {
-		return raw.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.settings.WindowIDField)
+		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.settings.WindowIDField)
 	}
 	topic := f.layout.Repartition
 	wrapped := repartition.Wrap(record, topic.Name, string(f.edge.WindowID))
 	if size := sizeOf(wrapped); size > topic.Room() {
-		return raw.Refuse(raw.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, topic.Name)
+		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, topic.Name)
 	}
 	f.open.add(wrapped)
 	f.open.forwarded++

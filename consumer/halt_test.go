@@ -16,7 +16,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer"
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // used returns a stopped deployment of one partition that has state and unread input.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
-	"github.com/slidematch/slidematch/internal/connect"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/decode"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -93,10 +93,10 @@ func (m *matching) timestampOf(record *kgo.Record) int64 {
 }
 
 // windowOf returns a key's window. A new one is kept only once it has taken an edge.
-func (m *matching) windowOf(key []byte) (*liveWindow, *raw.Refusal) {
+func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if len(key) == 0 {
 		if m.topic.Partitions > 1 {
-			return nil, raw.Refuse(reasonNoWindowID,
+			return nil, input.Refuse(reasonNoWindowID,
 				"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field, or use a topic of one partition",
 				m.topic.Partitions)
 		}
@@ -114,7 +114,7 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *raw.Refusal) {
 		return w, nil
 	}
 	if m.windowIDs.full() {
-		return nil, raw.Refuse(reasonTooManyWindowIDs,
+		return nil, input.Refuse(reasonTooManyWindowIDs,
 			"the instance already holds %d window ids; raise --max-window-ids, add instances or set --idle-drop, and if the key is not the window id, give --window-id-field",
 			m.settings.MaxWindowIDs)
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func TestMetrics(t *testing.T) {

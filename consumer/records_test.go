@@ -17,7 +17,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 func headerOf(record *kgo.Record, key string) string {

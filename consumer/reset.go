@@ -13,7 +13,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
-	"github.com/slidematch/slidematch/internal/connect"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 const resetTimeout = 5 * time.Minute

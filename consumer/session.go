@@ -12,8 +12,8 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
-	"github.com/slidematch/slidematch/internal/decode"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
 // clockStride is how many records share one reading of the clock.
@@ -24,7 +24,7 @@ type stage interface {
 	// begin returns the offset to read from, or -1 for the partition's start.
 	begin(committed txn.Position) (int64, error)
 	// take adds a record's effects to the open transaction. It returns a
-	// [*raw.Refusal], a skip, or an error after which the record is tried again.
+	// [*input.Refusal], a skip, or an error after which the record is tried again.
 	take(*kgo.Record) error
 	// idle does the work that time brings, and returns when there will be more.
 	idle() time.Time
@@ -44,7 +44,7 @@ type session struct {
 	decoder *decode.Decoder
 	stage   stage
 	// edge is the record being decoded.
-	edge raw.Edge
+	edge input.Edge
 
 	// offset is the next one to read, and end the last known end of the partition.
 	offset, end int64
@@ -184,7 +184,7 @@ func (s *session) takeOne(record *kgo.Record) (taken bool, err error) {
 
 // settle disposes of a record that is no edge, unless another try could make it one.
 func (s *session) settle(record *kgo.Record, err error) bool {
-	if refusal, refused := errors.AsType[*raw.Refusal](err); refused {
+	if refusal, refused := errors.AsType[*input.Refusal](err); refused {
 		s.deadLetter(record, refusal)
 		return true
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 const (
@@ -36,7 +36,7 @@ type transaction struct {
 	inputBytes, stateBytes, checkpoints int
 	edges, skipped, forwarded, dropped  int
 	lost                                int64
-	deadLetters                         map[raw.Reason]int
+	deadLetters                         map[input.Reason]int
 	snapshots                           []pendingSnapshot
 }
 

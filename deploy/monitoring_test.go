@@ -20,8 +20,8 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer"
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 const (

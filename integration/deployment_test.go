@@ -12,7 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // deployment is one consumer group, with its topics and its members.

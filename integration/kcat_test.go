@@ -13,8 +13,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // documented returns the one code block of a page that matches a pattern.

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 func TestMain(m *testing.M) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // stoppedMidStream returns a deployment of one partition that has saved state and unread input.

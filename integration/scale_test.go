@@ -11,8 +11,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // flood sends random edges to the window ids in turn, and keeps no copy.

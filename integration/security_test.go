@@ -11,7 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kadm"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // grant is one ACL. Its resource is a topic unless it is one of the two below.

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/kafkatest"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func TestPublicStreamsThroughKafkaEqualMatch(t *testing.T) {

@@ -5,21 +5,18 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/twmb/franz-go/pkg/kfake"
+
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/broker"
 	"github.com/slidematch/slidematch/producer"
 )
 
 func Example() {
-	embedded, err := broker.Start("127.0.0.1:0") // stands in for your cluster
-	if err != nil {
-		log.Print(err)
-		return
-	}
-	defer embedded.Close()
+	cluster := kfake.MustCluster(kfake.SeedTopics(1, "edges")) // stands in for yours
+	defer cluster.Close()
 
-	edges, err := producer.New(config.Kafka{Brokers: []string{embedded.Addr()}}, "edges")
+	edges, err := producer.New(config.Kafka{Brokers: cluster.ListenAddrs()}, "edges")
 	if err != nil {
 		log.Print(err)
 		return

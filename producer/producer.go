@@ -21,7 +21,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/connect/kafkago"
+	"github.com/slidematch/slidematch/internal/kafka/kafkago"
 )
 
 const (

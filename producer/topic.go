@@ -9,8 +9,8 @@ import (
 	"github.com/segmentio/kafka-go"
 	"github.com/segmentio/kafka-go/protocol/metadata"
 
-	"github.com/slidematch/slidematch/internal/connect"
-	"github.com/slidematch/slidematch/internal/connect/kafkago"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
+	"github.com/slidematch/slidematch/internal/kafka/kafkago"
 )
 
 // findTopic makes sure, once, that the cluster answers and has the topic.

@@ -10,7 +10,7 @@ import (
 	"github.com/segmentio/kafka-go/protocol/produce"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/connect/kafkago"
+	"github.com/slidematch/slidematch/internal/kafka/kafkago"
 )
 
 var errClosed = errors.New("the producer is closed")

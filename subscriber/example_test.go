@@ -7,10 +7,10 @@ import (
 	"io"
 	"log"
 
+	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/broker"
 	"github.com/slidematch/slidematch/subscriber"
 )
 
@@ -50,11 +50,9 @@ func Example() {
 // brokerWithSnapshots stands in for a cluster on which the service has
 // published a full snapshot, and then one that lists changes.
 func brokerWithSnapshots() (address string, stop func()) {
-	running, err := broker.Start("127.0.0.1:0")
-	if err != nil {
-		log.Fatal(err)
-	}
-	client, err := kgo.NewClient(kgo.SeedBrokers(running.Addr()), kgo.DefaultProduceTopic("matchings"), kgo.AllowAutoTopicCreation())
+	running := kfake.MustCluster(kfake.SeedTopics(1, "matchings"))
+	address = running.ListenAddrs()[0]
+	client, err := kgo.NewClient(kgo.SeedBrokers(address), kgo.DefaultProduceTopic("matchings"))
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -68,5 +66,5 @@ func brokerWithSnapshots() (address string, stop func()) {
 		log.Fatal(err)
 	}
 	client.Close()
-	return running.Addr(), running.Close
+	return address, running.Close
 }

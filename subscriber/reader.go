@@ -15,7 +15,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/connect"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/connect"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 // Options choose what a [Subscriber] reads. With the zero value it reads the

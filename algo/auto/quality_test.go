@@ -9,7 +9,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/auto"
 	"github.com/slidematch/slidematch/algo/exact"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 // slide feeds edges as a count window would, and visits each snapshot with its window.

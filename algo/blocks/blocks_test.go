@@ -10,7 +10,7 @@ import (
 	"github.com/slidematch/slidematch/algo/blocks"
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 const epsilon = 0.25

@@ -22,8 +22,8 @@ import (
 	"math"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/algo/internal/saved"
 	"github.com/slidematch/slidematch/algo/smooth"
 	"github.com/slidematch/slidematch/internal/wire"
 )
@@ -120,7 +120,7 @@ func (m *instance) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 func (m *instance) AppendBinary(b []byte) ([]byte, error) {
 	b = wire.AppendCount(wire.AppendFloat(b, m.h.unit), m.seen)
 	b = wire.AppendBool(wire.AppendBool(b, m.foundUnderfull), m.stopped)
-	return saved.AppendEdges(saved.AppendEdges(b, m.h.edges()), m.underfull.edges()), nil
+	return edgecodec.AppendEdges(edgecodec.AppendEdges(b, m.h.edges()), m.underfull.edges()), nil
 }
 
 func (m *instance) UnmarshalBinary(data []byte) error {

@@ -10,7 +10,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 // completeGraph returns every pair once, in random order.

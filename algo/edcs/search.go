@@ -3,7 +3,7 @@ package edcs
 import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
-	"github.com/slidematch/slidematch/algo/internal/held"
+	"github.com/slidematch/slidematch/algo/internal/wholewindow"
 )
 
 // Subgraph returns a weighted b-EDCS of the edges, in stream order, by the
@@ -23,7 +23,7 @@ func NewSearch(options Options) (algo.Matcher, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	return held.New(func(window []algo.Edge) algo.Result {
+	return wholewindow.New(func(window []algo.Edge) algo.Result {
 		return bestMatching(localSearch(window, options), options.Capacities)
 	}), nil
 }

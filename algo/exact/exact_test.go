@@ -10,7 +10,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 var effort = flag.Int("effort", 1, "multiplies the number of random graphs")

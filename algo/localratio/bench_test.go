@@ -6,7 +6,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/localratio"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 func benchmark(b *testing.B, run func([]algo.Edge, localratio.Options) error) {

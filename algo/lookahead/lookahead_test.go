@@ -9,7 +9,7 @@ import (
 	"github.com/slidematch/slidematch/algo/internal/instances"
 	"github.com/slidematch/slidematch/algo/lookahead"
 	"github.com/slidematch/slidematch/algo/smooth"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 const epsilon = 0.25

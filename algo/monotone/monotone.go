@@ -10,8 +10,8 @@ package monotone
 
 import (
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/algo/internal/saved"
 	"github.com/slidematch/slidematch/algo/smooth"
 	"github.com/slidematch/slidematch/internal/wire"
 )
@@ -78,7 +78,7 @@ func (m *instance) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 
 // AppendBinary appends the stack, whose replay rebuilds all else.
 func (m *instance) AppendBinary(b []byte) ([]byte, error) {
-	return saved.AppendEdges(b, m.run.Kept()), nil
+	return edgecodec.AppendEdges(b, m.run.Kept()), nil
 }
 
 func (m *instance) UnmarshalBinary(data []byte) error {

@@ -9,7 +9,7 @@ import (
 	"github.com/slidematch/slidematch/algo/lookahead"
 	"github.com/slidematch/slidematch/algo/monotone"
 	"github.com/slidematch/slidematch/algo/smooth"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 func newMatcher(t *testing.T, epsilon float64) *smooth.Matcher {

@@ -10,7 +10,7 @@ import (
 	"errors"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/algo/internal/held"
+	"github.com/slidematch/slidematch/algo/internal/wholewindow"
 )
 
 var errStreamChanged = errors.New("the stream changed between two passes; it must stay as it is until the matching is done")
@@ -79,7 +79,7 @@ func (m matching) result() algo.Result {
 
 // onHeldWindow slides a several-pass algorithm whose options are known to be good.
 func onHeldWindow(match func(algo.Passes) (algo.Result, error)) algo.Matcher {
-	return held.New(func(window []algo.Edge) algo.Result {
+	return wholewindow.New(func(window []algo.Edge) algo.Result {
 		// Reading a slice cannot fail.
 		result, _ := match(func(visit func(algo.Edge)) error {
 			for _, e := range window {

@@ -12,9 +12,9 @@ import (
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/algo/multipass"
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/conformance"
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 var names = []string{"replace-multipass", "augment"}

@@ -12,8 +12,8 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bound"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/algo/internal/saved"
 	"github.com/slidematch/slidematch/algo/smooth"
 	"github.com/slidematch/slidematch/internal/wire"
 )
@@ -105,7 +105,7 @@ func (m *instance) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 
 func (m *instance) AppendBinary(b []byte) ([]byte, error) {
 	b = wire.AppendFloat(wire.AppendFloat(b, m.weight), m.replaced)
-	return saved.AppendEdges(b, m.matching), nil
+	return edgecodec.AppendEdges(b, m.matching), nil
 }
 
 func (m *instance) UnmarshalBinary(data []byte) error {

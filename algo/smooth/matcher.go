@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/algo/internal/histogram"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/algo/internal/saved"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -145,7 +145,7 @@ func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
 		var err error
 		scratch, err = instanceOf(r).AppendBinary(scratch[:0])
 		failure = errors.Join(failure, err)
-		b = saved.AppendEdges(wire.AppendBytes(b, scratch), r.best.Edges)
+		b = edgecodec.AppendEdges(wire.AppendBytes(b, scratch), r.best.Edges)
 		for _, amount := range [...]float64{r.best.Weight, r.best.Value, r.bestValue} {
 			b = wire.AppendFloat(b, amount)
 		}
@@ -163,7 +163,7 @@ func (m *Matcher) UnmarshalBinary(data []byte) error {
 		if err := instanceOf(run).UnmarshalBinary(r.Bytes()); err != nil {
 			r.Fail("in an instance, " + err.Error())
 		}
-		run.best = algo.Result{Edges: saved.Edges(r), Weight: r.Float(), Value: r.Float()}
+		run.best = algo.Result{Edges: edgecodec.Edges(r), Weight: r.Float(), Value: r.Float()}
 		run.bestValue = r.Float()
 		return run
 	})

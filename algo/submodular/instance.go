@@ -5,8 +5,8 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bound"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/algo/internal/saved"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -111,7 +111,7 @@ func (m *instance) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 }
 
 func (m *instance) AppendBinary(b []byte) ([]byte, error) {
-	b = saved.AppendEdges(wire.AppendFloat(b, m.closest), m.stack)
+	b = edgecodec.AppendEdges(wire.AppendFloat(b, m.closest), m.stack)
 	for _, gain := range m.gains {
 		b = wire.AppendFloat(b, gain)
 	}
@@ -121,7 +121,7 @@ func (m *instance) AppendBinary(b []byte) ([]byte, error) {
 func (m *instance) UnmarshalBinary(data []byte) error {
 	r := wire.NewReader(data)
 	m.closest = instances.ReadAmount(r)
-	for _, e := range saved.Edges(r) {
+	for _, e := range edgecodec.Edges(r) {
 		if gain := instances.ReadAmount(r); r.Err() == nil {
 			m.push(e, gain)
 		}

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 var objectives = map[string]Objective{"coverage": Coverage(), "concave": Concave(), "fatigue": Fatigue(2)}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func init() { commands = append(commands, newAlgorithms) }

@@ -5,7 +5,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kfake"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/broker"
+	"github.com/slidematch/slidematch/internal/kafka/broker"
 )
 
 func init() { commands = append(commands, newBroker) }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/slidematch/slidematch/internal/compare"
+	"github.com/slidematch/slidematch/internal/cli/compare"
 )
 
 func init() { commands = append(commands, newCompare) }

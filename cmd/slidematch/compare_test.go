@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func TestCompare(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/demo"
+	"github.com/slidematch/slidematch/internal/cli/demo"
 )
 
 func init() { commands = append(commands, newDemo) }

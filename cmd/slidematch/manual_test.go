@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/slidematch/slidematch/internal/testtool"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func readPage(t *testing.T, path string) string {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/slidematch/slidematch/internal/match"
+	"github.com/slidematch/slidematch/internal/cli/match"
 )
 
 func init() { commands = append(commands, newMatch) }

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/slidematch/slidematch/internal/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 func TestWindowIDsAreMatchedApartWhateverTheThreads(t *testing.T) {

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/edgefile"
-	"github.com/slidematch/slidematch/internal/send"
+	"github.com/slidematch/slidematch/internal/cli/send"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/producer"
 )
 
@@ -37,7 +37,7 @@ func newSend() *cobra.Command {
 			defer func() { err = errors.Join(err, to.Close()) }()
 			reading, stop := context.WithCancel(cmd.Context())
 			defer stop()
-			edges, err := edgefile.Open(reading, args[0], file, edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr()})
+			edges, err := edgefile.Open(reading, args[0], file, fileOptions(cmd))
 			if err != nil {
 				return err
 			}

@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/internal/cli/progress"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
 )
 
 // withSettings gives cmd a flag for each setting of the groups, which are
@@ -77,4 +79,8 @@ func newLogger(cmd *cobra.Command, settings config.Logging) *slog.Logger {
 		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
 	}
 	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
+}
+
+func fileOptions(cmd *cobra.Command) edgefile.Options {
+	return edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr(), Progress: progress.New(cmd.ErrOrStderr(), "", 0)}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/edgefile"
-	"github.com/slidematch/slidematch/internal/progress"
-	"github.com/slidematch/slidematch/internal/verify"
+	"github.com/slidematch/slidematch/internal/cli/progress"
+	"github.com/slidematch/slidematch/internal/cli/verify"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
 )
 
 func init() { commands = append(commands, newVerify) }
@@ -56,7 +56,7 @@ func verifyFiles(cmd *cobra.Command, edgesPath, snapshotsPath string, file confi
 		}
 	}
 	defer func() { err = errors.Join(err, snapshots.Close()) }()
-	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr()})
+	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, fileOptions(cmd))
 	if err != nil {
 		return err
 	}

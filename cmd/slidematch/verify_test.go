@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func TestVerifyPassesEveryAlgorithmAndProblem(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/view"
+	"github.com/slidematch/slidematch/internal/cli/view"
 )
 
 func init() { commands = append(commands, newView) }

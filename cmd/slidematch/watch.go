@@ -4,7 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/watch"
+	"github.com/slidematch/slidematch/internal/cli/watch"
 )
 
 func init() { commands = append(commands, newWatch) }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -27,14 +27,14 @@ type generator struct {
 	vertices int64
 	ids      bool
 	count    int64
-	edge     raw.Edge
+	edge     input.Edge
 }
 
 func newGenerator(vertices int64) *generator {
 	return &generator{random: rand.New(rand.NewPCG(1, 1)), vertices: vertices}
 }
 
-func (g *generator) next() *raw.Edge {
+func (g *generator) next() *input.Edge {
 	g.count++
 	u, v := 2*g.count, 2*g.count+1
 	if g.vertices > 0 {

@@ -5,16 +5,16 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 // The reasons for which a window refuses an edge.
 const (
-	Late      raw.Reason = "late"
-	NoTime    raw.Reason = "no_time"
-	Hyperedge raw.Reason = "hyperedge"
-	Overflow  raw.Reason = "out_of_range"
+	Late      input.Reason = "late"
+	NoTime    input.Reason = "no_time"
+	Hyperedge input.Reason = "hyperedge"
+	Overflow  input.Reason = "out_of_range"
 )
 
 // farthestTime is some 140,000 years from the epoch. JSON readers keep every
@@ -31,7 +31,7 @@ type Gate struct {
 func (p *Plan) NewGate() Gate { return Gate{plan: p} }
 
 // Admit takes the next edge, and returns what [Window.Add] would.
-func (g *Gate) Admit(in *raw.Edge) *raw.Refusal {
+func (g *Gate) Admit(in *input.Edge) *input.Refusal {
 	refusal := g.plan.admit(in, &g.clock)
 	if refusal == nil && g.plan.Timed {
 		g.clock.observe(in.Time, g.plan)
@@ -39,20 +39,20 @@ func (g *Gate) Admit(in *raw.Edge) *raw.Refusal {
 	return refusal
 }
 
-func (p *Plan) admit(in *raw.Edge, c *clock) *raw.Refusal {
+func (p *Plan) admit(in *input.Edge, c *clock) *input.Refusal {
 	switch {
 	case len(in.More) > 0 && !p.algorithm.Hyperedges:
-		return raw.Refuse(Hyperedge, "%s", p.cannotTake("hyperedges", func(a catalog.Algorithm) bool { return a.Hyperedges }))
+		return input.Refuse(Hyperedge, "%s", p.cannotTake("hyperedges", func(a catalog.Algorithm) bool { return a.Hyperedges }))
 	case !(in.W <= algo.MaxWeight) || math.IsInf(in.W, -1):
-		return raw.Refuse(Overflow, "the weight is %g; give a finite one of at most %g", in.W, algo.MaxWeight)
+		return input.Refuse(Overflow, "the weight is %g; give a finite one of at most %g", in.W, algo.MaxWeight)
 	case !p.Timed:
 		return nil
 	case !in.HasTime:
-		return raw.Refuse(NoTime, "the edge has no time, which a time window needs; name its field with --time-field, or give --window a count of edges")
+		return input.Refuse(NoTime, "the edge has no time, which a time window needs; name its field with --time-field, or give --window a count of edges")
 	case in.Time < -farthestTime || in.Time > farthestTime:
-		return raw.Refuse(Overflow, "the time is %d ms from the epoch, which is no date; check --time-field and --time-format", in.Time)
+		return input.Refuse(Overflow, "the time is %d ms from the epoch, which is no date; check --time-field and --time-format", in.Time)
 	case c.started && in.Time < c.current:
-		return raw.Refuse(Late, "the edge is late: its time, %s, is %s behind its window id's, and --grace is only %s",
+		return input.Refuse(Late, "the edge is late: its time, %s, is %s behind its window id's, and --grace is only %s",
 			time.UnixMilli(in.Time).UTC().Format(time.RFC3339Nano), p.spell(c.now-in.Time), p.spell(p.Grace))
 	}
 	return nil

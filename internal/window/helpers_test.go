@@ -9,7 +9,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -36,9 +36,9 @@ func newPlan(tb testing.TB, format string, args ...any) *window.Plan {
 	return plan
 }
 
-func edge(u, v string) raw.Edge { return raw.Edge{U: []byte(u), V: []byte(v), W: 1} }
+func edge(u, v string) input.Edge { return input.Edge{U: []byte(u), V: []byte(v), W: 1} }
 
-func edgeAt(u, v string, milliseconds int64) raw.Edge {
+func edgeAt(u, v string, milliseconds int64) input.Edge {
 	e := edge(u, v)
 	e.Time, e.HasTime = milliseconds, true
 	return e
@@ -47,9 +47,9 @@ func edgeAt(u, v string, milliseconds int64) raw.Edge {
 // drifting draws edges among a few names, short and long, that are slowly
 // replaced, so that sweeps have work. Times rise by about 10 ms an edge, with
 // disorder and gaps.
-func drifting(seed uint64, count int) []raw.Edge {
+func drifting(seed uint64, count int) []input.Edge {
 	random := rand.New(rand.NewPCG(seed, 0))
-	edges := make([]raw.Edge, count)
+	edges := make([]input.Edge, count)
 	now := int64(-500)
 	for i := range edges {
 		name := func() string {
@@ -81,7 +81,7 @@ func (r *recorder) lines() string {
 	return string(b)
 }
 
-func (r *recorder) addAll(tb testing.TB, w *window.Window, edges ...raw.Edge) {
+func (r *recorder) addAll(tb testing.TB, w *window.Window, edges ...input.Edge) {
 	tb.Helper()
 	for i := range edges {
 		if refusal := w.Add(&edges[i], r.emit); refusal != nil {

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/capacity"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -26,7 +26,7 @@ const (
 )
 
 // record numbers an edge and writes it to the journal.
-func (w *Window) record(in *raw.Edge) algo.Edge {
+func (w *Window) record(in *input.Edge) algo.Edge {
 	j := &w.journal
 	if len(j.untaken) == 0 {
 		j.untaken, j.time = wire.AppendCount(append(j.untaken, formatVersion), w.seq), 0
@@ -55,7 +55,7 @@ func (w *Window) record(in *raw.Edge) algo.Edge {
 	return w.number(in, w.recordVertex)
 }
 
-func (p *Plan) kindOf(in *raw.Edge) byte {
+func (p *Plan) kindOf(in *input.Edge) byte {
 	if !p.matchable(in) {
 		return 0
 	}
@@ -104,7 +104,7 @@ func (w *Window) Replay(saved []byte) error {
 		return fmt.Errorf("saved state is corrupt: a journal goes on from edge %d, but the state before it ends at edge %d", after, w.seq)
 	}
 	// The entry has no names: each vertex is read when it is asked for.
-	entry := raw.Edge{HasTime: true}
+	entry := input.Edge{HasTime: true}
 	vertex := func(side capacity.Side, _ []byte) algo.Vertex { return w.replayVertex(r, side) }
 	for r.More() {
 		kind := w.readEntry(r, &entry)
@@ -123,7 +123,7 @@ func (w *Window) Replay(saved []byte) error {
 }
 
 // readEntry reads all of an entry but its vertices.
-func (w *Window) readEntry(r *wire.Reader, entry *raw.Edge) (kind int) {
+func (w *Window) readEntry(r *wire.Reader, entry *input.Edge) (kind int) {
 	kind = r.Index(entryKinds)
 	entry.W, entry.ID, entry.More, entry.Tags = 1, nil, nil, nil
 	if w.time != nil {

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 // expected is a snapshot as a model gives it: the seqs of its window's edges.
@@ -19,7 +19,7 @@ type expected struct {
 }
 
 // optimum tries every matching.
-func optimum(edges []raw.Edge, used map[string]bool) float64 {
+func optimum(edges []input.Edge, used map[string]bool) float64 {
 	if len(edges) == 0 {
 		return 0
 	}
@@ -33,7 +33,7 @@ func optimum(edges []raw.Edge, used map[string]bool) float64 {
 }
 
 // checkSnapshot holds s against its window. The edge with seq n is accepted[n-1].
-func checkSnapshot(t *testing.T, s *event.Snapshot, want expected, accepted []raw.Edge) {
+func checkSnapshot(t *testing.T, s *event.Snapshot, want expected, accepted []input.Edge) {
 	t.Helper()
 	var first, last int64
 	if len(want.seqs) > 0 {
@@ -53,7 +53,7 @@ func checkSnapshot(t *testing.T, s *event.Snapshot, want expected, accepted []ra
 		}
 	}
 	algorithm, _ := catalog.Find(s.Algorithm)
-	var edges []raw.Edge
+	var edges []input.Edge
 	for _, seq := range want.seqs {
 		e := accepted[seq-1]
 		if algorithm.Unweighted && e.W > 0 {
@@ -95,7 +95,7 @@ func TestCountWindowsAgreeWithBruteForce(t *testing.T) {
 // timeModel restates docs/windows.md with no regard for cost.
 type timeModel struct {
 	*window.Plan
-	accepted []raw.Edge
+	accepted []input.Edge
 	// now has the clock after each accepted edge from the second.
 	now []int64
 }
@@ -112,7 +112,7 @@ func (m *timeModel) late(at int64) bool {
 	return false
 }
 
-func (m *timeModel) accept(e raw.Edge) {
+func (m *timeModel) accept(e input.Edge) {
 	if m.accepted = append(m.accepted, e); len(m.accepted) == 1 {
 		return
 	}
@@ -210,7 +210,7 @@ func checkTimeWindow(t *testing.T, plan *window.Plan, seed uint64) (late, empty 
 	}
 	final := len(model.snapshots(model.now[len(model.now)-1] - plan.Grace))
 	w.Finish(got.emit)
-	newest := slices.MaxFunc(model.accepted, func(a, b raw.Edge) int { return int(a.Time - b.Time) })
+	newest := slices.MaxFunc(model.accepted, func(a, b input.Edge) int { return int(a.Time - b.Time) })
 	want := model.snapshots(model.endOfHop(newest.Time))
 	if len(got) != len(want) {
 		t.Fatalf("got %d snapshots, want %d", len(got), len(want))

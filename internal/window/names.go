@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/internal/capacity"
+	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/capacity"
+	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 func TestNamesAgreeWithAMap(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/capacity"
-	"github.com/slidematch/slidematch/internal/catalog"
+	"github.com/slidematch/slidematch/internal/window/capacity"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 // streamHop is the default hop of the window that never slides, in a stream that never ends.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 // Rereads reports whether [Plan.Reread] can stand in for a window: a whole
@@ -14,12 +14,12 @@ func (p *Plan) Rereads() bool { return p.Hop == 0 && p.algorithm.Reread != nil }
 
 // Reread matches a whole file in memory proportional to its vertices. Each call
 // of read must visit the same edges. A refused one is not counted.
-func (p *Plan) Reread(id string, read func(visit func(*raw.Edge) *raw.Refusal) error) (*event.Snapshot, error) {
+func (p *Plan) Reread(id string, read func(visit func(*input.Edge) *input.Refusal) error) (*event.Snapshot, error) {
 	w := p.New(id)
 	hasIDs := false
-	pass := func(visit func(in *raw.Edge, seq int64)) error {
+	pass := func(visit func(in *input.Edge, seq int64)) error {
 		var seq int64
-		err := read(func(in *raw.Edge) *raw.Refusal {
+		err := read(func(in *input.Edge) *input.Refusal {
 			refusal := w.admit(in)
 			if refusal == nil {
 				seq++
@@ -34,7 +34,7 @@ func (p *Plan) Reread(id string, read func(visit func(*raw.Edge) *raw.Refusal) e
 		return err
 	}
 	result, err := p.algorithm.Reread(p.paramsFor(&w.names), func(visit func(algo.Edge)) error {
-		return pass(func(in *raw.Edge, seq int64) {
+		return pass(func(in *input.Edge, seq int64) {
 			if p.matchable(in) {
 				e := w.number(in, w.vertex)
 				e.Pos, hasIDs = seq, hasIDs || len(in.ID) > 0
@@ -44,7 +44,7 @@ func (p *Plan) Reread(id string, read func(visit func(*raw.Edge) *raw.Refusal) e
 	})
 	if err == nil && hasIDs { // one more pass finds the ids of the matched edges alone
 		rest := result.Edges
-		err = pass(func(in *raw.Edge, seq int64) {
+		err = pass(func(in *input.Edge, seq int64) {
 			if len(rest) > 0 && rest[0].Pos == seq {
 				w.ids.add(seq, in.ID)
 				rest = rest[1:]

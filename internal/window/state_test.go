@@ -7,13 +7,13 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/catalog"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
+	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 // enriched adds what the algorithm can take beyond plain edges, and returns the flags for it.
-func enriched(edges []raw.Edge, algorithm catalog.Algorithm) (flags string) {
+func enriched(edges []input.Edge, algorithm catalog.Algorithm) (flags string) {
 	for i := range edges {
 		if algorithm.Hyperedges && i%4 == 0 && string(edges[i].U) != string(edges[i].V) {
 			edges[i].More = [][]byte{fmt.Append(nil, "third-", i/9)}
@@ -29,7 +29,7 @@ func enriched(edges []raw.Edge, algorithm catalog.Algorithm) (flags string) {
 }
 
 // run feeds the edges, refused or not, and calls between after each.
-func run(w *window.Window, edges []raw.Edge, between func(*window.Window) *window.Window) recorder {
+func run(w *window.Window, edges []input.Edge, between func(*window.Window) *window.Window) recorder {
 	var got recorder
 	for i := range edges {
 		_ = w.Add(&edges[i], got.emit)

@@ -6,8 +6,8 @@ package window
 import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/capacity"
-	"github.com/slidematch/slidematch/internal/raw"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 // Emit receives a snapshot. It may keep it, and pass it to another goroutine,
@@ -77,7 +77,7 @@ func (w *Window) Held() int {
 
 // Add takes the next edge, and emits the snapshots that it completes. A
 // refused edge leaves the window as it was.
-func (w *Window) Add(in *raw.Edge, emit Emit) *raw.Refusal {
+func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
 	w.unpack()
 	if refusal := w.admit(in); refusal != nil {
 		return refusal
@@ -92,7 +92,7 @@ func (w *Window) Add(in *raw.Edge, emit Emit) *raw.Refusal {
 	return nil
 }
 
-func (w *Window) admit(in *raw.Edge) *raw.Refusal {
+func (w *Window) admit(in *input.Edge) *input.Refusal {
 	if w.time != nil {
 		return w.plan.admit(in, &w.time.clock)
 	}
@@ -101,12 +101,12 @@ func (w *Window) admit(in *raw.Edge) *raw.Refusal {
 
 // matchable is false for an edge that only takes its place in the window.
 // Nothing else of such an edge is kept.
-func (p *Plan) matchable(in *raw.Edge) bool {
+func (p *Plan) matchable(in *input.Edge) bool {
 	return in.W > 0 && (p.secondSide == capacity.V || string(in.U) != string(in.V))
 }
 
 // number puts a matchable edge in the algorithm's terms.
-func (w *Window) number(in *raw.Edge, vertex func(capacity.Side, []byte) algo.Vertex) algo.Edge {
+func (w *Window) number(in *input.Edge, vertex func(capacity.Side, []byte) algo.Vertex) algo.Edge {
 	e := algo.Edge{U: vertex(capacity.U, in.U), V: vertex(w.plan.secondSide, in.V), W: in.W}
 	tags := w.plan.tagsOf(in)
 	if len(in.More)+len(tags) == 0 {
@@ -123,7 +123,7 @@ func (w *Window) number(in *raw.Edge, vertex func(capacity.Side, []byte) algo.Ve
 }
 
 // tagsOf returns the tags that the algorithm reads.
-func (p *Plan) tagsOf(in *raw.Edge) [][]byte {
+func (p *Plan) tagsOf(in *input.Edge) [][]byte {
 	if p.algorithm.Objectives {
 		return in.Tags
 	}

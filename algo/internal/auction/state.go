@@ -2,7 +2,7 @@ package auction
 
 import (
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/algo/internal/saved"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -85,7 +85,7 @@ func Load(r *wire.Reader, g *Graph, capacities algo.Capacities, floors []float64
 	}
 	for _, list := range [...]*[]algo.Vertex{&a.waiting, &a.stuck} {
 		for range r.Len() {
-			v := saved.Vertex(r)
+			v := edgecodec.Vertex(r)
 			if int(v) >= len(a.nodes) {
 				r.Fail("a waiting vertex is unknown")
 				return a

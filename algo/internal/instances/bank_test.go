@@ -8,7 +8,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/algo/internal/instances"
-	"github.com/slidematch/slidematch/internal/conformance"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 

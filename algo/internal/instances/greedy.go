@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
-	"github.com/slidematch/slidematch/algo/internal/saved"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -59,7 +59,9 @@ func (g *Greedy) Clone() *Greedy {
 }
 
 // AppendBinary appends the matching.
-func (g *Greedy) AppendBinary(b []byte) ([]byte, error) { return saved.AppendEdges(b, g.matching), nil }
+func (g *Greedy) AppendBinary(b []byte) ([]byte, error) {
+	return edgecodec.AppendEdges(b, g.matching), nil
+}
 
 // UnmarshalBinary loads the saved form into a new run.
 func (g *Greedy) UnmarshalBinary(data []byte) error {
@@ -76,7 +78,7 @@ func (g *Greedy) UnmarshalBinary(data []byte) error {
 
 // ReadPairs reads a list of edges that must hold no hyperedge. It returns nil on failure.
 func ReadPairs(r *wire.Reader) []algo.Edge {
-	edges := saved.Edges(r)
+	edges := edgecodec.Edges(r)
 	if slices.ContainsFunc(edges, func(e algo.Edge) bool { return rank(e) > 2 }) {
 		r.Fail("a stored edge has more than two vertices")
 	}

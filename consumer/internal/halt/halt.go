@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/connect"
+	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 // ResetAdvice ends the messages for which a reset is the last resort.

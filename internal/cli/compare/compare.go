@@ -1,0 +1,110 @@
+// Package compare runs algorithms on one file and tabulates how they did.
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/internal/cli/progress"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
+	"github.com/slidematch/slidematch/internal/window"
+	"github.com/slidematch/slidematch/internal/window/catalog"
+)
+
+// reference is the algorithm whose weights are the optimum.
+const reference = "exact"
+
+// Job is one comparison.
+type Job struct {
+	// Path is "-" for Stdin.
+	Path string
+	// Algorithms is empty for all of them. It stands in for Matching.Algorithm.
+	Algorithms []string
+	config.Compare
+	Matching config.Matching
+	File     config.File
+
+	Stdin io.Reader
+	// Out gets the table, and Notes the bad rows and the progress.
+	Out, Notes io.Writer
+}
+
+// Run prints the table. An algorithm that cannot take the problem gets a row that says so.
+func Run(ctx context.Context, job Job) error {
+	trials, err := job.plan()
+	if err != nil {
+		return err
+	}
+	edges, err := job.load(ctx)
+	if err != nil {
+		return err
+	}
+	bar := progress.New(job.Notes, "", int64(len(trials)*len(edges.rows)))
+	defer bar.Close()
+	for i, t := range trials {
+		bar.Label(t.algorithm.Name)
+		t.run(ctx, edges, job.TimeLimit, func(done int) { bar.Set(int64(i*len(edges.rows) + done)) })
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	bar.Close()
+	if !slices.ContainsFunc(trials, (*trial).finished) {
+		return fmt.Errorf("no algorithm gave a result; the first, %s: %s", trials[0].algorithm.Name, trials[0].excuse)
+	}
+	return printTable(job.Out, trials, len(edges.rows))
+}
+
+// plan fails only for a setting that is wrong whatever the algorithm.
+func (job *Job) plan() ([]*trial, error) {
+	names := slices.Clone(job.Algorithms)
+	if len(names) == 0 {
+		names = catalog.Names(func(catalog.Algorithm) bool { return true })
+	} else if !slices.Contains(names, reference) {
+		names = append(names, reference)
+	}
+	var trials []*trial
+	for _, name := range names {
+		settings := job.Matching
+		settings.Algorithm, settings.Changes = name, false
+		algorithm, known := catalog.Find(name)
+		if known && !algorithm.Objectives {
+			settings.Objective = ""
+		}
+		t := &trial{algorithm: algorithm}
+		var err error
+		if t.plan, err = window.NewFilePlan(settings); err != nil {
+			if !known || algorithm.Capacities || !job.hasCapacities() {
+				return nil, err
+			}
+			t.excuse = "takes no capacities"
+		}
+		trials = append(trials, t)
+	}
+	return trials, nil
+}
+
+func (job *Job) hasCapacities() bool {
+	m := &job.Matching
+	return max(m.Capacity, m.CapacityU, m.CapacityV) > 1 || m.CapacitiesFile != ""
+}
+
+func (job *Job) load(ctx context.Context) (_ *edges, err error) {
+	settings := job.Matching
+	// This algorithm takes every kind of edge, so its gates refuse only what all would.
+	settings.Algorithm = "submodular"
+	plan, err := window.NewFilePlan(settings)
+	if err != nil {
+		return nil, err
+	}
+	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: progress.New(job.Notes, "", 0)})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, file.Close()) }()
+	return readEdges(file, plan)
+}

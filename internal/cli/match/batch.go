@@ -1,0 +1,95 @@
+package match
+
+import (
+	"sync"
+
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window"
+)
+
+// round is a stretch of the file, with a batch for each worker that has a row in it.
+type round struct {
+	batches     []*batch
+	rows, bytes int
+}
+
+// batch holds copies of edges. Their texts lie end to end, in the order U, V, ID, More, Tags.
+type batch struct {
+	rows []row
+	text []byte
+	// sizes has the length of each item of More and Tags.
+	sizes []int
+}
+
+type row struct {
+	window     *window.Window
+	weight     float64
+	time       int64
+	u, v, id   int32 // lengths
+	more, tags int32 // counts
+	// place is the row's number in its round.
+	place uint16
+	// ends is set on the row that ends the window's file, and is no edge.
+	ends bool
+}
+
+var spareBatches = sync.Pool{New: func() any { return new(batch) }}
+
+func newBatch() *batch { return spareBatches.Get().(*batch) }
+
+func (b *batch) release() {
+	clear(b.rows)
+	b.rows, b.text, b.sizes = b.rows[:0], b.text[:0], b.sizes[:0]
+	spareBatches.Put(b)
+}
+
+// add copies an edge, or notes the end if e is nil. It returns the bytes of text that it took.
+func (b *batch) add(w *window.Window, place int, e *input.Edge) int {
+	if e == nil {
+		b.rows = append(b.rows, row{window: w, place: uint16(place), ends: true})
+		return 0
+	}
+	b.rows = append(b.rows, row{
+		window: w, place: uint16(place), weight: e.W, time: e.Time,
+		u: int32(len(e.U)), v: int32(len(e.V)), id: int32(len(e.ID)), more: int32(len(e.More)), tags: int32(len(e.Tags)),
+	})
+	before := len(b.text)
+	b.text = append(append(append(b.text, e.U...), e.V...), e.ID...)
+	b.addList(e.More)
+	b.addList(e.Tags)
+	return len(b.text) - before
+}
+
+func (b *batch) addList(items [][]byte) {
+	for _, item := range items {
+		b.text, b.sizes = append(b.text, item...), append(b.sizes, len(item))
+	}
+}
+
+// unpacker reads a batch's edges, which must be asked for in order.
+type unpacker struct {
+	text  []byte
+	sizes []int
+	edge  input.Edge
+}
+
+func (u *unpacker) next(r *row) *input.Edge {
+	e := &u.edge
+	e.W, e.Time, e.HasTime = r.weight, r.time, true // the gate has seen the time, if one is needed
+	e.U, e.V, e.ID = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id))
+	e.More, e.Tags = u.takeList(e.More[:0], r.more), u.takeList(e.Tags[:0], r.tags)
+	return e
+}
+
+func (u *unpacker) take(size int) []byte {
+	taken := u.text[:size]
+	u.text = u.text[size:]
+	return taken
+}
+
+func (u *unpacker) takeList(items [][]byte, count int32) [][]byte {
+	for range count {
+		items, u.sizes = append(items, u.take(u.sizes[0])), u.sizes[1:]
+	}
+	return items
+}

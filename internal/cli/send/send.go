@@ -1,0 +1,113 @@
+// Package send writes a file's edges to the input topic, in the file's order.
+package send
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/producer"
+)
+
+// mostAtOnce bounds the edges of one write, and those that wait for it.
+const mostAtOnce = 4000
+
+// Source is an edgefile.Reader.
+type Source interface{ Next(*input.Edge) error }
+
+// Report says what was sent.
+type Report struct {
+	// Sent counts the edges that were acknowledged.
+	Sent int64
+	// Unordered counts those older than an earlier one of their window id, by at most Lag.
+	Unordered int64
+	Lag       time.Duration
+}
+
+// File sends each edge under its own window id, or else under windowID. The
+// edges before a fault in the file are sent. If a write fails it calls stop,
+// which must end a blocked read.
+func File(ctx context.Context, source Source, stop func(), to *producer.Producer, windowID string) (Report, error) {
+	var report Report
+	var readErr error
+	records := make(chan producer.Record, mostAtOnce)
+	go func() {
+		defer close(records)
+		readErr = read(source, windowID, records, &report)
+	}()
+	// Each write takes what has gathered, so a slow pipe's edges do not wait for a batch to fill.
+	var batch []producer.Record
+	for record := range records {
+		if batch = append(batch, record); len(records) > 0 && len(batch) < mostAtOnce {
+			continue
+		}
+		if err := to.SendRecords(ctx, batch...); err != nil {
+			stop()
+			for range records {
+				continue // the reader must end before the caller closes its file
+			}
+			return report, err
+		}
+		report.Sent += int64(len(batch))
+		batch = batch[:0]
+	}
+	return report, readErr
+}
+
+func read(source Source, windowID string, records chan<- producer.Record, report *Report) error {
+	newest := map[string]int64{}
+	for e := new(input.Edge); ; {
+		if err := source.Next(e); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		record := producer.Record{WindowID: windowID, Edge: toEvent(e)}
+		if e.WindowID != nil {
+			record.WindowID = string(e.WindowID)
+		}
+		if e.HasTime {
+			if before, seen := newest[record.WindowID]; seen && e.Time < before {
+				report.Unordered++
+				report.Lag = max(report.Lag, time.UnixMilli(before).Sub(record.Edge.Time))
+			} else {
+				newest[record.WindowID] = e.Time
+			}
+		}
+		records <- record
+	}
+}
+
+func toEvent(e *input.Edge) event.Edge {
+	edge := event.Edge{U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
+	if len(e.More) > 0 {
+		edge.U, edge.V, edge.Vertices = "", "", appendStrings([]string{edge.U, edge.V}, e.More)
+	}
+	if e.HasTime {
+		edge.Time = time.UnixMilli(e.Time)
+	}
+	return edge
+}
+
+func appendStrings(list []string, texts [][]byte) []string {
+	for _, text := range texts {
+		list = append(list, string(text))
+	}
+	return list
+}
+
+// Print writes the report, with its warnings. Doubts is the producer's count.
+func (r Report) Print(w io.Writer, topic string, doubts int64) {
+	fmt.Fprintf(w, "edges sent to the topic %s: %d\n", topic, r.Sent)
+	if r.Unordered > 0 {
+		fmt.Fprintf(w, "warning: the file is not in time order: %d of its edges are older than an earlier one, by up to %v. "+
+			"A time window takes those beyond its --grace for late; --sort sends them in order\n", r.Unordered, r.Lag)
+	}
+	if doubts > 0 {
+		fmt.Fprintf(w, "warning: the outcome of %d of the writes is unknown, so the topic may hold some edges twice, or more than were counted\n", doubts)
+	}
+}

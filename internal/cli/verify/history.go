@@ -1,0 +1,140 @@
+package verify
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
+)
+
+// history is all that is known of one window id.
+type history struct {
+	// edges are in the order in which an algorithm gets them: by slice of
+	// time, if the window goes by time, and then by seq.
+	edges []edge
+	// places gives, by seq − 1, the index in edges.
+	places   []int
+	vertices []vertex
+	numbers  map[vertex]int32
+	clock    clock
+
+	// base is the last snapshot that was not early.
+	base             *event.Snapshot
+	latest           int64
+	checked, dropped bool
+}
+
+type vertex struct {
+	side capacity.Side
+	name string
+}
+
+type edge struct {
+	seq int64
+	// place is the index in history.edges.
+	place int
+	time  int64
+	// ends are indexes in history.vertices.
+	ends []int32
+	w    float64
+	id   string
+	tags []string
+}
+
+func (e edge) matchable() bool { return e.w > 0 && e.ends[0] != e.ends[1] }
+
+// readEdges files the edges under their window ids. If no window id is given
+// for those that name none, they are the snapshots' own.
+func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) error {
+	const defaultID = "default"
+	anyNamed := false
+	for in := new(input.Edge); ; {
+		err := file.Next(in)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		anyNamed = anyNamed || in.WindowID != nil
+		id := cmp.Or(string(in.WindowID), v.WindowID, defaultID)
+		if v.histories[id] == nil {
+			v.histories[id] = &history{numbers: map[vertex]int32{}}
+		}
+		if refusal := v.accept(v.histories[id], in, hyperedges); refusal != nil {
+			if err := file.Reject(refusal); err != nil {
+				return err
+			}
+		}
+	}
+	for _, h := range v.histories {
+		h.arrange(&v.extent)
+	}
+	if !anyNamed && v.WindowID == "" {
+		v.histories = map[string]*history{snapshotID: v.histories[defaultID]}
+	}
+	return nil
+}
+
+// accept gives an edge its seq, unless a window would have refused it.
+func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Refusal {
+	switch timed := v.extent.Timed; {
+	case len(in.More) > 0 && !hyperedges:
+		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm takes no hyperedges"}
+	case in.W > algo.MaxWeight:
+		return &input.Refusal{Reason: "out_of_range", Detail: fmt.Sprintf("the weight is above %g", algo.MaxWeight)}
+	case timed && (!in.HasTime || max(in.Time, -in.Time) > farthestTime):
+		return &input.Refusal{Reason: "no_time", Detail: "the edge has no time that a time window can use; check --time-field"}
+	case timed && !h.clock.admit(in.Time, &v.extent):
+		return &input.Refusal{Reason: "late", Detail: "the edge is late; give the --grace that the snapshots were made with"}
+	}
+
+	e := edge{seq: int64(len(h.edges) + 1), time: in.Time, w: in.W, id: string(in.ID)}
+	for i, name := range append([][]byte{in.U, in.V}, in.More...) {
+		side := capacity.U
+		if v.Bipartite && i > 0 {
+			side = capacity.V
+		}
+		e.ends = append(e.ends, h.number(vertex{side, string(name)}))
+	}
+	for _, tag := range in.Tags {
+		e.tags = append(e.tags, string(tag))
+	}
+	h.edges = append(h.edges, e)
+	return nil
+}
+
+func (h *history) number(v vertex) int32 {
+	n, known := h.numbers[v]
+	if !known {
+		n = int32(len(h.vertices))
+		h.numbers[v], h.vertices = n, append(h.vertices, v)
+	}
+	return n
+}
+
+func (h *history) arrange(x *extent) {
+	if x.Timed {
+		slices.SortFunc(h.edges, func(a, b edge) int {
+			return cmp.Or(cmp.Compare(x.sliceOf(a.time), x.sliceOf(b.time)), cmp.Compare(a.seq, b.seq))
+		})
+	}
+	h.places = make([]int, len(h.edges))
+	for i := range h.edges {
+		h.edges[i].place, h.places[h.edges[i].seq-1] = i, i
+	}
+}
+
+func (h *history) names(e edge) []string {
+	names := make([]string, len(e.ends))
+	for i, end := range e.ends {
+		names[i] = h.vertices[end].name
+	}
+	return names
+}

@@ -1,0 +1,168 @@
+// Package verify checks snapshots against the edges that they came from.
+//
+// It shares no logic with the windows or the algorithms, so that a fault in
+// them cannot hide itself: it states the rules again, in their plainest form.
+// It relies only on the readers of files and on the exact solver.
+package verify
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
+	"github.com/slidematch/slidematch/internal/window/catalog"
+)
+
+// Options are the settings under which the snapshots were made. An empty
+// Window, Hop, Algorithm or WindowID is taken from the snapshots.
+type Options struct {
+	config.Matching
+	// WindowID is that of the edges which name none.
+	WindowID string
+	// Exact has each window solved, to check the upper bound and the guarantee.
+	Exact bool
+	// Progress, unless nil, is told how many snapshots have been checked.
+	Progress func(snapshots int)
+}
+
+// Edges is a file of edges. See edgefile.Reader.
+type Edges interface {
+	Next(*input.Edge) error
+	Reject(*input.Refusal) error
+}
+
+// Failure names a snapshot that is wrong.
+type Failure struct {
+	// Line is where the snapshot begins in its file.
+	Line     int
+	WindowID string
+	Number   int64
+	Early    bool
+	Problem  error
+}
+
+func (f *Failure) Error() string {
+	kind := "snapshot"
+	if f.Early {
+		kind = "early snapshot"
+	}
+	return fmt.Sprintf("line %d: %s %d of window id %s is wrong: %v", f.Line, kind, f.Number, strconv.Quote(f.WindowID), f.Problem)
+}
+
+// located is a snapshot with the line on which it begins.
+type located struct {
+	event.Snapshot
+	line int
+}
+
+func (s *located) failure(problem error) *Failure {
+	return &Failure{Line: s.line, WindowID: s.WindowID, Number: s.Number, Early: s.Early, Problem: problem}
+}
+
+type verifier struct {
+	Options
+	capacities *capacity.Table
+	extent     extent
+	histories  map[string]*history
+	report     Report
+}
+
+// Run checks snapshots, which are JSON Lines, and stops at the first wrong one
+// with a [*Failure]. It holds all the edges in memory.
+func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options) (*Report, error) {
+	v := &verifier{Options: options, histories: map[string]*history{}}
+	var err error
+	if v.capacities, err = capacity.Load(options.Matching); err != nil {
+		return nil, err
+	}
+	reader := newSnapshotReader(snapshots, &v.report)
+	s, err := reader.next()
+	if errors.Is(err, io.EOF) {
+		return nil, errors.New("there is no whole snapshot; give the JSON Lines that match or watch printed")
+	}
+	if err == nil {
+		err = v.prepare(edges, s)
+	}
+	for err == nil {
+		if problem := v.check(s); problem != nil {
+			return nil, s.failure(problem)
+		}
+		if v.Progress != nil {
+			v.Progress(v.report.Snapshots)
+		}
+		if err = ctx.Err(); err == nil {
+			s, err = reader.next()
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if v.report.Snapshots == 0 {
+		return nil, fmt.Errorf("no snapshot could be checked: %s", v.report.unchecked[0].why)
+	}
+	v.report.Window = v.extent.describe()
+	return &v.report, nil
+}
+
+// prepare reads the edges. Which of them count depends on the first snapshot's
+// algorithm and, for a time window, on its extent.
+func (v *verifier) prepare(edges Edges, first *located) (err error) {
+	if v.extent, err = newExtent(v.Matching, first); err != nil {
+		return err
+	}
+	algorithm, known := catalog.Find(first.Algorithm)
+	return v.readEdges(edges, first.WindowID, algorithm.Hyperedges || !known)
+}
+
+func (v *verifier) check(s *located) error {
+	h := v.histories[s.WindowID]
+	switch {
+	case h == nil && v.WindowID != "":
+		v.report.skip(otherWindowID)
+		return nil
+	case h == nil:
+		return errors.New("the file has no edge of this window id; give --window-id or --window-id-field")
+	case h.dropped:
+		v.report.skip(afterDrop)
+		return nil
+	case v.Algorithm != "" && s.Algorithm != v.Algorithm:
+		return fmt.Errorf("its algorithm is %q, not %q", s.Algorithm, v.Algorithm)
+	}
+	if complete, err := h.rebuild(s); !complete {
+		v.report.skip(baseUnseen)
+		return err
+	}
+
+	var window []edge
+	var err error
+	if s.Early && s.Last == 0 { // the service takes leave of a window id
+		h.dropped = true
+	} else if window, err = v.extent.window(h, &s.Snapshot); err != nil {
+		return err
+	}
+	matching, err := v.checkMatching(h, window, &s.Snapshot)
+	if err != nil {
+		return err
+	}
+	if err := v.checkClaims(h, window, matching, &s.Snapshot); err != nil {
+		return err
+	}
+	v.count(h, s)
+	return nil
+}
+
+func (v *verifier) count(h *history, s *located) {
+	v.report.Snapshots++
+	if !h.checked {
+		v.report.WindowIDs++
+	} else if !v.extent.Timed && s.Number > h.latest+1 {
+		v.report.add(missing, int(s.Number-h.latest-1))
+	}
+	h.checked, h.latest = true, max(h.latest, s.Number)
+}

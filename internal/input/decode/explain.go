@@ -1,0 +1,109 @@
+package decode
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/slidematch/slidematch/internal/input"
+)
+
+// Describe says which fields the edge just decoded was taken from.
+func (d *Decoder) Describe() string {
+	l, _ := d.unwrap()
+	u, v, _ := d.findEnds(l)
+	var taken, used []string
+	for _, part := range []struct {
+		name, setting string
+		place         *node
+	}{
+		{"u", d.mapping.UField, u},
+		{"v", d.mapping.VField, v},
+		{"vertices", d.mapping.VerticesField, d.find(l.vertices)},
+		{"weight", d.mapping.WeightField, d.find(l.weight)},
+		{"time", d.mapping.TimeField, d.findTime(l)},
+		{"id", d.mapping.IDField, d.find(l.id)},
+		{"window id", d.mapping.WindowIDField, d.find(l.windowID)},
+		{"tags", d.mapping.TagsField, d.find(l.tags)},
+	} {
+		if part.place == nil {
+			continue
+		}
+		if part.setting == "" {
+			part.setting = string(part.place.name)
+		}
+		taken = append(taken, part.name+" = "+input.Quote(part.setting))
+		used = append(used, strings.ToLower(part.setting))
+		for _, step := range steps(part.setting) {
+			used = append(used, strings.ToLower(step))
+		}
+	}
+	text := strings.Join(taken, ", ")
+	if d.find(l.weight) == nil {
+		text += "; no weight, so 1 (--weight-field names one)"
+	}
+	unused := slices.DeleteFunc(d.keys(l), func(key string) bool { return slices.Contains(used, strings.ToLower(key)) })
+	if len(unused) > 0 {
+		text += "; not used: " + input.QuoteAll(unused)
+	}
+	return text
+}
+
+// keys returns the first keys of a layer.
+func (d *Decoder) keys(l *layer) (keys []string) {
+	if l.self.kind != object {
+		return nil
+	}
+	text := d.scanner.text
+	for i := skipSpace(text, l.self.start+1); i < l.self.end-1 && len(keys) < 100; {
+		end, kind := d.scanner.string(i)
+		keys = append(keys, string(d.textAt(kind, i, end)))
+		end, _ = d.scanner.value(skipSpace(text, skipSpace(text, end)+1), nil, 0)
+		i = skipSpace(text, skipSpace(text, end)+1)
+	}
+	return keys
+}
+
+func (d *Decoder) missing(l *layer, flag, setting string) *input.Refusal {
+	return input.Refuse(input.MissingField, "the record has no value at %s, which --%s names%s", input.Quote(setting), flag, d.fieldList(l))
+}
+
+func (d *Decoder) missingEnds(l *layer) *input.Refusal {
+	switch m := d.mapping; {
+	case named(m.VerticesField):
+		return d.missing(l, "vertices-field", m.VerticesField)
+	case m.UField != "" && d.find(l.ends[0][0]) == nil:
+		return d.missing(l, "u-field", m.UField)
+	case m.VField != "" && d.find(l.ends[0][1]) == nil:
+		return d.missing(l, "v-field", m.VField)
+	case l.self.kind == array:
+		return input.Refuse(input.MissingField, "the record is an array, not an object; if it is one edge, give positions, such as --u-field 1 --v-field 2 --weight-field 3")
+	}
+	return input.Refuse(input.MissingField, "the record lacks u and v; name the two ends with --u-field and --v-field%s", d.fieldList(l))
+}
+
+func (d *Decoder) fieldList(l *layer) string {
+	if keys := d.keys(l); len(keys) > 0 {
+		return fmt.Sprintf(" (its fields: %s)", input.QuoteAll(keys))
+	}
+	return ""
+}
+
+func repeated(n *node) *input.Refusal {
+	return input.Refuse(input.AmbiguousField, "the record has the field %s twice", input.Quote(n.name))
+}
+
+func (d *Decoder) notJSON() *input.Refusal {
+	text, at := d.scanner.text, d.scanner.brokenAt
+	switch {
+	case len(text) == 0:
+		return input.Refuse(input.Malformed, "the record is empty")
+	case at >= len(text):
+		return input.Refuse(input.Malformed, "the record is not JSON: it is cut short after %d bytes", len(text))
+	}
+	return input.Refuse(input.Malformed, "the record is not JSON from byte %d on: %s", at+1, input.Quote(text[at:]))
+}
+
+func (d *Decoder) tooDeep() *input.Refusal {
+	return input.Refuse(input.TooDeep, "the record is nested deeper than --max-depth, which is %d", d.limits.MaxDepth)
+}

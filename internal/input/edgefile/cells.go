@@ -1,0 +1,202 @@
+package edgefile
+
+import (
+	"bytes"
+	"regexp"
+	"strings"
+
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
+	"github.com/slidematch/slidematch/internal/input/times"
+)
+
+// cellReader makes edges of a table's rows.
+type cellReader struct {
+	columns *columns
+	builder edgebuild.Builder
+	// fewest is how many cells a row must have.
+	fewest int
+	// floated marks an end whose integers a data frame has written as 7.0.
+	floated [2]bool
+	// mark is the weights' decimal mark, once it is known. Until then, pointGroups says that 1.234 may be 1234.
+	mark        byte
+	pointGroups bool
+	times       times.Parser
+	dateOrder   string
+	scratch     []byte
+}
+
+func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) {
+	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes}, pointGroups: delimiter == ';'}
+	for _, needed := range []role{roleU, roleV, roleVertices, roleWeight, roleWindowID} {
+		r.fewest = max(r.fewest, c.of[needed]+1)
+	}
+	if delimiter == spaces {
+		r.fewest = c.width // a missing cell moves those after it
+	}
+	sample := func(of role) []string {
+		if c.of[of] == absent {
+			return nil
+		}
+		return values(c.sample, c.of[of])
+	}
+	for _, end := range []role{roleU, roleV} {
+		r.floated[end] = nearlyAll(sample(end), floatedInteger.MatchString)
+	}
+	if r.mark = map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]; r.mark == unknownMark {
+		r.mark = findDecimalMark(sample(roleWeight))
+	}
+	return r, r.chooseTimes(o.settings.TimeFormat, sample(roleTime))
+}
+
+var floatedInteger = regexp.MustCompile(`^-?\d+\.0$`)
+
+// describe says which columns are taken for what, and how they are read.
+func (r *cellReader) describe() string {
+	text := r.columns.describe()
+	if r.mark == ',' {
+		text += "; decimal commas"
+	}
+	if r.floated[roleU] || r.floated[roleV] {
+		text += "; a vertex such as 7.0 is 7"
+	}
+	if r.dateOrder != "" {
+		text += "; dates are " + r.dateOrder
+	}
+	if r.columns.of[roleTime] == absent {
+		return text
+	}
+	probe := *r
+	for _, sampled := range r.columns.sample {
+		var cells [][]byte
+		for _, cell := range sampled.cells {
+			cells = append(cells, []byte(cell))
+		}
+		if e := (input.Edge{}); probe.read(cells, &e) == nil && e.HasTime {
+			return text + describeTime(&e)
+		}
+	}
+	return text
+}
+
+func (r *cellReader) cell(cells [][]byte, of role) []byte {
+	if column := r.columns.of[of]; uint(column) < uint(len(cells)) {
+		return cells[column]
+	}
+	return nil
+}
+
+func (r *cellReader) read(cells [][]byte, e *input.Edge) error {
+	*e = input.Edge{W: 1}
+	if len(cells) < r.fewest || len(cells) > r.columns.width {
+		return r.wrongWidth(len(cells))
+	}
+	if refusal := r.readVertices(cells, e); refusal != nil {
+		return refusal
+	}
+	if r.columns.of[roleWeight] != absent {
+		if err := r.readWeight(r.cell(cells, roleWeight), e); err != nil {
+			return err
+		}
+	}
+	if refusal := r.readTime(cells, e); refusal != nil {
+		return refusal
+	}
+	if refusal := r.readLabels(cells, e); refusal != nil {
+		return refusal
+	}
+	return nil
+}
+
+func (r *cellReader) wrongWidth(cells int) *input.Refusal {
+	if cells > r.columns.width {
+		return input.Refuse(input.Malformed, "the row has %d cells, not %d; a cell that holds the delimiter needs quotes", cells, r.columns.width)
+	}
+	for of, column := range r.columns.of {
+		if column >= cells {
+			return input.Refuse(input.MissingField, "the row has no %s: it ends after %s of %d", roles[of].name, plural(int64(cells), "cell"), r.columns.width)
+		}
+	}
+	return input.Refuse(input.MissingField, "the row ends after %s of %d", plural(int64(cells), "cell"), r.columns.width)
+}
+
+func (r *cellReader) readVertices(cells [][]byte, e *input.Edge) (refusal *input.Refusal) {
+	if r.columns.of[roleVertices] == absent {
+		if e.U, refusal = r.end(cells, roleU); refusal == nil {
+			e.V, refusal = r.end(cells, roleV)
+		}
+		return refusal
+	}
+	return eachItem(r.cell(cells, roleVertices), func(name []byte) *input.Refusal { return r.builder.AddVertex(e, name) })
+}
+
+func (r *cellReader) end(cells [][]byte, of role) ([]byte, *input.Refusal) {
+	name := r.cell(cells, of)
+	if r.floated[of] {
+		name = bytes.TrimSuffix(name, []byte(".0"))
+	}
+	if rounded(name) {
+		return nil, lostDigits(input.BadName, name)
+	}
+	return name, r.builder.CheckName(roles[of].name, name)
+}
+
+var roundedSpelling = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
+
+// rounded knows how a spreadsheet saves a long number: 1.23457E+18.
+func rounded(text []byte) bool {
+	return len(text) > 4 && text[len(text)-3] == '+' && roundedSpelling.Match(text)
+}
+
+func lostDigits(reason input.Reason, text []byte) *input.Refusal {
+	return input.Refuse(reason, "%s has lost digits in a spreadsheet; save that column as text", input.Quote(text))
+}
+
+func (r *cellReader) readLabels(cells [][]byte, e *input.Edge) *input.Refusal {
+	if id := r.cell(cells, roleID); len(id) > 0 {
+		e.ID = id
+		if refusal := r.builder.CheckName("the id", id); refusal != nil {
+			return refusal
+		}
+	}
+	if r.columns.of[roleWindowID] != absent {
+		e.WindowID = r.cell(cells, roleWindowID)
+		if refusal := r.builder.CheckName("the window id", e.WindowID); refusal != nil {
+			return refusal
+		}
+	}
+	if tags := r.cell(cells, roleTags); len(tags) > 0 {
+		return eachItem(tags, func(tag []byte) *input.Refusal { return r.builder.AddTag(e, tag) })
+	}
+	return nil
+}
+
+// eachItem visits the items of a cell such as a|b, a;b, "a,b", {a,b} or ['a', 'b'].
+func eachItem(list []byte, visit func([]byte) *input.Refusal) *input.Refusal {
+	separators := "|;,"
+	if n := len(list); n >= 2 && (list[0] == '[' && list[n-1] == ']' || list[0] == '{' && list[n-1] == '}') {
+		list, separators = list[1:n-1], ","
+	}
+	separator := byte(',')
+	if i := strings.IndexFunc(separators, func(c rune) bool { return bytes.ContainsRune(list, c) }); i >= 0 {
+		separator = separators[i]
+	}
+	for more := true; more; {
+		list = trim(list)
+		item, from := []byte(nil), 0
+		if len(list) > 1 && (list[0] == '"' || list[0] == '\'') {
+			if closing := 1 + indexOrEnd(list[1:], list[0]); closing < len(list) {
+				item, from = list[1:closing], closing+1
+			}
+		}
+		end := from + indexOrEnd(list[from:], separator)
+		if item == nil || len(trim(list[from:end])) > 0 {
+			item = trim(list[:end])
+		}
+		if refusal := visit(item); refusal != nil {
+			return refusal
+		}
+		more, list = end < len(list), list[min(end+1, len(list)):]
+	}
+	return nil
+}

@@ -1,0 +1,161 @@
+package edgefile
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/slidematch/slidematch/internal/input/times"
+)
+
+// row is a row of the sample.
+type row struct {
+	line  int64
+	cells []string
+}
+
+func (r row) cell(column int) string {
+	if column < len(r.cells) {
+		return r.cells[column]
+	}
+	return ""
+}
+
+// filled counts the cells that are not empty.
+func (r row) filled() int { return count(r.cells, func(cell string) bool { return cell != "" }) }
+
+// survey is the sample's rows, as one delimiter cuts them.
+type survey struct {
+	delimiter byte
+	rows      []row
+	// comments are those above the first row, where some files keep their header.
+	comments []row
+}
+
+func (o *opening) survey(delimiter byte, most int) survey {
+	s := survey{delimiter: delimiter}
+	comment := rows{delimiter: delimiter}
+	r := rows{lines: o.lines.over(o.sample), delimiter: delimiter, comments: o.comments}
+	r.onComment = func(text []byte) {
+		if len(s.rows) == 0 && comment.split(text) == wellFormed {
+			s.comments = append(s.comments, copyRow(r.began, comment.cells))
+		}
+	}
+	for len(s.rows) < most {
+		if err := r.next(); err == nil {
+			s.rows = append(s.rows, copyRow(r.began, r.cells))
+		} else if errors.Is(err, io.EOF) {
+			break
+		}
+	}
+	return s
+}
+
+func copyRow(line int64, cells [][]byte) row {
+	r := row{line: line}
+	for _, cell := range cells {
+		r.cells = append(r.cells, string(cell))
+	}
+	return r
+}
+
+// usualWidth returns the commonest number of cells, from 2, and the share of rows
+// that have it. A tie goes to the later rows, since titles come first.
+func usualWidth(rows []row) (width int, share float64) {
+	counts := map[int]int{}
+	for _, r := range rows {
+		if n := len(r.cells); r.filled() >= 2 {
+			if counts[n]++; counts[n] >= counts[width] {
+				width = n
+			}
+		}
+	}
+	return width, float64(counts[width]) / float64(max(len(rows), 1))
+}
+
+// values returns a column's cells that are not empty.
+func values(rows []row, column int) (cells []string) {
+	for _, r := range rows {
+		if cell := r.cell(column); cell != "" {
+			cells = append(cells, cell)
+		}
+	}
+	return cells
+}
+
+func count[T any](items []T, test func(T) bool) (n int) {
+	for _, item := range items {
+		if test(item) {
+			n++
+		}
+	}
+	return n
+}
+
+// mostly allows for bad rows, which in a short file may be many.
+func mostly(cells []string, test func(string) bool) bool {
+	return len(cells) > 0 && 2*count(cells, test) >= len(cells)
+}
+
+func nearlyAll(cells []string, test func(string) bool) bool {
+	return len(cells) > 0 && 10*count(cells, test) >= 9*len(cells)
+}
+
+func isTime(cell string) bool { return times.Evident([]byte(cell)) }
+
+// isValue reports whether a cell is what no header would call a column.
+func isValue(cell string) bool { return isNumber(cell) || isTime(cell) }
+
+func (s survey) hasValueColumn() bool {
+	width, _ := usualWidth(s.rows)
+	for column := range width {
+		if mostly(values(s.rows, column), isValue) {
+			return true
+		}
+	}
+	return false
+}
+
+// findDelimiter takes the one that shows a known header, else the one that gives rows of equal width.
+func (o *opening) findDelimiter() byte {
+	const enoughRows, asGood = 100, 0.8
+	var surveys []survey
+	var best float64
+	for _, delimiter := range []byte{'\t', ';', '|', ',', spaces} {
+		s := o.survey(delimiter, enoughRows)
+		if _, ok := o.knownHeader(s); ok {
+			return delimiter
+		}
+		_, share := usualWidth(s.rows)
+		surveys, best = append(surveys, s), max(best, share)
+	}
+	bySpaces := surveys[len(surveys)-1]
+	// Names and dates have spaces, so a marked delimiter needs only most rows.
+	rivals := slices.DeleteFunc(surveys[:len(surveys)-1], func(s survey) bool {
+		_, share := usualWidth(s.rows)
+		return share == 0 || share < asGood*best && (share <= 0.5 || s.delimiter == '\t')
+	})
+	if len(rivals) == 0 {
+		return spaces
+	}
+	chosen := rivals[max(0, slices.IndexFunc(rivals, survey.hasValueColumn))]
+	if spacesFitBetter(bySpaces, chosen) {
+		return spaces
+	}
+	return chosen.delimiter
+}
+
+// spacesFitBetter knows "a b 2,5", whose comma is a decimal mark, and "1 2<tab>5".
+func spacesFitBetter(bySpaces, rival survey) bool {
+	whole := func(column int, test func(string) bool) bool { return nearlyAll(values(bySpaces.rows, column), test) }
+	switch rival.delimiter {
+	case ',':
+		plain := func(cell string) bool { return !strings.Contains(cell, ",") }
+		return whole(0, plain) && whole(1, plain) && whole(2, func(cell string) bool { return isValue(cell) || cell[0] == '{' })
+	case '\t':
+		spaced := func(cell string) bool { return strings.Contains(cell, " ") }
+		return whole(0, isNumber) && whole(1, isNumber) && mostly(values(rival.rows, 0), spaced)
+	}
+	return false
+}

@@ -1,0 +1,160 @@
+package edgefile
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"regexp"
+
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
+)
+
+// A decimal mark is '.', ',' or this.
+const unknownMark = 0
+
+// Marks that only ever group digits.
+var groupMarks = [][]byte{[]byte(" "), []byte("'"), []byte("’"), []byte("\u00a0"), []byte("\u202f"), []byte("\u2009")}
+
+// plainNumber appends a number with the given decimal mark in the spelling of
+// JSON. It fails unless each group mark has three digits after it, or two in
+// the Indian way.
+func plainNumber(b, text []byte, mark byte) ([]byte, bool) {
+	text, negative := cutSign(text)
+	if negative {
+		b = append(b, '-')
+	}
+	if len(text) == 0 || text[0] == '-' || text[0] == '+' {
+		return b, false
+	}
+	leadingZero := text[0] == '0'
+	for group := 0; ; group++ {
+		digits := 0
+		for digits < len(text) && text[digits]-'0' < 10 {
+			digits++
+		}
+		b, text = append(b, text[:digits]...), text[digits:]
+		size := groupMarkSize(text, mark)
+		if size == 0 {
+			if group > 0 && digits != 3 {
+				return b, false
+			}
+			break
+		}
+		if digits == 0 || digits > 3 || leadingZero || group > 0 && digits < 3 && (digits < 2 || text[0] != ',') {
+			return b, false
+		}
+		text = text[size:]
+	}
+	if len(text) > 0 && text[0] == mark {
+		b, text = append(b, '.'), text[1:]
+	}
+	b = append(b, text...)
+	_, ok := edgebuild.Number(b)
+	return b, ok
+}
+
+// cutSign also knows the accountants' (5) and 5-.
+func cutSign(text []byte) (rest []byte, negative bool) {
+	for _, sign := range [...][2]string{{"-", ""}, {"−", ""}, {"(", ")"}, {"", "-"}} {
+		if rest, ok := bytes.CutPrefix(text, []byte(sign[0])); ok && bytes.HasSuffix(rest, []byte(sign[1])) {
+			return rest[:len(rest)-len(sign[1])], true
+		}
+	}
+	return bytes.TrimPrefix(text, []byte("+")), false
+}
+
+func groupMarkSize(text []byte, decimalMark byte) int {
+	if len(text) == 0 || text[0] == decimalMark {
+		return 0
+	}
+	if text[0] == '.' || text[0] == ',' {
+		return 1
+	}
+	for _, mark := range groupMarks {
+		if bytes.HasPrefix(text, mark) {
+			return len(mark)
+		}
+	}
+	return 0
+}
+
+// readings says under which decimal marks a text is a number.
+func readings(text []byte) (withPoint, withComma bool) {
+	var room [32]byte
+	_, withPoint = plainNumber(room[:0], text, '.')
+	_, withComma = plainNumber(room[:0], text, ',')
+	return withPoint, withComma
+}
+
+func isNumber(cell string) bool {
+	withPoint, withComma := readings([]byte(cell))
+	return withPoint || withComma
+}
+
+// findDecimalMark goes by the numbers that have only one reading.
+func findDecimalMark(cells []string) byte {
+	lead := 0
+	for _, cell := range cells {
+		switch withPoint, withComma := readings([]byte(cell)); {
+		case withPoint && !withComma:
+			lead++
+		case withComma && !withPoint:
+			lead--
+		}
+	}
+	switch {
+	case lead > 0:
+		return '.'
+	case lead < 0:
+		return ','
+	}
+	return unknownMark
+}
+
+var attributeWeight = regexp.MustCompile(`['"]weight['"]: *([^,}]*)`)
+
+func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
+	// Most weights are plain, and their reading does not depend on what is still unknown.
+	if r.mark == '.' || indexOrEnd(text, '.') == len(text) {
+		if edgebuild.TrySetWeight(e, text) {
+			return nil
+		}
+	}
+	if len(text) > 0 && text[0] == '{' && text[len(text)-1] == '}' {
+		match := attributeWeight.FindSubmatch(text)
+		if match == nil {
+			return nil // as in NetworkX, the weight is 1
+		}
+		text = match[1]
+	}
+	if err := r.learnMark(text); err != nil {
+		return err
+	}
+	var ok bool
+	if r.scratch, ok = plainNumber(r.scratch[:0], text, cmp.Or(r.mark, '.')); ok {
+		text = r.scratch
+	} else if isNumber(string(text)) {
+		return input.Refuse(input.BadWeight, "the weight %s does not have the decimal mark of the others, %q; --decimal sets it", input.Quote(text), r.mark)
+	}
+	if refusal := edgebuild.SetWeight(e, text); refusal != nil {
+		return refusal
+	}
+	return nil
+}
+
+// learnMark takes the decimal mark from the first weight that has one.
+func (r *cellReader) learnMark(text []byte) error {
+	if r.mark != unknownMark || !bytes.ContainsAny(text, ".,") {
+		return nil
+	}
+	switch withPoint, withComma := readings(text); {
+	case withPoint && withComma && (r.pointGroups || bytes.ContainsRune(text, ',')):
+		return fmt.Errorf("the weight %s could have a decimal mark or a thousands mark; give --decimal point or --decimal comma", input.Quote(text))
+	case withPoint:
+		r.mark = '.'
+	case withComma:
+		r.mark = ','
+	}
+	return nil
+}

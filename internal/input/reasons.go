@@ -1,0 +1,58 @@
+package input
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// The reasons for which a reader refuses a record or row.
+const (
+	Malformed       Reason = "malformed"
+	MissingField    Reason = "missing_field"
+	AmbiguousField  Reason = "ambiguous_field"
+	BadName         Reason = "bad_name"
+	BadWeight       Reason = "bad_weight"
+	BadTime         Reason = "bad_time"
+	AmbiguousTime   Reason = "ambiguous_time"
+	UnknownSchema   Reason = "unknown_schema"
+	RecordTooLarge  Reason = "record_too_large"
+	NameTooLong     Reason = "name_too_long"
+	TooDeep         Reason = "too_deep"
+	TooManyVertices Reason = "too_many_vertices"
+	TooManyTags     Reason = "too_many_tags"
+	WeightTooLarge  Reason = "weight_too_large"
+)
+
+// Reasons lists the readers' reasons.
+var Reasons = []Reason{
+	Malformed, MissingField, AmbiguousField, BadName, BadWeight, BadTime, AmbiguousTime, UnknownSchema,
+	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge,
+}
+
+// Refuse makes a refusal. Users' text goes into it through [Quote].
+func Refuse(reason Reason, format string, args ...any) *Refusal {
+	return &Refusal{Reason: reason, Detail: fmt.Sprintf(format, args...)}
+}
+
+// Quote makes users' text short, and safe for a terminal or a header.
+func Quote[Text ~string | ~[]byte](text Text) string {
+	const longest = 60
+	if len(text) > longest {
+		return strconv.Quote(string(text[:longest])) + "…"
+	}
+	return strconv.Quote(string(text))
+}
+
+// QuoteAll quotes the first few of a list of names.
+func QuoteAll(names []string) string {
+	const most = 16
+	var quoted []string
+	for _, name := range names[:min(most, len(names))] {
+		quoted = append(quoted, Quote(name))
+	}
+	if len(names) > most {
+		quoted = append(quoted, "…")
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,42 @@
+// Package inputtest writes edges as the readers' tests expect them.
+package inputtest
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/slidematch/slidematch/internal/input"
+)
+
+// Format writes an edge as u-v-more:weight, then @time, #id, /window id and [tags] if it has them.
+func Format(e *input.Edge) string {
+	text := fmt.Appendf(nil, "%s-%s", e.U, e.V)
+	for _, vertex := range e.More {
+		text = fmt.Appendf(text, "-%s", vertex)
+	}
+	text = fmt.Appendf(text, ":%v", e.W)
+	if e.HasTime {
+		text = fmt.Appendf(text, "@%d", e.Time)
+	}
+	if e.ID != nil {
+		text = fmt.Appendf(text, "#%s", e.ID)
+	}
+	if e.WindowID != nil {
+		text = fmt.Appendf(text, "/%s", e.WindowID)
+	}
+	if e.Tags != nil {
+		text = fmt.Appendf(text, "%s", e.Tags)
+	}
+	return string(text)
+}
+
+// Flags turns "a=1&b=2" into the flags that config.Load takes.
+func Flags(text string) map[string]string {
+	flags := map[string]string{}
+	for pair := range strings.SplitSeq(text, "&") {
+		if name, value, ok := strings.Cut(pair, "="); ok {
+			flags[name] = value
+		}
+	}
+	return flags
+}
