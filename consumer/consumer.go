@@ -9,6 +9,7 @@
 package consumer
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,12 +18,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kgo"
-
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
-	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 	"github.com/slidematch/slidematch/internal/window"
@@ -58,19 +56,18 @@ func Run(ctx context.Context, settings config.Service, log *slog.Logger) error {
 	return nil
 }
 
-// service is what the workers of one instance share.
+// service is one instance. It builds the other parts, and hands each what it uses.
 type service struct {
 	settings config.Service
 	log      *slog.Logger
 	metrics  *metrics.Metrics
 	plan     *window.Plan
 	// decoders is only cloned, so that workers share its schemas.
-	decoders *decode.Decoder
-	// layout is set before the group is joined.
-	layout    *topics.Layout
+	decoders  *decode.Decoder
+	clients   clients
 	group     *group
 	windowIDs *windowIDs
-	health    health
+	health    *health
 	stop      context.CancelCauseFunc
 }
 
@@ -89,9 +86,10 @@ func newService(settings config.Service, log *slog.Logger, stop context.CancelCa
 	if s.decoders, err = decode.New(settings.Records); err != nil {
 		return nil, err
 	}
-	s.health.trouble = errStarting
-	s.group = &group{service: s, workers: map[assignment]*worker{}}
 	s.metrics = metrics.New(s.ready)
+	s.clients = clients{kafka: settings.Kafka, hook: s.metrics.Kafka, log: log}
+	s.health = &health{log: log, trouble: errStarting}
+	s.group = &group{name: settings.Group, sessionTimeout: settings.SessionTimeout, log: log, halt: s.halt, workers: map[assignment]*worker{}}
 	for _, kind := range []snapshotKind{hopSnapshot, earlySnapshot, lastSnapshot} {
 		s.metrics.Snapshots.WithLabelValues(string(kind))
 	}
@@ -125,46 +123,28 @@ func (s *service) serveHTTP() (*http.Server, error) {
 }
 
 func (s *service) run(ctx context.Context) error {
-	admin, err := s.newClient()
+	admin, err := s.clients.open()
 	if err != nil {
 		return err
 	}
 	defer admin.Close()
-	if err := s.awaitTopics(ctx, admin); err != nil {
+	monitor := &monitor{settings: &s.settings, admin: admin, group: s.group, health: s.health, log: s.log}
+	layout, err := monitor.awaitTopics(ctx)
+	if err != nil {
 		return err
 	}
-	if err := s.group.join(); err != nil {
+	start := func(a assignment, member membership) *worker { return s.startWorker(layout, a, member) }
+	if err := s.group.join(s.clients, layout.Consumed(), start); err != nil {
 		return err
 	}
 	defer s.group.leave()
-	s.log.Info("started", "group", s.settings.Group, "input", s.layout.Input.Name, "output", s.layout.Output.Name,
+	s.log.Info("started", "group", s.settings.Group, "input", layout.Input.Name, "output", layout.Output.Name,
 		"window", s.settings.Window, "algorithm", s.settings.Algorithm)
-	return s.monitor(ctx, admin)
+	return monitor.watch(ctx, layout)
 }
 
-func (s *service) newClient(options ...kgo.Opt) (*kgo.Client, error) {
-	return connect.NewClient(s.settings.Kafka, append([]kgo.Opt{
-		kgo.WithHooks(s.metrics.Kafka),
-		kgo.WithLogger(clientLog{s.log}),
-		kgo.DisableClientMetrics(),
-		// The default of five seconds is how long a new leader would go unnoticed.
-		kgo.MetadataMinAge(250 * time.Millisecond),
-	}, options...)...)
-}
-
-// clientLog passes franz-go's account of its retries on, as debug lines.
-type clientLog struct{ log *slog.Logger }
-
-func (c clientLog) Level() kgo.LogLevel {
-	if c.log.Enabled(context.Background(), slog.LevelDebug) {
-		return kgo.LogLevelInfo
-	}
-	return kgo.LogLevelNone
-}
-
-func (c clientLog) Log(_ kgo.LogLevel, message string, pairs ...any) {
-	c.log.Debug("franz-go: "+message, pairs...)
-}
+// ready returns why the instance is not ready, or nil.
+func (s *service) ready() error { return cmp.Or(s.health.get(), s.group.ready()) }
 
 // sleep reports whether ctx lasted for the whole of d.
 func sleep(ctx context.Context, d time.Duration) bool {

@@ -1,12 +1,14 @@
 package consumer
 
 import (
+	"log/slog"
 	"slices"
 	"strconv"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
 )
@@ -26,19 +28,27 @@ const (
 	longestDetail = 1 << 10
 )
 
-// deadLetter copies a refused record, as its producer wrote it, to the dead-letter topic.
-func (s *session) deadLetter(record *kgo.Record, refusal *input.Refusal) {
-	if s.topic == s.layout.Repartition {
-		record = repartition.Original(record, s.layout.Input.Name)
+// deadLetters copies refused records, as their producers wrote them, to the dead-letter topic.
+type deadLetters struct {
+	layout *topics.Layout
+	// repartitioned is set where the records come from the repartition topic.
+	repartitioned bool
+	warned        warnings
+	log           *slog.Logger
+}
+
+func (d deadLetters) add(at *cursor, record *kgo.Record, refusal *input.Refusal) {
+	if d.repartitioned {
+		record = repartition.Original(record, d.layout.Input.Name)
 	}
-	s.open.add(newDeadLetter(record, refusal, s.layout.DeadLetters.Name, s.layout.DeadLetters.Room()))
-	if s.open.deadLetters == nil {
-		s.open.deadLetters = map[input.Reason]int{}
+	at.open.add(newDeadLetter(record, refusal, d.layout.DeadLetters.Name, d.layout.DeadLetters.Room()))
+	if at.open.deadLetters == nil {
+		at.open.deadLetters = map[input.Reason]int{}
 	}
-	s.open.deadLetters[refusal.Reason]++
-	if s.warningDue(string(refusal.Reason)) {
-		s.log.Warn("a record is a dead letter; others for this reason go unlogged for a minute",
-			"offset", record.Offset, "reason", refusal.Reason, "detail", refusal.Detail, "dead_letter_topic", s.layout.DeadLetters.Name)
+	at.open.deadLetters[refusal.Reason]++
+	if d.warned.due(string(refusal.Reason), at.now) {
+		d.log.Warn("a record is a dead letter; others for this reason go unlogged for a minute",
+			"offset", record.Offset, "reason", refusal.Reason, "detail", refusal.Detail, "dead_letter_topic", d.layout.DeadLetters.Name)
 	}
 }
 

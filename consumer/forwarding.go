@@ -12,34 +12,45 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
 // forwarding is the stage that keys records by the window id in their values.
 // Its only state is the group's offset.
-type forwarding struct{ *session }
+type forwarding struct {
+	at      *cursor
+	decoder *decode.Decoder
+	// field holds the window id.
+	field string
+	to    topics.Topic
+	// edge is the record being decoded.
+	edge input.Edge
+}
 
-func (f *forwarding) begin(committed txn.Position) (int64, error) { return committed.Offset, nil }
+func (f *forwarding) begin(_ context.Context, committed txn.Position) (int64, error) {
+	return committed.Offset, nil
+}
 
-func (f *forwarding) take(record *kgo.Record) error {
-	if err := f.decoder.Decode(f.reading, record.Value, &f.edge); err != nil {
+func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
+	if err := f.decoder.Decode(ctx, record.Value, &f.edge); err != nil {
 		return err
 	}
 	if len(f.edge.WindowID) == 0 {
-		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.settings.WindowIDField)
+		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
 	}
-	topic := f.layout.Repartition
-	wrapped := repartition.Wrap(record, topic.Name, string(f.edge.WindowID))
-	if size := sizeOf(wrapped); size > topic.Room() {
-		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, topic.Name)
+	wrapped := repartition.Wrap(record, f.to.Name, string(f.edge.WindowID))
+	if size := sizeOf(wrapped); size > f.to.Room() {
+		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, f.to.Name)
 	}
-	f.open.add(wrapped)
-	f.open.forwarded++
+	f.at.open.add(wrapped)
+	f.at.open.forwarded++
 	return nil
 }
 
-func (f *forwarding) idle() time.Time { return f.never() }
+func (f *forwarding) idle() time.Time { return f.at.never() }
 
 func (f *forwarding) seal() {}
 
@@ -48,51 +59,20 @@ func (f *forwarding) release() {}
 // checkForwardedOffsets refuses to forward the input a second time. Forwarding
 // commits an offset before its first record, so records without one mean that
 // the offsets have gone.
-func (s *service) checkForwardedOffsets(ctx context.Context, admin *kadm.Client) error {
-	ends, err := admin.ListEndOffsets(ctx, s.layout.Repartition.Name)
+func checkForwardedOffsets(ctx context.Context, admin *kadm.Client, group string, layout *topics.Layout) error {
+	ends, err := admin.ListEndOffsets(ctx, layout.Repartition.Name)
 	if err = errors.Join(err, ends.Error()); err != nil {
-		return fmt.Errorf("listing the offsets of topic %s: %w", s.layout.Repartition.Name, err)
+		return fmt.Errorf("listing the offsets of topic %s: %w", layout.Repartition.Name, err)
 	}
 	used := false
 	ends.Each(func(end kadm.ListedOffset) { used = used || end.Offset > 0 })
-	committed, err := admin.FetchOffsets(ctx, s.settings.Group)
+	committed, err := admin.FetchOffsets(ctx, group)
 	if err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
-		return fmt.Errorf("reading the offsets of group %s: %w", s.settings.Group, err)
+		return fmt.Errorf("reading the offsets of group %s: %w", group, err)
 	}
-	if used && len(committed[s.layout.Input.Name]) == 0 {
+	if used && len(committed[layout.Input.Name]) == 0 {
 		return halt.Errorf("group %s has repartitioned records before, but has no offsets for topic %s: they expired, or the topic was recreated; set the group's offsets to where it stopped, or %s",
-			s.settings.Group, s.layout.Input.Name, halt.ResetAdvice)
+			group, layout.Input.Name, halt.ResetAdvice)
 	}
 	return nil
-}
-
-const trimInterval = 30 * time.Second
-
-// trimmer deletes the records of the repartition topic that have been matched.
-type trimmer struct {
-	*service
-	admin  *kadm.Client
-	last   time.Time
-	warned bool
-}
-
-func (t *trimmer) trim(ctx context.Context) {
-	var matched kadm.Offsets
-	t.group.each(func(w *worker) {
-		if offset := w.lag.position(); w.topic == t.layout.Repartition && offset > 0 {
-			matched.AddOffset(w.topic.Name, w.partition, offset, -1)
-		}
-	})
-	if len(matched) == 0 || time.Since(t.last) < trimInterval {
-		return
-	}
-	t.last = time.Now()
-	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
-	defer cancel()
-	deleted, err := t.admin.DeleteRecords(ctx, matched)
-	if err = errors.Join(err, deleted.Error()); err != nil && !t.warned && ctx.Err() == nil {
-		t.log.Warn("could not delete matched records, so the repartition topic grows; the service needs the Delete ACL on it",
-			"topic", t.layout.Repartition.Name, "cause", err)
-	}
-	t.warned = err != nil
 }

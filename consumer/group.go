@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync"
 	"time"
 
@@ -25,25 +26,34 @@ type assignment struct {
 	partition int32
 }
 
+// membership returns the instance's present member id and the group's generation.
+type membership = func() (string, int32)
+
 // group is the instance's membership. Its client fetches nothing: it starts
 // and stops the workers, which do.
 type group struct {
-	service *service
-	client  *kgo.Client
+	name           string
+	sessionTimeout time.Duration
+	log            *slog.Logger
+	halt           func(error)
+
+	// These are set by join.
+	client *kgo.Client
+	start  func(assignment, membership) *worker
 
 	mu              sync.Mutex
 	workers         map[assignment]*worker
 	joined, leaving bool
 }
 
-func (g *group) join() (err error) {
-	settings := &g.service.settings
-	g.client, err = g.service.newClient(
-		kgo.ConsumerGroup(settings.Group),
+func (g *group) join(clients clients, consumed []string, start func(assignment, membership) *worker) (err error) {
+	g.start = start
+	g.client, err = clients.open(
+		kgo.ConsumerGroup(g.name),
 		kgo.Balancers(kgo.CooperativeStickyBalancer()),
-		kgo.SessionTimeout(settings.SessionTimeout),
+		kgo.SessionTimeout(g.sessionTimeout),
 		// Members hear of a rebalance with their next heartbeat.
-		kgo.HeartbeatInterval(min(settings.SessionTimeout/5, time.Second)),
+		kgo.HeartbeatInterval(min(g.sessionTimeout/5, time.Second)),
 		kgo.DisableAutoCommit(),
 		kgo.MetadataMaxAge(30*time.Second),
 		kgo.OnPartitionsAssigned(g.assigned),
@@ -53,8 +63,8 @@ func (g *group) join() (err error) {
 	if err != nil {
 		return err
 	}
-	g.client.PauseFetchTopics(g.service.consumed()...)
-	g.client.AddConsumeTopics(g.service.consumed()...)
+	g.client.PauseFetchTopics(consumed...)
+	g.client.AddConsumeTopics(consumed...)
 	go g.watchErrors()
 	return nil
 }
@@ -68,12 +78,12 @@ func (g *group) watchErrors() {
 		fetches.EachError(func(_ string, _ int32, err error) {
 			switch {
 			case errors.Is(err, kerr.InvalidSessionTimeout):
-				g.service.halt(&config.Error{Flag: "session-timeout",
+				g.halt(&config.Error{Flag: "session-timeout",
 					Problem: "the brokers refuse it; give one between their group.min.session.timeout.ms and group.max.session.timeout.ms"})
 			case halt.Is(err), errors.Is(err, kerr.InconsistentGroupProtocol):
-				g.service.halt(fmt.Errorf("joining group %s: %w", g.service.settings.Group, err))
+				g.halt(fmt.Errorf("joining group %s: %w", g.name, err))
 			default:
-				g.service.log.Warn("the group's session failed; joining again", "cause", err)
+				g.log.Warn("the group's session failed; joining again", "cause", err)
 			}
 		})
 	}
@@ -89,7 +99,7 @@ func (g *group) assigned(_ context.Context, client *kgo.Client, partitions map[s
 	for topic, numbers := range partitions {
 		for _, partition := range numbers {
 			if a := (assignment{topic, partition}); g.workers[a] == nil {
-				g.workers[a] = startWorker(g.service, a, client.GroupMetadata)
+				g.workers[a] = g.start(a, client.GroupMetadata)
 			}
 		}
 	}
@@ -133,10 +143,10 @@ func (g *group) leave() {
 	ctx, cancel := context.WithTimeout(context.Background(), leaveTimeout)
 	defer cancel()
 	if err := g.client.LeaveGroupContext(ctx); err != nil {
-		g.service.log.Warn("could not leave the group; it will notice after the session timeout", "cause", err)
+		g.log.Warn("could not leave the group; it will notice after the session timeout", "cause", err)
 	}
 	g.client.Close()
-	g.service.log.Info("stopped")
+	g.log.Info("stopped")
 }
 
 func (g *group) each(visit func(*worker)) {
@@ -151,10 +161,10 @@ func (g *group) ready() error {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if !g.joined {
-		return fmt.Errorf("not a member of group %s", g.service.settings.Group)
+		return fmt.Errorf("not a member of group %s", g.name)
 	}
 	for a, w := range g.workers {
-		if state := w.state.Load(); state != running {
+		if state := w.status.state.Load(); state != running {
 			return fmt.Errorf("topic %s, partition %d is %s", a.topic, a.partition, state)
 		}
 	}

@@ -3,7 +3,9 @@ package consumer
 import (
 	"bytes"
 	"container/list"
+	"context"
 	"fmt"
+	"log/slog"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -22,7 +24,21 @@ var defaultKey = []byte("default")
 
 // matching is the stage that feeds edges to their windows and publishes snapshots.
 type matching struct {
-	*session
+	at        *cursor
+	partition partition
+	// repartitioned is set where the records come from the repartition topic.
+	repartitioned       bool
+	decoder             *decode.Decoder
+	plan                *window.Plan
+	store               *stateStore
+	windowIDs           *windowIDs
+	idleFlush, idleDrop time.Duration
+	metrics             *metrics.Metrics
+	warned              warnings
+	log                 *slog.Logger
+
+	// edge is the record being decoded.
+	edge    input.Edge
 	windows map[string]*liveWindow
 	quiet   quietOrder
 	packer  packer
@@ -47,19 +63,8 @@ type liveWindow struct {
 	cramped, recent bool
 }
 
-func newMatching(s *session) *matching {
-	m := &matching{
-		session:    s,
-		windows:    map[string]*liveWindow{},
-		heldEdges:  metrics.Share{Gauge: s.metrics.HeldEdges},
-		stateBytes: metrics.Share{Gauge: s.metrics.StateBytes},
-	}
-	m.emit = m.publish // bound once, not for each edge
-	return m
-}
-
-func (m *matching) take(record *kgo.Record) error {
-	if err := m.decoder.Decode(m.reading, record.Value, &m.edge); err != nil {
+func (m *matching) take(ctx context.Context, record *kgo.Record) error {
+	if err := m.decoder.Decode(ctx, record.Value, &m.edge); err != nil {
 		return err
 	}
 	if !m.edge.HasTime {
@@ -78,15 +83,15 @@ func (m *matching) take(record *kgo.Record) error {
 	if w.place == nil {
 		m.admit(w)
 	}
-	m.saved.Touch(w.Track, m.now)
+	m.saved.Touch(w.Track, m.at.now)
 	m.quiet.touch(w)
 	m.noteHeld(w, w.window.Held())
-	m.open.edges++
+	m.at.open.edges++
 	return nil
 }
 
 func (m *matching) timestampOf(record *kgo.Record) int64 {
-	if m.layout.Repartitioned() {
+	if m.repartitioned {
 		return repartition.Timestamp(record)
 	}
 	return record.Timestamp.UnixMilli()
@@ -95,10 +100,10 @@ func (m *matching) timestampOf(record *kgo.Record) int64 {
 // windowOf returns a key's window. A new one is kept only once it has taken an edge.
 func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if len(key) == 0 {
-		if m.topic.Partitions > 1 {
+		if m.partition.topic.Partitions > 1 {
 			return nil, input.Refuse(reasonNoWindowID,
 				"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field, or use a topic of one partition",
-				m.topic.Partitions)
+				m.partition.topic.Partitions)
 		}
 		key = defaultKey
 	}
@@ -116,14 +121,14 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if m.windowIDs.full() {
 		return nil, input.Refuse(reasonTooManyWindowIDs,
 			"the instance already holds %d window ids; raise --max-window-ids, add instances or set --idle-drop, and if the key is not the window id, give --window-id-field",
-			m.settings.MaxWindowIDs)
+			m.windowIDs.limit)
 	}
 	return &liveWindow{Track: &statelog.Track{ID: id}, window: m.plan.New(id)}, nil
 }
 
 func (m *matching) admit(w *liveWindow) {
 	w.Window, m.windows[w.ID] = w.window, w
-	w.cramped = m.windowIDs.add(w.ID, m.partition) > roomyWindowIDs
+	w.cramped = m.windowIDs.add(w.ID, m.partition.number) > roomyWindowIDs
 	m.packer.used(w)
 }
 
@@ -141,34 +146,34 @@ func (m *matching) noteHeld(w *liveWindow, held int) {
 // publish adds a snapshot of the current window to the open transaction.
 func (m *matching) publish(snapshot *event.Snapshot) {
 	// The clock was read at most a few edges ago, so nearly all of this was solving.
-	solving := time.Since(m.now)
+	solving := time.Since(m.at.now)
 	m.metrics.Solve.Observe(solving.Seconds())
 	if m.kind == hopSnapshot {
 		m.current.ReplayCost += solving
 	}
 	m.warnOfStranded()
-	m.open.addSnapshot(pendingSnapshot{Snapshot: snapshot, kind: m.kind, fetchedAt: m.fetchedAt})
-	m.now = time.Now()
+	m.at.open.addSnapshot(pendingSnapshot{Snapshot: snapshot, kind: m.kind, fetchedAt: m.at.fetchedAt})
+	m.at.now = time.Now()
 }
 
 func (m *matching) warnOfStranded() {
-	if count := m.current.window.Stranded(); count > 0 && m.warningDue("stranded") {
+	if count := m.current.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
 		m.log.Warn("edges lie far ahead of their window id's time, and wait for it; check their timestamps, or raise --max-jump",
 			"window_id", m.current.ID, "edges", count)
 	}
 }
 
 func (m *matching) seal() {
-	sealed := m.saved.Seal(m.offset, m.open.inputBytes, m.now)
+	sealed := m.saved.Seal(m.at.offset, m.at.open.inputBytes, m.at.now)
 	for _, r := range sealed.Records {
-		m.open.add(&kgo.Record{Topic: m.layout.State.Name, Partition: m.partition, Key: r.Key, Value: r.Value, Timestamp: r.Time})
+		m.at.open.add(&kgo.Record{Topic: m.store.topic.Name, Partition: m.partition.number, Key: r.Key, Value: r.Value, Timestamp: r.Time})
 	}
-	m.open.stateBytes, m.open.checkpoints = sealed.Bytes, sealed.Checkpoints
+	m.at.open.stateBytes, m.at.open.checkpoints = sealed.Bytes, sealed.Checkpoints
 	flushed := m.saved.Next()
 	if m.quiet.unflushed != nil {
 		flushed = windowAt(m.quiet.unflushed).Changed
 	}
-	m.open.note = fmt.Sprintf(noteFormat, flushed, m.saved.Credit)
+	m.at.open.note = fmt.Sprintf(noteFormat, flushed, m.saved.Credit)
 	m.heldEdges.Set(int64(m.held))
 	m.stateBytes.Set(int64(m.saved.Size()))
 }

@@ -53,15 +53,12 @@ func (m *matching) idle() time.Time {
 	return flush
 }
 
-// backlog reports whether more input is known to be waiting.
-func (m *matching) backlog() bool { return m.offset < m.end }
-
 func (m *matching) flushQuiet() (next time.Time) {
-	patience := m.settings.IdleFlush
-	if m.backlog() {
+	patience := m.idleFlush
+	if m.at.backlog() {
 		patience *= backlogPatience
 	}
-	for began := m.now; patience > 0 && m.quiet.unflushed != nil; m.quiet.flushed() {
+	for began := m.at.now; patience > 0 && m.quiet.unflushed != nil; m.quiet.flushed() {
 		w := windowAt(m.quiet.unflushed)
 		if due := w.ChangedAt.Add(patience); due.After(began) || m.busySince(began) {
 			return due
@@ -71,14 +68,14 @@ func (m *matching) flushQuiet() (next time.Time) {
 		w.window.Early(m.emit)
 		m.noteHeld(w, w.window.Held())
 	}
-	return m.never()
+	return m.at.never()
 }
 
 // dropQuiet waits out a backlog: after downtime every window id looks idle.
 func (m *matching) dropQuiet() (next time.Time) {
-	for began := m.now; m.settings.IdleDrop > 0 && !m.backlog() && m.quiet.windows.Len() > 0; {
+	for began := m.at.now; m.idleDrop > 0 && !m.at.backlog() && m.quiet.windows.Len() > 0; {
 		w := windowAt(m.quiet.windows.Front())
-		if due := w.ChangedAt.Add(m.settings.IdleDrop); due.After(began) || m.busySince(began) {
+		if due := w.ChangedAt.Add(m.idleDrop); due.After(began) || m.busySince(began) {
 			return due
 		}
 		m.current, m.kind = w, lastSnapshot
@@ -86,13 +83,13 @@ func (m *matching) dropQuiet() (next time.Time) {
 		m.quiet.remove(w)
 		m.saved.Drop(w.Track)
 		m.forget(w)
-		m.open.dropped++
+		m.at.open.dropped++
 	}
-	return m.never()
+	return m.at.never()
 }
 
 // busySince reports whether it is time to let commits and fetches have their turn.
 func (m *matching) busySince(began time.Time) bool {
 	const turn = 20 * time.Millisecond
-	return m.open.full() || m.now.Sub(began) > turn
+	return m.at.open.full() || m.at.now.Sub(began) > turn
 }

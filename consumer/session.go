@@ -4,14 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
-	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
 )
@@ -19,60 +20,43 @@ import (
 // clockStride is how many records share one reading of the clock.
 const clockStride = 32
 
-// stage is what a session does with its records: match them, or forward them.
-type stage interface {
-	// begin returns the offset to read from, or -1 for the partition's start.
-	begin(committed txn.Position) (int64, error)
-	// take adds a record's effects to the open transaction. It returns a
-	// [*input.Refusal], a skip, or an error after which the record is tried again.
-	take(*kgo.Record) error
-	// idle does the work that time brings, and returns when there will be more.
-	idle() time.Time
-	// seal completes the open transaction.
-	seal()
-	release()
-}
-
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
 type session struct {
-	*worker
+	conn        *connection
+	stage       stage
+	at          *cursor
+	deadLetters deadLetters
+	status      *status
+	metrics     *metrics.Metrics
+	log         *slog.Logger
+
+	commitInterval time.Duration
+	skipLostInput  bool
+
+	// It reads for as long as reading lasts, and commits for as long as owning does.
 	owning, reading context.Context
 
-	client  *kgo.Client
-	writer  *txn.Writer
-	decoder *decode.Decoder
-	stage   stage
-	// edge is the record being decoded.
-	edge input.Edge
-
-	// offset is the next one to read, and end the last known end of the partition.
-	offset, end int64
-	// now is a recent reading of the clock, and fetchedAt is when the records at hand came.
-	now, fetchedAt time.Time
-
-	open     *transaction
 	sealedAt time.Time
 	// committing is nil unless a transaction is on its way, and gives its outcome.
 	committing chan error
 	// progressed is set once a commit has moved past the first offset.
 	progressed atomic.Bool
-	// warned holds when each kind of warning was last logged.
-	warned map[string]time.Time
 }
 
-func (s *session) run() (err error) {
-	var cancel context.CancelFunc
-	s.owning, cancel = context.WithCancel(s.owning)
+func (s *session) run(owning, reading context.Context) (err error) {
+	owning, cancel := context.WithCancel(owning)
+	s.owning, s.reading = owning, reading
 	defer func() {
 		cancel()
 		_ = s.awaitCommit()
-		s.close()
+		s.stage.release()
+		s.conn.client.Close()
 	}()
 	if err := s.start(); err != nil {
 		return err
 	}
-	s.enter(running)
+	s.status.enter(running)
 	fetched := make(chan kgo.Fetches)
 	go s.poll(fetched)
 	alarm := time.NewTimer(0)
@@ -100,7 +84,7 @@ func (s *session) run() (err error) {
 func (s *session) poll(fetched chan<- kgo.Fetches) {
 	for s.owning.Err() == nil {
 		select {
-		case fetched <- s.client.PollFetches(s.owning):
+		case fetched <- s.conn.client.PollFetches(s.owning):
 		case <-s.owning.Done():
 		}
 	}
@@ -108,7 +92,7 @@ func (s *session) poll(fetched chan<- kgo.Fetches) {
 
 // attend does what is due between fetches, and sets the alarm for the next such thing.
 func (s *session) attend(alarm *time.Timer) error {
-	s.now = time.Now()
+	s.at.now = time.Now()
 	next := s.stage.idle()
 	if err := s.commitIfDue(); err != nil {
 		return err
@@ -120,35 +104,23 @@ func (s *session) attend(alarm *time.Timer) error {
 	return nil
 }
 
-// never is a time that no alarm reaches.
-func (s *session) never() time.Time { return s.now.Add(24 * time.Hour) }
-
-// warningDue lets one warning of a kind through each minute.
-func (s *session) warningDue(kind string) bool {
-	if s.now.Sub(s.warned[kind]) < time.Minute {
-		return false
-	}
-	s.warned[kind] = s.now
-	return true
-}
-
 func (s *session) takeAll(fetches kgo.Fetches) error {
-	s.fetchedAt = time.Now()
-	s.now = s.fetchedAt
-	return eachPartition(fetches, s.topic, func(p *kgo.FetchPartition) error {
-		s.end = max(s.end, p.LastStableOffset)
-		s.lag.sawEnd(s.end)
+	s.at.fetchedAt = time.Now()
+	s.at.now = s.at.fetchedAt
+	return eachPartition(fetches, s.conn.partition.topic, func(p *kgo.FetchPartition) error {
+		s.at.end = max(s.at.end, p.LastStableOffset)
+		s.status.lag.sawEnd(s.at.end)
 		for i, record := range p.Records {
-			written := s.open.bytes
+			written := s.at.open.bytes
 			if taken, err := s.takeOne(record); !taken {
 				return err
 			}
-			s.offset = record.Offset + 1
+			s.at.offset = record.Offset + 1
 			record.Recycle()
-			if i%clockStride != 0 && s.open.bytes == written {
+			if i%clockStride != 0 && s.at.open.bytes == written {
 				continue
 			}
-			s.now = time.Now()
+			s.at.now = time.Now()
 			if err := s.commitIfDue(); err != nil || s.reading.Err() != nil {
 				return err
 			}
@@ -163,9 +135,9 @@ func (s *session) takeOne(record *kgo.Record) (taken bool, err error) {
 		return true, nil
 	}
 	for wait := time.Duration(0); ; {
-		err := s.stage.take(record)
+		err := s.stage.take(s.reading, record)
 		if err == nil || s.settle(record, err) {
-			s.open.inputBytes += len(record.Key) + len(record.Value)
+			s.at.open.inputBytes += len(record.Key) + len(record.Value)
 			return true, nil
 		}
 		if s.reading.Err() != nil {
@@ -178,18 +150,18 @@ func (s *session) takeOne(record *kgo.Record) (taken bool, err error) {
 		if err := s.flush(); err != nil || !sleep(s.reading, wait) {
 			return false, err
 		}
-		s.now = time.Now()
+		s.at.now = time.Now()
 	}
 }
 
 // settle disposes of a record that is no edge, unless another try could make it one.
 func (s *session) settle(record *kgo.Record, err error) bool {
 	if refusal, refused := errors.AsType[*input.Refusal](err); refused {
-		s.deadLetter(record, refusal)
+		s.deadLetters.add(s.at, record, refusal)
 		return true
 	}
 	if errors.Is(err, decode.ErrTombstone) || errors.Is(err, decode.ErrDelete) {
-		s.open.skipped++
+		s.at.open.skipped++
 		return true
 	}
 	return false

@@ -47,6 +47,14 @@ func (l *Layout) Keyed() Topic {
 	return l.Input
 }
 
+// Consumed names the topics that the group reads.
+func (l *Layout) Consumed() []string {
+	if l.Repartitioned() {
+		return []string{l.Input.Name, l.Repartition.Name}
+	}
+	return []string{l.Input.Name}
+}
+
 // Written returns the topics that the service writes.
 func (l *Layout) Written() []Topic {
 	written := []Topic{l.State, l.Output, l.DeadLetters}
