@@ -32,7 +32,7 @@ linters:
         event:
           files: ["${base-path}/event/**", "!$test"]
           list-mode: strict
-          allow: [$gostd]
+          allow: [$gostd, github.com/slidematch/slidematch/internal/input/times]
         config:
           files: ["${base-path}/config/**", "!$test"]
           list-mode: lax

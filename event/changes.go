@@ -46,7 +46,7 @@ func (r *Rebuilder) Forget(windowID string) { delete(r.bases, windowID) }
 
 // Add takes the next whole snapshot of a window id, in either form, and returns
 // its full form. It reports false for changes to a snapshot that it did not
-// see; the next full one mends that. It keeps Edges, so do not change them.
+// see; the next full one repairs that. It keeps Edges, so do not change them.
 func (r *Rebuilder) Add(s Snapshot) (full Snapshot, ok bool) {
 	if s.Base != nil {
 		known, found := r.bases[s.WindowID]
