@@ -2,7 +2,8 @@
 // edges over dense integer vertices, the [Matcher] interface and its [Result].
 //
 // No algorithm does I/O, reads a clock or draws on global randomness, so the
-// same calls always give the same results.
+// same calls always give the same results. In every subpackage, the zero value
+// of an options struct gives the defaults.
 package algo
 
 import (
@@ -71,6 +72,11 @@ func (c Capacities) Of(v Vertex) int {
 // Matcher keeps a matching of a window that slides over a stream. The window
 // is the whole stream until Expire is called. A Matcher is not safe for
 // concurrent use.
+//
+// A Matcher panics where misuse would make its results false: at an Expire to
+// a position that was never marked, a mark that comes too late, positions that
+// are below 1 or do not rise, or a hyperedge that it cannot take. One that
+// holds its whole window needs no marks, and tolerates their absence.
 type Matcher interface {
 	// MarkStart announces that a later window will begin at position pos. Call
 	// it before adding an edge at or after pos. Position 1 needs no mark.

@@ -10,17 +10,17 @@ import (
 
 // Kafka says how to reach the cluster and prove who is calling.
 type Kafka struct {
-	Brokers []string `env:"BROKERS" envDefault:"localhost:9092" help:"comma-separated host:port addresses"`
+	Brokers []string `env:"BROKERS" envDefault:"localhost:9092" section:"Kafka" help:"Kafka brokers, as comma-separated host:port addresses"`
 
-	TLS           bool   `env:"TLS" help:"connect over TLS; every other --tls flag implies it"`
-	TLSCAFile     string `env:"TLS_CA_FILE" help:"PEM file of the authorities to trust in place of the system's"`
+	TLS           bool   `env:"TLS" section:"TLS and SASL" help:"connect over TLS; every other --tls flag implies it"`
+	TLSCAFile     string `env:"TLS_CA_FILE" help:"PEM file of the certificate authorities to trust instead of the system's"`
 	TLSCertFile   string `env:"TLS_CERT_FILE" help:"PEM file of the client certificate, for mutual TLS"`
-	TLSKeyFile    string `env:"TLS_KEY_FILE" help:"PEM file of the client certificate's key, not encrypted"`
-	TLSServerName string `env:"TLS_SERVER_NAME" help:"name to expect in the brokers' certificates, if not their host"`
+	TLSKeyFile    string `env:"TLS_KEY_FILE" help:"PEM file of the client certificate's private key, unencrypted"`
+	TLSServerName string `env:"TLS_SERVER_NAME" help:"name to expect in the brokers' certificates, if it is not their host name"`
 
-	SASLMechanism    string `env:"SASL_MECHANISM" allowed:"one of plain, scram-sha-256, scram-sha-512" help:"log in with plain, scram-sha-256 or scram-sha-512"`
+	SASLMechanism    string `env:"SASL_MECHANISM" allowed:"one of plain, scram-sha-256, scram-sha-512" help:"SASL mechanism to log in with"`
 	SASLUsername     string `env:"SASL_USERNAME" help:"user to log in as"`
-	SASLPassword     Secret `env:"SASL_PASSWORD" secret:"true" help:"password; other users can see a flag, so prefer the variable or the file"`
+	SASLPassword     Secret `env:"SASL_PASSWORD" secret:"true" help:"password; other users of the machine can see flags, so prefer the variable or the file"`
 	SASLPasswordFile string `env:"SASL_PASSWORD_FILE" help:"file that holds the password, read again for each connection"`
 }
 

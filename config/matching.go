@@ -10,21 +10,21 @@ import (
 
 // Matching says what is matched, over which window, and how often.
 type Matching struct {
-	Window    string `env:"WINDOW" envDefault:"10000" help:"a count of edges, a duration of event time such as 15m or 7d, or all"`
-	Hop       string `env:"HOP" help:"distance between snapshots, in the window's unit; a tenth of the window if unset, and for all, 10000 edges in run and the whole file in match"`
-	Algorithm string `env:"ALGORITHM" envDefault:"auto" help:"one of those that 'slidematch algorithms' lists"`
-	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"u and v are separate name spaces: user 7 is not film 7"`
+	Window    string `env:"WINDOW" envDefault:"10000" section:"Window" help:"window size: a number of edges, a duration of event time such as 15m or 7d, or all"`
+	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
+	Algorithm string `env:"ALGORITHM" envDefault:"auto" section:"Matching" help:"matching algorithm; 'slidematch algorithms' lists them"`
+	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
 
-	Capacity       int    `env:"CAPACITY" envDefault:"1" min:"1" max:"1000000" help:"matched edges that a vertex may have"`
-	CapacityU      int    `env:"CAPACITY_U" envDefault:"0" min:"0" max:"1000000" help:"with bipartite, the capacity of the u side; 0 takes capacity"`
-	CapacityV      int    `env:"CAPACITY_V" envDefault:"0" min:"0" max:"1000000" help:"with bipartite, the capacity of the v side; 0 takes capacity"`
-	CapacitiesFile string `env:"CAPACITIES" help:"file of vertex,capacity rows for single vertices; with bipartite, side,vertex,capacity"`
+	Capacity       int    `env:"CAPACITY" envDefault:"1" min:"1" max:"1000000" help:"number of matched edges that a vertex may have"`
+	CapacityU      int    `env:"CAPACITY_U" envDefault:"0" min:"0" max:"1000000" help:"with --bipartite, the capacity of the u side; 0 uses --capacity"`
+	CapacityV      int    `env:"CAPACITY_V" envDefault:"0" min:"0" max:"1000000" help:"with --bipartite, the capacity of the v side; 0 uses --capacity"`
+	CapacitiesFile string `env:"CAPACITIES" help:"file of vertex,capacity rows for individual vertices; with --bipartite, side,vertex,capacity"`
 
-	Grace   string `env:"GRACE" envDefault:"0s" help:"how far out of time order an edge may come and still count; snapshots wait as long"`
-	MaxJump string `env:"MAX_JUMP" help:"how far one edge alone may move event time forward; window plus grace if unset"`
+	Grace   string `env:"GRACE" envDefault:"0s" section:"Window" help:"how far out of time order an edge may arrive and still count; snapshots are delayed by as much"`
+	MaxJump string `env:"MAX_JUMP" help:"how far a single edge may move event time forward; window plus grace by default"`
 
-	Changes   bool `env:"CHANGES" envDefault:"false" help:"publish the edges added and removed since the last snapshot, in place of all"`
-	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with changes, hops from one full snapshot to the next"`
+	Changes   bool `env:"CHANGES" envDefault:"false" section:"Output" help:"publish only the edges added and removed since the last snapshot"`
+	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
 
 	Tuning
 }
@@ -73,7 +73,7 @@ func (m *Matching) Extent() (Extent, error) {
 	if x.Timed {
 		return x, m.parseTimes(&x)
 	}
-	const onlyTimed = "only a time window goes by event time; leave it out, or give --window a duration such as 15m"
+	const onlyTimed = "only a time window uses event time; leave it out, or give --window a duration such as 15m"
 	switch {
 	case m.Grace != "" && parseMilliseconds(m.Grace) != 0:
 		return x, &Error{Flag: "grace", Problem: onlyTimed}
@@ -144,7 +144,7 @@ func parseMilliseconds(text string) int64 {
 
 // Key names the window id of a file's edges.
 type Key struct {
-	WindowID string `env:"WINDOW_ID" envDefault:"default" help:"window id of the file's edges, unless window-id-field gives each its own"`
+	WindowID string `env:"WINDOW_ID" envDefault:"default" section:"Window" help:"window id of the file's edges, unless --window-id-field gives each its own"`
 }
 
 // Check refuses a window id that a snapshot could not carry.

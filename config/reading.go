@@ -13,15 +13,15 @@ import (
 // name, a nested path such as trip.stops[0].id, or a column's position from 1.
 // Left empty, it is found by its usual names; "none" turns an optional one off.
 type Mapping struct {
-	UField        string `env:"U_FIELD" help:"field, path or column of one end (unasked: u, source, src, from)"`
-	VField        string `env:"V_FIELD" help:"field, path or column of the other end (unasked: v, target, dst, to)"`
-	WeightField   string `env:"WEIGHT_FIELD" help:"field, path or column of the weight, or none (unasked: w, weight)"`
-	TimeField     string `env:"TIME_FIELD" help:"field, path or column of the time, or none (unasked: ts, timestamp)"`
-	IDField       string `env:"ID_FIELD" help:"field, path or column of the edge's id, or none (unasked: id)"`
+	UField        string `env:"U_FIELD" section:"Fields" help:"field, path or column of the first vertex (recognised by default: u, source, src, from)"`
+	VField        string `env:"V_FIELD" help:"field, path or column of the second vertex (recognised by default: v, target, dst, to)"`
+	WeightField   string `env:"WEIGHT_FIELD" help:"field, path or column of the weight, or none (recognised by default: w, weight)"`
+	TimeField     string `env:"TIME_FIELD" help:"field, path or column of the time, or none (recognised by default: ts, timestamp)"`
+	IDField       string `env:"ID_FIELD" help:"field, path or column of the edge's id, or none (recognised by default: id)"`
 	WindowIDField string `env:"WINDOW_ID_FIELD" help:"field, path or column that holds the window id"`
-	VerticesField string `env:"VERTICES_FIELD" help:"field, path or column that lists a hyperedge's vertices, or none (unasked: vertices)"`
-	TagsField     string `env:"TAGS_FIELD" help:"field, path or column that lists the tags, or none (unasked: tags)"`
-	TimeFormat    string `env:"TIME_FORMAT" envDefault:"auto" help:"how times are spelled: auto, s, ms, us, ns, excel, dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'"`
+	VerticesField string `env:"VERTICES_FIELD" help:"field, path or column that lists a hyperedge's vertices, or none (recognised by default: vertices)"`
+	TagsField     string `env:"TAGS_FIELD" help:"field, path or column that lists the tags, or none (recognised by default: tags)"`
+	TimeFormat    string `env:"TIME_FORMAT" envDefault:"auto" suggest:"auto s ms us ns excel dmy mdy" help:"format of the times: auto, s, ms, us, ns, excel, dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'"`
 }
 
 // Check refuses a mapping that contradicts itself.
@@ -40,18 +40,18 @@ func (m *Mapping) Check() error {
 
 // Limits bound one record or row. Past one, it is refused.
 type Limits struct {
-	MaxRecordBytes int `env:"MAX_RECORD_BYTES" envDefault:"1048576" min:"64" max:"268435456" help:"largest record or row that is read"`
-	MaxNameBytes   int `env:"MAX_NAME_BYTES" envDefault:"1024" min:"1" max:"4096" help:"longest vertex name, id, tag or window id"`
-	MaxDepth       int `env:"MAX_DEPTH" envDefault:"64" min:"2" max:"1000" help:"deepest nesting in a record"`
+	MaxRecordBytes int `env:"MAX_RECORD_BYTES" envDefault:"1048576" min:"64" max:"268435456" section:"Limits" help:"maximum size of a record or row"`
+	MaxNameBytes   int `env:"MAX_NAME_BYTES" envDefault:"1024" min:"1" max:"4096" help:"maximum length of a vertex name, id, tag or window id"`
+	MaxDepth       int `env:"MAX_DEPTH" envDefault:"64" min:"2" max:"1000" help:"maximum nesting depth of a record"`
 }
 
 // Registry says how to reach a Confluent schema registry.
 type Registry struct {
-	SchemaRegistry             []string `env:"SCHEMA_REGISTRY" help:"comma-separated URLs of the schema registry, needed for Avro"`
+	SchemaRegistry             []string `env:"SCHEMA_REGISTRY" section:"Schema registry" help:"comma-separated URLs of the schema registry, needed for Avro"`
 	SchemaRegistryUser         string   `env:"SCHEMA_REGISTRY_USER" help:"user name or API key at the schema registry"`
 	SchemaRegistryPassword     Secret   `env:"SCHEMA_REGISTRY_PASSWORD" secret:"true" help:"password at the schema registry; prefer the file or the variable"`
 	SchemaRegistryPasswordFile string   `env:"SCHEMA_REGISTRY_PASSWORD_FILE" help:"file that holds the schema registry's password"`
-	SchemaRegistryCAFile       string   `env:"SCHEMA_REGISTRY_CA_FILE" help:"PEM file of the authorities that sign the schema registry's certificate"`
+	SchemaRegistryCAFile       string   `env:"SCHEMA_REGISTRY_CA_FILE" help:"PEM file of the certificate authorities to trust for the schema registry"`
 }
 
 // Check refuses addresses and credentials that cannot work. It never repeats
@@ -93,13 +93,13 @@ func (r *Records) Check() error {
 // File says how to read a file of edges.
 type File struct {
 	Mapping
-	Format    string `env:"FILE_FORMAT" envDefault:"auto" oneof:"auto table json matrix-market dimacs" help:"form of the file; a table is CSV, TSV or a space-separated list"`
-	Delimiter string `env:"DELIMITER" envDefault:"auto" help:"what separates a table's columns: auto, tab, space, or one character"`
+	Format    string `env:"FILE_FORMAT" envDefault:"auto" oneof:"auto table json matrix-market dimacs" section:"File" help:"format of the file; table means CSV, TSV or a space-separated list"`
+	Delimiter string `env:"DELIMITER" envDefault:"auto" suggest:"auto tab space" help:"column separator of a table: auto, tab, space, or one character"`
 	Header    string `env:"HEADER" envDefault:"auto" oneof:"auto yes no" help:"whether a table's first row names its columns"`
 	Comments  string `env:"COMMENTS" envDefault:"#%" help:"characters that begin a comment line, or none"`
 	Decimal   string `env:"DECIMAL" envDefault:"auto" oneof:"auto point comma" help:"decimal mark of a table's weights"`
 	Encoding  string `env:"ENCODING" envDefault:"auto" help:"text encoding, such as utf-8, utf-16le, windows-1250 or shift_jis"`
-	Sort      bool   `env:"SORT" help:"put the edges in time order first"`
+	Sort      bool   `env:"SORT" help:"sort the edges by time first"`
 	Strict    bool   `env:"STRICT" help:"stop at the first bad row"`
 	Limits
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"cmp"
 	"fmt"
+	"log/slog"
 	"net"
 	"time"
 )
@@ -27,12 +28,12 @@ func (s *Service) Repartitions() bool { return s.WindowIDField != "" }
 
 // Deployment names a consumer group and its topics.
 type Deployment struct {
-	Group string `env:"GROUP" envDefault:"slidematch" help:"consumer group; its instances share the input's partitions"`
+	Group string `env:"GROUP" envDefault:"slidematch" section:"Kafka" help:"consumer group; its instances share the input's partitions"`
 	Input
 	Output
-	StateTopic       string `env:"STATE_TOPIC" help:"compacted topic of saved state; <group>-state if unset"`
-	DeadLetterTopic  string `env:"DEAD_LETTER_TOPIC" help:"topic of refused records; <group>-dead-letters if unset"`
-	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with window-id-field, topic of the edges keyed anew; <group>-repartition if unset"`
+	StateTopic       string `env:"STATE_TOPIC" help:"compacted topic for saved state; <group>-state by default"`
+	DeadLetterTopic  string `env:"DEAD_LETTER_TOPIC" help:"topic for rejected records; <group>-dead-letters by default"`
+	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with --window-id-field, the topic for re-keyed edges; <group>-repartition by default"`
 }
 
 // StateTopicName returns the state topic, given or derived from the group.
@@ -66,7 +67,7 @@ func (d *Deployment) Check() error {
 			return err
 		}
 		if other, taken := roles[name]; taken {
-			return &Error{Flag: flag, Problem: fmt.Sprintf("%q is already the --%s; give a topic of its own", name, other)}
+			return &Error{Flag: flag, Problem: fmt.Sprintf("%q is already the --%s; give each role a topic of its own", name, other)}
 		}
 		roles[name] = flag
 	}
@@ -75,18 +76,18 @@ func (d *Deployment) Check() error {
 
 // Operation holds the settings that may change freely from one start to the next.
 type Operation struct {
-	IdleFlush    time.Duration `env:"IDLE_FLUSH" envDefault:"1s" min:"0s" help:"quiet time after which a window id gets an early snapshot; 0 turns it off"`
-	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"quiet time after which a window id gets a last, empty snapshot and is forgotten; 0 turns it off"`
-	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"window ids for one instance; the edges of further ones are dead letters"`
+	IdleFlush    time.Duration `env:"IDLE_FLUSH" envDefault:"1s" min:"0s" section:"Window ids" help:"idle time after which a window id gets an early snapshot; 0 turns it off"`
+	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"idle time after which a window id gets a last, empty snapshot and its state is deleted; 0 turns it off"`
+	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"maximum number of window ids on one instance; edges of further ones become dead letters"`
 
-	SkipLostInput bool `env:"SKIP_LOST_INPUT" envDefault:"false" help:"go on, and count the gap, where retention removed input that was never read"`
+	SkipLostInput bool `env:"SKIP_LOST_INPUT" envDefault:"false" section:"Operation" help:"if retention deleted unread input, count the gap and continue instead of stopping"`
 
-	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"least time between a partition's commits: longer costs the brokers less and delays snapshots"`
-	SessionTimeout     time.Duration `env:"SESSION_TIMEOUT" envDefault:"10s" min:"100ms" max:"1h" help:"silence after which the group gives an instance's partitions to others"`
-	TransactionTimeout time.Duration `env:"TRANSACTION_TIMEOUT" envDefault:"30s" min:"100ms" max:"1h" help:"time allowed for writing one transaction; computing does not count"`
-	ReplicationFactor  int           `env:"REPLICATION_FACTOR" envDefault:"0" min:"0" max:"32767" help:"replicas of the topics that the service creates; 0 takes the brokers' default"`
+	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"minimum time between a partition's commits; a longer one lowers the load on the brokers and delays snapshots"`
+	SessionTimeout     time.Duration `env:"SESSION_TIMEOUT" envDefault:"10s" min:"100ms" max:"1h" help:"time without a heartbeat after which the group reassigns an instance's partitions"`
+	TransactionTimeout time.Duration `env:"TRANSACTION_TIMEOUT" envDefault:"30s" min:"100ms" max:"1h" help:"time allowed for writing one transaction, not counting the time to compute it"`
+	ReplicationFactor  int           `env:"REPLICATION_FACTOR" envDefault:"0" min:"0" max:"32767" help:"replication factor of the topics that the service creates; 0 uses the brokers' default"`
 
-	HTTPAddr string `env:"HTTP_ADDR" envDefault:"127.0.0.1:9464" help:"host:port of /metrics, /healthz and /readyz, or off"`
+	HTTPAddr string `env:"HTTP_ADDR" envDefault:"127.0.0.1:9464" section:"Monitoring" help:"host:port of /metrics, /healthz and /readyz, or off"`
 	Pprof    bool   `env:"PPROF" envDefault:"false" help:"also serve Go's profiles at /debug/pprof/"`
 }
 
@@ -108,9 +109,15 @@ func (o *Operation) Check() error {
 type Reset struct {
 	Kafka
 	Deployment
-	From string `env:"FROM" envDefault:"start" oneof:"start committed end" help:"where the input is read from afterwards: start, committed or end"`
-	Yes  bool   `env:"YES" envDefault:"false" help:"do it; without this, only say what would be done"`
+	From string `env:"FROM" envDefault:"start" oneof:"start committed end" section:"Reset" help:"where to read the input from after the reset"`
+	Yes  bool   `env:"YES" envDefault:"false" help:"perform the reset; without this, only print what would be done"`
 }
 
 // Check refuses settings that make no sense.
 func (r *Reset) Check() error { return cmp.Or(r.Kafka.Check(), r.Deployment.Check()) }
+
+// Logging shapes what goes to standard error.
+type Logging struct {
+	LogLevel  slog.Level `env:"LOG_LEVEL" envDefault:"info" allowed:"one of debug, info, warn, error" section:"Monitoring" help:"minimum level to log"`
+	LogFormat string     `env:"LOG_FORMAT" envDefault:"text" oneof:"text json" help:"format of the log lines"`
+}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
@@ -12,7 +13,8 @@ import (
 // Setting describes one field of a group, for help texts and the manual.
 //
 // It comes from the field's tags: env, envDefault and help; min and max, or
-// oneof, for what is allowed; allowed, to put that in other words; and secret.
+// oneof, for what is allowed; allowed, to put that in other words; suggest, for
+// usual values of free text; section, which holds until the next one; and secret.
 type Setting struct {
 	Flag, Variable string
 	Default        string
@@ -21,6 +23,10 @@ type Setting struct {
 	Allowed string
 	// Switch is true for a flag that needs no value.
 	Switch bool
+	// Section is the heading that the setting is listed under.
+	Section string
+	// Choices lists the values that a shell can complete.
+	Choices []string
 
 	field reflect.StructField
 }
@@ -28,11 +34,13 @@ type Setting struct {
 // Describe lists the settings of group, a pointer to one of this package's structs.
 func Describe(group any) []Setting {
 	var settings []Setting
+	var section string
 	for _, field := range reflect.VisibleFields(reflect.TypeOf(group).Elem()) {
 		name := field.Tag.Get("env")
 		if name == "" {
 			continue
 		}
+		section = cmp.Or(field.Tag.Get("section"), section)
 		settings = append(settings, Setting{
 			Flag:     strings.ToLower(strings.ReplaceAll(name, "_", "-")),
 			Variable: variablePrefix + name,
@@ -40,6 +48,8 @@ func Describe(group any) []Setting {
 			Help:     field.Tag.Get("help"),
 			Allowed:  allowedValues(field),
 			Switch:   field.Type.Kind() == reflect.Bool,
+			Section:  section,
+			Choices:  choicesOf(field),
 			field:    field,
 		})
 	}
@@ -48,6 +58,13 @@ func Describe(group any) []Setting {
 
 func variableOf(flag string) string {
 	return variablePrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+func choicesOf(field reflect.StructField) []string {
+	if list, fixed := strings.CutPrefix(allowedValues(field), "one of "); fixed {
+		return strings.Split(list, ", ")
+	}
+	return strings.Fields(field.Tag.Get("suggest"))
 }
 
 var durationType = reflect.TypeFor[time.Duration]()

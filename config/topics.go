@@ -7,7 +7,7 @@ import (
 
 // Input names the topic of edges.
 type Input struct {
-	InputTopic string `env:"INPUT_TOPIC" envDefault:"edges" help:"topic of edges, keyed by window id"`
+	InputTopic string `env:"INPUT_TOPIC" envDefault:"edges" section:"Kafka" help:"topic of edges, keyed by window id"`
 }
 
 // Check refuses a name that Kafka would.
@@ -15,7 +15,7 @@ func (i *Input) Check() error { return checkTopic("input-topic", i.InputTopic) }
 
 // Output names the topic of snapshots.
 type Output struct {
-	OutputTopic string `env:"OUTPUT_TOPIC" envDefault:"matchings" help:"topic of snapshots, keyed by window id"`
+	OutputTopic string `env:"OUTPUT_TOPIC" envDefault:"matchings" section:"Kafka" help:"topic of snapshots, keyed by window id"`
 }
 
 // Check refuses a name that Kafka would.

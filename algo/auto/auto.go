@@ -15,6 +15,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
 	"github.com/slidematch/slidematch/algo/internal/instances"
+	"github.com/slidematch/slidematch/algo/internal/marks"
 )
 
 // Options configure a Matcher. The zero value gives the defaults.
@@ -44,15 +45,17 @@ type Matcher struct {
 
 	first     int64
 	starts    starts // marked, and not yet folded past
+	order     marks.Order
 	untilTidy int
 }
 
 // New returns an empty Matcher.
 func New(options Options) (*Matcher, error) {
-	options.Epsilon, options.Keep = cmp.Or(options.Epsilon, 0.05), cmp.Or(options.Keep, 1_000_000)
-	if err := instances.CheckEpsilon(options.Epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return nil, err
 	}
+	options.Epsilon, options.Keep = epsilon, cmp.Or(options.Keep, 1_000_000)
 	if options.Keep < 0 {
 		return nil, fmt.Errorf("keep is %d: use at least 1", options.Keep)
 	}
@@ -71,6 +74,7 @@ func (m *Matcher) Add(e algo.Edge) {
 	if !instances.Admit(&e) {
 		return
 	}
+	m.order.Arrive(e.Pos)
 	m.graph.Add(e)
 	m.untilTidy--
 	switch unfolded := m.unfolded(); {
@@ -110,6 +114,7 @@ func (m *Matcher) Expire(first int64) {
 	if first <= m.first {
 		return
 	}
+	m.order.Require(first)
 	m.first = first
 	m.graph.Expire(first)
 	m.starts.popThrough(first)

@@ -30,7 +30,9 @@ func slide(t *testing.T, options auto.Options, edges []algo.Edge, window, hop in
 			matcher.Settle()
 			visit(edges[first:last], matcher.Match())
 			first = max(0, last+hop-window)
-			matcher.Expire(int64(first + 1))
+			if last < len(edges) {
+				matcher.Expire(int64(first + 1))
+			}
 		}
 	}
 }

@@ -22,15 +22,17 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/algo/internal/instances"
+	"github.com/slidematch/slidematch/algo/internal/marks"
 )
 
 // Options are the settings of the algorithm.
 type Options struct {
-	// Epsilon is the paper's ε, at most 0.25.
+	// Epsilon is the paper's ε, at most 0.25. The default is 0.05.
 	Epsilon float64
 	// BlockSize is the paper's s; the factor holds for any. At 0 a block is
 	// full at √L/ε edges, where L is the window's length at the time. That is
-	// the paper's choice less the terms in vertex count and weight range.
+	// the paper's choice less the terms in vertex count and weight range, so it
+	// gives up the paper's bound of about √(nL) on space.
 	BlockSize int
 }
 
@@ -39,10 +41,9 @@ type Matcher struct {
 	options Options
 	variant variant
 
-	first int64       // where the window begins
-	marks []int64     // starts that no full block has reached, ascending
-	block []algo.Edge // the open block, oldest first
-	forks []fork      // oldest first
+	marks marks.Starts // pending until a full block reaches them
+	block []algo.Edge  // the open block, oldest first
+	forks []fork       // oldest first
 }
 
 // variant is what differs between the weighted and the unweighted algorithm.
@@ -57,8 +58,11 @@ type variant struct {
 
 // New returns an empty Matcher with the factor 2(1+ε)²(1+4ε).
 func New(options Options) (*Matcher, error) {
-	epsilon := options.Epsilon
-	return newMatcher(options, variant{
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
+		return nil, err
+	}
+	return newMatcher(Options{epsilon, options.BlockSize}, variant{
 		open:      func() run { return instances.NewLocalRatio(epsilon, nil) },
 		clone:     func(r run) run { return r.(*instances.LocalRatio).Clone() },
 		solve:     func(edges []algo.Edge) algo.Result { return exact.Solve(edges, nil) },
@@ -70,23 +74,24 @@ func New(options Options) (*Matcher, error) {
 // NewUnweighted returns an empty Matcher that runs greedy matching in place of
 // local ratio (Theorem 8). It reads every positive weight as 1, and its factor is 2(1+ε).
 func NewUnweighted(options Options) (*Matcher, error) {
-	return newMatcher(options, variant{
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
+		return nil, err
+	}
+	return newMatcher(Options{epsilon, options.BlockSize}, variant{
 		open:      func() run { return new(instances.Greedy) },
 		clone:     func(r run) run { return r.(*instances.Greedy).Clone() },
 		solve:     largestMatching,
 		dualScale: 2,
-		factor:    2 * (1 + options.Epsilon),
+		factor:    2 * (1 + epsilon),
 	})
 }
 
 func newMatcher(options Options, v variant) (*Matcher, error) {
-	if err := instances.CheckEpsilon(options.Epsilon); err != nil {
-		return nil, err
-	}
 	if options.BlockSize < 0 {
 		return nil, fmt.Errorf("the block size is %d: use a count of edges, or 0 for the default", options.BlockSize)
 	}
-	return &Matcher{options: options, variant: v, first: 1, marks: []int64{1}}, nil
+	return &Matcher{options: options, variant: v, marks: marks.New()}, nil
 }
 
 func largestMatching(edges []algo.Edge) algo.Result {
@@ -108,21 +113,18 @@ func before(edges []algo.Edge, pos int64) int {
 }
 
 // MarkStart implements [algo.Matcher].
-func (m *Matcher) MarkStart(pos int64) {
-	if i, found := slices.BinarySearch(m.marks, pos); !found {
-		m.marks = slices.Insert(m.marks, i, pos)
-	}
-}
+func (m *Matcher) MarkStart(pos int64) { m.marks.Mark(pos) }
 
 // Add feeds the edge to every fork and puts it in the open block.
 func (m *Matcher) Add(e algo.Edge) {
 	if !instances.Admit(&e) {
 		return
 	}
+	m.marks.Arrive(e.Pos)
 	for _, f := range m.forks {
 		f.run.Add(e)
 	}
-	if len(m.marks) == 0 || e.Pos < m.marks[0] {
+	if !m.marks.Reached(e.Pos) {
 		return
 	}
 	m.block = append(m.block, e)
@@ -135,26 +137,22 @@ func (m *Matcher) isFull() bool {
 	if m.options.BlockSize > 0 {
 		return len(m.block) >= m.options.BlockSize
 	}
-	length := m.block[len(m.block)-1].Pos - m.first + 1
+	length := m.block[len(m.block)-1].Pos - m.marks.First() + 1
 	return float64(len(m.block))*m.options.Epsilon >= math.Sqrt(float64(length))
 }
 
 // Expire deletes the forks that have seen an edge before first.
 func (m *Matcher) Expire(first int64) {
-	m.first = max(m.first, first)
+	if first <= m.marks.First() {
+		return
+	}
 	expired := 0
 	for expired < len(m.forks) && m.forks[expired].oldest < first {
 		expired++
 	}
+	m.marks.Advance(first, expired < len(m.forks) && m.forks[expired].start <= first)
 	m.forks = slices.Delete(m.forks, 0, expired)
 	m.block = m.block[before(m.block, first):]
-	m.takeMarksBefore(first)
-}
-
-func (m *Matcher) takeMarksBefore(pos int64) (taken []int64) {
-	n, _ := slices.BinarySearch(m.marks, pos)
-	taken, m.marks = m.marks[:n], m.marks[n:]
-	return taken
 }
 
 // Match returns the matching of the fork that has seen the most edges. The

@@ -125,3 +125,24 @@ func TestNegativeBlockSizeIsRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// The fork for position 2 has seen only the last three edges. Its own dual
+// comes to 2.1, so the bound needs what it missed.
+func TestTheBoundCoversWhatAForkMissed(t *testing.T) {
+	m, err := blocks.New(blocks.Options{Epsilon: 0.05, BlockSize: 5})
+	if err != nil {
+		t.Fatal(err)
+	}
+	edges := []algo.Edge{
+		{Pos: 1, U: 8, V: 9, W: 1}, {Pos: 2, U: 4, V: 5, W: 0.04}, {Pos: 3, U: 2, V: 0, W: 1.049}, {Pos: 4, U: 1, V: 3, W: 1.049}, {Pos: 5, U: 0, V: 1, W: 1},
+	}
+	m.MarkStart(2)
+	for _, e := range edges {
+		m.Add(e)
+	}
+	m.Expire(2)
+	const optimum = 2.138
+	if bound := m.Match().UpperBound; bound < optimum || bound > 2.2 {
+		t.Errorf("the bound is %v, want a little over the optimum %v", bound, optimum)
+	}
+}

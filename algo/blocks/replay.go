@@ -17,6 +17,8 @@ type run interface {
 type fork struct {
 	run    run
 	oldest int64 // the earliest position that it has seen
+	// start is the earliest that asks for it. It is not saved, and is 0 after a restore.
+	start int64
 	// missed is how much W′ grew in the replay between this fork and the
 	// earliest start that asks for it: at most ε times the fork's W′.
 	missed float64
@@ -25,6 +27,7 @@ type fork struct {
 // plan is a fork to be made after the replay has read depth edges.
 type plan struct {
 	depth  int
+	start  int64
 	missed float64
 }
 
@@ -38,7 +41,7 @@ func (m *Matcher) replay() {
 		for ; read < p.depth; read++ {
 			instance.Add(m.block[size-1-read])
 		}
-		m.forks = append(m.forks, fork{m.variant.clone(instance), m.block[size-read].Pos, p.missed})
+		m.forks = append(m.forks, fork{m.variant.clone(instance), m.block[size-read].Pos, p.start, p.missed})
 	}
 	slices.Reverse(m.forks[older:])
 	m.block = m.block[:0]
@@ -62,11 +65,11 @@ func (m *Matcher) forkDepths() (depths []int, reduced []float64) {
 // askedFor picks, for each start in the block, the deepest fork within its window.
 func (m *Matcher) askedFor(depths []int, reduced []float64) []plan {
 	var plans []plan
-	for _, start := range m.takeMarksBefore(m.block[len(m.block)-1].Pos + 1) {
+	for _, start := range m.marks.TakeThrough(m.block[len(m.block)-1].Pos) {
 		inWindow := len(m.block) - before(m.block, start)
 		beyond, _ := slices.BinarySearch(depths, inWindow+1)
 		if depth := depths[beyond-1]; len(plans) == 0 || plans[len(plans)-1].depth != depth {
-			plans = append(plans, plan{depth, reduced[inWindow] - reduced[depth]})
+			plans = append(plans, plan{depth, start, reduced[inWindow] - reduced[depth]})
 		}
 	}
 	slices.Reverse(plans)

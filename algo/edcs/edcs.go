@@ -18,6 +18,7 @@
 package edcs
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -30,14 +31,17 @@ import (
 
 // Options define the subgraph.
 type Options struct {
-	// Beta, at least 3, is the paper's β. A vertex has at most β·b(v) edges in the subgraph.
+	// Beta, at least 3, is the paper's β. A vertex has at most β·b(v) edges in the
+	// subgraph. The default is 16.
 	Beta int
-	// Levels, at least 1, is the paper's W: the most units that a weight rounds to.
+	// Levels, at least 1, is the paper's W: the most units that a weight rounds to. The default is 256.
 	Levels     int
 	Capacities algo.Capacities
 }
 
-func (o Options) check() error {
+// complete fills in the defaults, and checks the rest.
+func (o *Options) complete() error {
+	o.Beta, o.Levels = cmp.Or(o.Beta, 16), cmp.Or(o.Levels, 256)
 	if o.Beta < 3 || o.Levels < 1 {
 		return fmt.Errorf("beta is %d and levels is %d: use a beta of at least 3 and at least 1 level", o.Beta, o.Levels)
 	}
@@ -47,23 +51,27 @@ func (o Options) check() error {
 // StreamOptions are the settings of the stream algorithm.
 type StreamOptions struct {
 	Options
-	// Interval, at least 1, is the paper's α: the first phase ends with an
-	// interval of so many edges that adds none. About one in Interval of the
-	// later edges of a randomly ordered stream is then stored. The paper's
-	// own α is 0, which stores everything, on any stream that fits on a disk.
+	// Interval fixes the paper's α: the first phase ends with an interval of so
+	// many edges that adds none. About one in Interval of the later edges of a
+	// randomly ordered stream is then stored. The default is 100, unless Length is set.
 	Interval int
-	// Epsilon and Starts say how it slides: see [smooth.Options].
+	// Length is the paper's m, the number of edges in a window. With it and no
+	// Interval, α is guessed as in the paper. The first guess is about
+	// ε·m/(4β²W²·log m), and a guess of 0 stores every later edge.
+	Length int64
+	// Epsilon is the paper's ε. It and Starts also say how it slides: see [smooth.Options].
 	Epsilon float64
 	Starts  int
 }
 
 // New returns the two-phase stream algorithm, the paper's Algorithm 1.
 func New(options StreamOptions) (*smooth.Matcher, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return nil, err
 	}
-	if options.Interval < 1 {
-		return nil, fmt.Errorf("the interval is %d: use at least 1", options.Interval)
+	if options.Interval < 0 || options.Length < 0 || !(options.Epsilon >= 0 && options.Epsilon < math.Inf(1)) {
+		return nil, fmt.Errorf("the interval is %d, the length %d and epsilon %v: use positive values, or 0 for the defaults",
+			options.Interval, options.Length, options.Epsilon)
 	}
 	const nominalFactor = 2
 	return smooth.NewMatcher(
@@ -74,9 +82,9 @@ func New(options StreamOptions) (*smooth.Matcher, error) {
 // instance is one run of Algorithm 1.
 type instance struct {
 	h        subgraph
-	interval int
-	// seen counts the edges of the current interval, in the first phase.
-	seen           int
+	schedule schedule
+	// seen is the first phase's place in the schedule.
+	seen           int64
 	foundUnderfull bool
 	// stopped marks the second phase, in which h and its unit are fixed.
 	stopped bool
@@ -85,13 +93,14 @@ type instance struct {
 }
 
 func newInstance(options StreamOptions) *instance {
-	return &instance{h: subgraph{Options: options.Options}, interval: options.Interval, underfull: heaviestByPair{}}
+	return &instance{h: subgraph{Options: options.Options}, schedule: newSchedule(options), underfull: heaviestByPair{}}
 }
 
 func (m *instance) Add(e algo.Edge) {
 	instances.RequirePair(e)
-	if m.stopped {
-		if m.h.underfull(e) {
+	if m.stopped || m.schedule.exhausted(m.seen) {
+		// Without an interval to end on, nothing is known of H, so every edge is kept (Claim 26).
+		if !m.stopped || m.h.underfull(e) {
 			m.underfull.add(e, m.h.Capacities)
 		}
 		return
@@ -101,9 +110,9 @@ func (m *instance) Add(e algo.Edge) {
 		m.h.insert(e)
 		m.foundUnderfull = true
 	}
-	if m.seen++; m.seen == m.interval {
-		m.stopped = !m.foundUnderfull
-		m.seen, m.foundUnderfull = 0, false
+	var intervalEnded bool
+	if m.seen, intervalEnded = m.schedule.next(m.seen); intervalEnded {
+		m.stopped, m.foundUnderfull = !m.foundUnderfull, false
 	}
 }
 
@@ -125,7 +134,7 @@ func (m *instance) AppendBinary(b []byte) ([]byte, error) {
 
 func (m *instance) UnmarshalBinary(data []byte) error {
 	r := wire.NewReader(data)
-	m.h.unit, m.seen = instances.ReadAmount(r), r.Index(m.interval)
+	m.h.unit, m.seen = instances.ReadAmount(r), int64(r.Index(m.schedule.places()))
 	m.foundUnderfull, m.stopped = r.Bool(), r.Bool()
 	if fraction, _ := math.Frexp(m.h.unit); fraction != 0.5 && fraction != 0 {
 		r.Fail("the unit of weight is no power of two")

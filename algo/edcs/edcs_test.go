@@ -169,8 +169,10 @@ func TestARepeatedPairKeepsOnlyItsHeaviestEdges(t *testing.T) {
 func TestBadOptionsAreRefused(t *testing.T) {
 	for _, options := range []StreamOptions{
 		{Options: Options{Beta: 2, Levels: 1}, Interval: 1, Starts: 1},
-		{Options: Options{Beta: 3}, Interval: 1, Starts: 1},
-		{Options: Options{Beta: 3, Levels: 1}, Starts: 1},
+		{Options: Options{Levels: -1}},
+		{Interval: -1},
+		{Length: -1},
+		{Length: 100, Epsilon: math.NaN(), Starts: 1},
 	} {
 		if _, err := New(options); err == nil {
 			t.Errorf("%+v was accepted", options)

@@ -10,7 +10,7 @@ import (
 // local search of the paper's Proposition 18. Edges that no b-matching needs,
 // because heavier ones join the same pair, are set aside first.
 func Subgraph(edges []algo.Edge, options Options) ([]algo.Edge, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return nil, err
 	}
 	return localSearch(edges, options), nil
@@ -20,7 +20,7 @@ func Subgraph(edges []algo.Edge, options Options) ([]algo.Edge, error) {
 // b-matching of the window's [Subgraph]. The order of the stream does not
 // have to be random.
 func NewSearch(options Options) (algo.Matcher, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return nil, err
 	}
 	return wholewindow.New(func(window []algo.Edge) algo.Result {

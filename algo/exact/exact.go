@@ -1,7 +1,7 @@
 // Package exact finds maximum-weight matchings and b-matchings of graphs, with
 // the dual solution that proves them optimal.
 //
-// It solves the fractional problem by shortest augmenting paths, and mends its
+// It solves the fractional problem by shortest augmenting paths, and repairs its
 // odd cycles with Edmonds' blossom algorithm. A matching takes O(nm log n) time
 // and O(n + m) memory.
 //

@@ -18,7 +18,7 @@ import (
 
 // Options are the settings of the algorithm.
 type Options struct {
-	// Epsilon is the paper's ε, at most 0.25.
+	// Epsilon is the paper's ε, at most 0.25. The default is 0.05.
 	Epsilon float64
 	// Starts says how it slides: see [smooth.Options].
 	Starts int
@@ -28,8 +28,8 @@ type Options struct {
 
 // New returns a matcher with the one-pass factor α, or 2α+ε over many starts.
 func New(options Options) (*smooth.Matcher, error) {
-	epsilon := options.Epsilon
-	if err := instances.CheckEpsilon(epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return nil, err
 	}
 	return smooth.NewMatcher(
@@ -41,8 +41,9 @@ func New(options Options) (*smooth.Matcher, error) {
 // given. It has no use for the queues, so its factor on a graph is 2(1+ε). It
 // does not read Options.Starts.
 func Solve(edges []algo.Edge, options Options) (algo.Result, error) {
-	if err := instances.CheckEpsilon(options.Epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return algo.Result{}, err
 	}
-	return instances.Run(edges, options.Epsilon, options.Capacities), nil
+	return instances.Run(edges, epsilon, options.Capacities), nil
 }

@@ -16,7 +16,7 @@ import (
 
 // Options are the settings of the algorithm.
 type Options struct {
-	// Epsilon is the paper's ε, at most 0.25.
+	// Epsilon is the paper's ε, at most 0.25. The default is 0.05.
 	Epsilon float64
 }
 
@@ -32,8 +32,8 @@ type Matcher struct {
 
 // New returns an empty Matcher.
 func New(options Options) (*Matcher, error) {
-	epsilon := options.Epsilon
-	if err := instances.CheckEpsilon(epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return nil, err
 	}
 	m := &Matcher{epsilon: epsilon, queueLimit: instances.QueueLimit(epsilon, 2)}
@@ -45,8 +45,8 @@ func New(options Options) (*Matcher, error) {
 // algorithm of Crouch, McGregor and Stubbs. It reads every positive weight as
 // 1, and its factor is 3+ε.
 func NewUnweighted(options Options) (*smooth.Matcher, error) {
-	epsilon := options.Epsilon
-	if err := instances.CheckEpsilon(epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return nil, err
 	}
 	// The optimum of ABC is at most 2·|M(AB)| + 2·|M(BC)| − |M(B)|, so the factor is 1 + 2/(1−β).

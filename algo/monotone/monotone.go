@@ -18,15 +18,15 @@ import (
 
 // Options are the settings of the algorithm.
 type Options struct {
-	// Epsilon is the paper's ε, at most 0.25.
+	// Epsilon is the paper's ε, at most 0.25. The default is 0.05.
 	Epsilon float64
 }
 
 // New returns a matcher with the factor of the paper's Lemma 16, which is
 // between 3.5+4.6ε and 3.5+4.8ε.
 func New(options Options) (*smooth.Matcher, error) {
-	epsilon := options.Epsilon
-	if err := instances.CheckEpsilon(epsilon); err != nil {
+	epsilon, err := instances.Epsilon(options.Epsilon)
+	if err != nil {
 		return nil, err
 	}
 	beta, onePass := epsilon/9, 2*(1+epsilon)

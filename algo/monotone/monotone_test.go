@@ -118,3 +118,19 @@ func TestAppendixAReachesThreeAndAHalf(t *testing.T) {
 		}
 	}
 }
+
+// On disjoint edges an instance is worth the sum of its edges, so the run from
+// position 2 is thinned away exactly if the next is within β of the first.
+func TestInstancesAreThinnedAtBetaAndNoSooner(t *testing.T) {
+	const epsilon, beta = 0.09, 0.01
+	for lost, wantInstances := range map[float64]int{0.99 * beta: 2, 1.01 * beta: 3} {
+		m := newMatcher(t, epsilon)
+		for i, w := range []float64{lost / 2, lost / 2, 1 - lost} {
+			m.MarkStart(int64(i + 1))
+			m.Add(algo.Edge{Pos: int64(i + 1), U: algo.Vertex(2 * i), V: algo.Vertex(2*i + 1), W: w})
+		}
+		if m.Instances() != wantInstances {
+			t.Errorf("with %v of the weight between them, there are %d instances, want %d", lost, m.Instances(), wantInstances)
+		}
+	}
+}

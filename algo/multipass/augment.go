@@ -1,6 +1,7 @@
 package multipass
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 )
 
 // AugmentOptions tunes [Augment]. Every count must be at least 1.
+// Left at 0, they are 3 layers, 100 rounds, 32 searches and 500 passes.
 type AugmentOptions struct {
 	// Layers is the most matched edges on an augmenting path: the paper's k.
 	// One round sees a path through i of them with a chance of 1/(2(2i)^i).
@@ -24,16 +26,19 @@ type AugmentOptions struct {
 	Seed uint64
 }
 
-func (o AugmentOptions) check() error {
+// complete fills in the defaults, and checks the rest.
+func (o *AugmentOptions) complete() error {
+	o.Layers, o.Rounds, o.Searches = cmp.Or(o.Layers, 3), cmp.Or(o.Rounds, 100), cmp.Or(o.Searches, 32)
+	o.MaxPasses = cmp.Or(o.MaxPasses, defaultMaxPasses)
 	if min(o.Layers, o.Rounds, o.Searches, o.MaxPasses) >= 1 && o.Searches <= mostLanes {
 		return nil
 	}
-	return fmt.Errorf("multipass: %+v: every count must be at least 1, and Searches at most %d", o, mostLanes)
+	return fmt.Errorf("multipass: %+v: every count must be at least 1, and Searches at most %d", *o, mostLanes)
 }
 
 // NewAugment returns a matcher that holds its window and runs [Augment] on it.
 func NewAugment(options AugmentOptions) (algo.Matcher, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return nil, err
 	}
 	return onHeldWindow(func(passes algo.Passes) (algo.Result, error) { return Augment(passes, options) }), nil
@@ -49,7 +54,7 @@ func NewAugment(options AugmentOptions) (algo.Matcher, error) {
 // best length of path; here searches share passes, and every path that is
 // still augmenting when its search ends is used.
 func Augment(passes algo.Passes, options AugmentOptions) (algo.Result, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return algo.Result{}, err
 	}
 	a := augmenter{

@@ -13,6 +13,8 @@ import (
 	"github.com/slidematch/slidematch/algo/internal/wholewindow"
 )
 
+const defaultMaxPasses = 500
+
 var errStreamChanged = errors.New("the stream changed between two passes; it must stay as it is until the matching is done")
 
 // reader counts the passes over a stream, and refuses those beyond a limit.

@@ -217,8 +217,8 @@ func TestAugmentRefusesAStreamThatGrows(t *testing.T) {
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {
-	if _, err := multipass.NewReplace(multipass.ReplaceOptions{MaxPasses: 1}); err == nil {
-		t.Error("an epsilon of 0 was accepted")
+	if _, err := multipass.NewReplace(multipass.ReplaceOptions{Epsilon: -1}); err == nil {
+		t.Error("a negative epsilon was accepted")
 	}
 	if _, err := multipass.NewAugment(multipass.AugmentOptions{Layers: 1, Rounds: 1, Searches: 65, MaxPasses: 1}); err == nil {
 		t.Error("65 searches were accepted")

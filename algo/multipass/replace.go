@@ -1,12 +1,14 @@
 package multipass
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bound"
+	"github.com/slidematch/slidematch/algo/internal/instances"
 )
 
 const (
@@ -17,22 +19,24 @@ const (
 
 // ReplaceOptions tunes [Replace].
 type ReplaceOptions struct {
-	// Epsilon, above 0 and at most 1, sets the factor 2(1+ε).
+	// Epsilon, at most 1, sets the factor 2(1+ε). The default is 0.05.
 	Epsilon float64
-	// MaxPasses, at least 1, limits the passes. Without it they are O(1/ε³).
+	// MaxPasses limits the passes, which are O(1/ε³) otherwise. The default is 500.
 	MaxPasses int
 }
 
-func (o ReplaceOptions) check() error {
+// complete fills in the defaults, and checks the rest.
+func (o *ReplaceOptions) complete() error {
+	o.Epsilon, o.MaxPasses = cmp.Or(o.Epsilon, instances.DefaultEpsilon), cmp.Or(o.MaxPasses, defaultMaxPasses)
 	if o.Epsilon > 0 && o.Epsilon <= 1 && o.MaxPasses >= 1 {
 		return nil
 	}
-	return fmt.Errorf("multipass: %+v: Epsilon must be in (0, 1] and MaxPasses at least 1", o)
+	return fmt.Errorf("multipass: %+v: Epsilon must be in (0, 1] and MaxPasses at least 1", *o)
 }
 
 // NewReplace returns a matcher that holds its window and runs [Replace] on it.
 func NewReplace(options ReplaceOptions) (algo.Matcher, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return nil, err
 	}
 	return onHeldWindow(func(passes algo.Passes) (algo.Result, error) { return Replace(passes, options) }), nil
@@ -45,7 +49,7 @@ func NewReplace(options ReplaceOptions) (algo.Matcher, error) {
 // The guarantee is 2(1+ε). If MaxPasses ends the work sooner, it is what the
 // upper bound proves, and 3+2√2 at worst. The bound is not in the paper.
 func Replace(passes algo.Passes, options ReplaceOptions) (algo.Result, error) {
-	if err := options.check(); err != nil {
+	if err := options.complete(); err != nil {
 		return algo.Result{}, err
 	}
 	margin := 2 * options.Epsilon / 3 // γ
@@ -105,7 +109,7 @@ func (m *matching) replacePass(stream *reader, margin float64) float64 {
 
 // weightMeeting adds up the matched edges that share a vertex with e.
 func (m matching) weightMeeting(e algo.Edge) float64 {
-	if m[e.U].Pos == m[e.V].Pos {
+	if m[e.U] == m[e.V] {
 		return m[e.U].W
 	}
 	return m[e.U].W + m[e.V].W

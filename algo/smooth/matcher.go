@@ -61,7 +61,7 @@ func newSubadditive(options Options, open func() Instance, value func(algo.Resul
 	if err != nil {
 		return nil, err
 	}
-	window := newWindow(options.Alpha, beta, opener(open, value))
+	window := newWindow(options.factor(), beta, opener(open, value))
 	return &Matcher{window, window.slid}, nil
 }
 
@@ -158,7 +158,7 @@ func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
 func (m *Matcher) UnmarshalBinary(data []byte) error {
 	r := wire.NewReader(data)
 	m.window.thinned = r.Index(1 << 30)
-	m.window.histogram = histogram.Read(r, func() *matchingRun {
+	m.window.histogram = histogram.Read(r, m.window.beta > 0, func() *matchingRun {
 		run := m.window.open()
 		if err := instanceOf(run).UnmarshalBinary(r.Bytes()); err != nil {
 			r.Fail("in an instance, " + err.Error())

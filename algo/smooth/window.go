@@ -10,10 +10,12 @@
 package smooth
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"github.com/slidematch/slidematch/algo/internal/histogram"
+	"github.com/slidematch/slidematch/algo/internal/instances"
 )
 
 // MaxStarts is the most window starts that each get an instance of their own.
@@ -21,17 +23,21 @@ const MaxStarts = 128
 
 // Options are the settings of a [Window] or a [Matcher].
 type Options struct {
-	// Alpha is the one-pass algorithm's factor.
+	// Alpha is the one-pass algorithm's factor, or 0 if that is unknown.
 	Alpha float64
-	// Epsilon is what the histogram adds to 2α. Instances grow with its inverse.
+	// Epsilon is what the histogram adds to 2α. Instances grow with its inverse. The default is 0.05.
 	Epsilon float64
 	// Starts is the most marked starts that are alive at once, or 0 if that
 	// is unknown. From 1 to MaxStarts no instance is dropped and the factor stays α.
 	Starts int
 }
 
+func (o Options) factor() float64 { return cmp.Or(o.Alpha, math.Inf(1)) }
+
 // beta returns the histogram's β, for which α + α/(1−β) = 2α+ε, or 0 if none is needed.
 func (o Options) beta() (float64, error) {
+	// Any β is sound, so an unknown α may count as 1 here.
+	o.Alpha, o.Epsilon = cmp.Or(o.Alpha, 1), cmp.Or(o.Epsilon, instances.DefaultEpsilon)
 	switch {
 	case !(o.Alpha >= 1) || math.IsInf(o.Alpha, 1):
 		return 0, fmt.Errorf("alpha is %v: give the one-pass factor, finite and at least 1", o.Alpha)
@@ -94,7 +100,7 @@ func NewWindow[Item, Solution any](options Options, open func() OnePass[Item, So
 	if err != nil {
 		return nil, err
 	}
-	return newWindow(options.Alpha, beta, func() *run[Item, Solution] {
+	return newWindow(options.factor(), beta, func() *run[Item, Solution] {
 		instance := open()
 		return &run[Item, Solution]{instance: instance, solve: instance.Solve}
 	}), nil
@@ -110,7 +116,7 @@ func (w *Window[Item, Solution]) MarkStart(pos int64) { w.histogram.Mark(pos) }
 
 // Add appends an item to the stream.
 func (w *Window[Item, Solution]) Add(pos int64, item Item) {
-	opened := w.histogram.Due(pos)
+	opened := w.histogram.Arrive(pos)
 	if opened {
 		w.histogram.Open(pos, w.open())
 	}
@@ -131,6 +137,7 @@ func (w *Window[Item, Solution]) thinningIsDue() bool {
 }
 
 // Expire moves the window's beginning forward to a marked position.
+// It panics on misuse, as a [Matcher] does.
 func (w *Window[Item, Solution]) Expire(first int64) {
 	w.histogram.Expire(first, func(*run[Item, Solution]) {})
 }
@@ -150,7 +157,7 @@ func (w *Window[Item, Solution]) Solve() (solution Solution, value float64) {
 }
 
 // Factor returns the most by which the window's optimum can exceed the value
-// of its solution: 2α+ε, or α where each start has an instance.
+// of its solution: 2α+ε, or α where each start has an instance. It is +Inf if α is unknown.
 func (w *Window[Item, Solution]) Factor() float64 { return w.slid(w.alpha) }
 
 func (w *Window[Item, Solution]) slid(alpha float64) float64 {

@@ -122,12 +122,33 @@ func TestFewStartsKeepTheOnePassFactor(t *testing.T) {
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {
-	for _, options := range []smooth.Options{{}, {Alpha: 0.5, Epsilon: 1}, {Alpha: math.Inf(1), Epsilon: 1}, {Alpha: 2}, {Alpha: 2, Epsilon: math.NaN()}} {
+	for _, options := range []smooth.Options{{Alpha: 0.5, Epsilon: 1}, {Alpha: math.Inf(1), Epsilon: 1}, {Alpha: 2, Epsilon: -1}, {Alpha: 2, Epsilon: math.NaN()}} {
 		if _, err := smooth.NewMatcher(options, nil); err == nil {
 			t.Errorf("%+v was accepted", options)
 		}
 	}
 	if _, err := smooth.NewLookahead(3, 1, nil); err == nil {
 		t.Error("a beta of 1 was accepted")
+	}
+}
+
+type counter struct{ count float64 }
+
+func (c *counter) Add(struct{}) { c.count++ }
+
+func (c *counter) Solve() (float64, float64) { return c.count, c.count }
+
+func TestZeroOptionsSlideAndClaimNoFactor(t *testing.T) {
+	w, err := smooth.NewWindow(smooth.Options{}, func() smooth.OnePass[struct{}, float64] { return new(counter) })
+	if err != nil {
+		t.Fatal(err)
+	}
+	for pos := int64(1); pos <= 1000; pos++ {
+		w.MarkStart(pos)
+		w.Add(pos, struct{}{})
+	}
+	w.Expire(501)
+	if count, _ := w.Solve(); count < 500/1.05 || count > 500 || !math.IsInf(w.Factor(), 1) {
+		t.Errorf("counted %v of 500 items, with the factor %v", count, w.Factor())
 	}
 }

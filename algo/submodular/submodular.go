@@ -9,7 +9,6 @@
 package submodular
 
 import (
-	"errors"
 	"math"
 	"math/rand/v2"
 
@@ -19,6 +18,7 @@ import (
 
 // Options are the settings of the algorithm.
 type Options struct {
+	// Objective is [Coverage] if nil.
 	Objective  Objective
 	Capacities algo.Capacities
 	// Seed decides which edges are dropped under an objective that is not monotone.
@@ -31,7 +31,7 @@ type Options struct {
 // New returns a matcher whose results give the objective's value in [algo.Result.Value].
 func New(options Options) (*smooth.Matcher, error) {
 	if options.Objective == nil {
-		return nil, errors.New("the objective is nil: give one, such as submodular.Coverage()")
+		options.Objective = Coverage()
 	}
 	r := newRule(options)
 	return smooth.NewSubmodular(

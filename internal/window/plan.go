@@ -102,7 +102,7 @@ func (p *Plan) chooseAlgorithm() error {
 }
 
 func (p *Plan) cannotTake(what string, able func(catalog.Algorithm) bool) string {
-	return fmt.Sprintf("the algorithm %s cannot take %s; these can, with --algorithm: %s", p.algorithm.Name, what, algorithmsThat(able))
+	return fmt.Sprintf("the algorithm %s does not support %s; these do, with --algorithm: %s", p.algorithm.Name, what, algorithmsThat(able))
 }
 
 func algorithmsThat(able func(catalog.Algorithm) bool) string {
@@ -123,6 +123,10 @@ func (p *Plan) paramsFor(n *names) catalog.Params {
 // Setting is a flag's name and its value.
 type Setting struct{ Name, Value string }
 
+// unknownToOldState names the settings that some saved state predates. At
+// their defaults they stay out of the shape, so that such state still fits.
+var unknownToOldState = []string{"edcs-length"}
+
 // Shape lists the settings that saved state depends on, each spelled in one
 // way. State may be restored only under a plan of the same shape.
 func (p *Plan) Shape() []Setting {
@@ -142,8 +146,9 @@ func (p *Plan) Shape() []Setting {
 	if p.Timed {
 		shape = append(shape, Setting{"grace", p.spell(p.Grace)}, Setting{"max-jump", p.spell(p.MaxJump)})
 	}
-	for _, s := range tuningSettings(p.settings.Tuning) {
-		if slices.Contains(p.algorithm.Reads, s.Name) {
+	defaults := tuningSettings(defaultTuning)
+	for i, s := range tuningSettings(p.settings.Tuning) {
+		if slices.Contains(p.algorithm.Reads, s.Name) && (s != defaults[i] || !slices.Contains(unknownToOldState, s.Name)) {
 			shape = append(shape, s)
 		}
 	}

@@ -42,7 +42,7 @@ func TestRefusalsNameTheSettingAndTheCure(t *testing.T) {
 		{"algorithm=best", "algorithm", "auto, "},
 		{"capacity-u=2", "capacity-u", "add --bipartite"},
 		{"algorithm=greedy capacity=2", "capacity", "local-ratio"},
-		{"algorithm=greedy bipartite=true capacity-v=2", "capacity-v", "greedy cannot take capacities"},
+		{"algorithm=greedy bipartite=true capacity-v=2", "capacity-v", "greedy does not support capacities"},
 		{"algorithm=greedy capacities=some.csv", "capacities", "local-ratio"},
 		{"objective=coverage", "objective", "submodular"},
 	} {

@@ -42,6 +42,8 @@ func TestTimeTranscripts(t *testing.T) {
 15 closes -10–10 [1 2 4]
 8 is late
 early 0–20 [1 2 3 4 5]`},
+		{"an early snapshot runs ahead of a hop that waits out the grace", "grace=5s", []int64{1, 2, 14}, `
+early 0–20 [1 2 3]`},
 		{"a far-future edge closes nothing", "", []int64{1, 2, future, 3, 11}, `
 11 closes -10–10 [1 2 4]
 early 0–20 [1 2 4 5]`},

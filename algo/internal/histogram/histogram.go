@@ -7,7 +7,11 @@
 // before it cannot grow older than two windows.
 package histogram
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/slidematch/slidematch/algo/internal/marks"
+)
 
 // Bucket is an instance that has been fed a suffix of the stream.
 type Bucket[T any] struct {
@@ -15,6 +19,8 @@ type Bucket[T any] struct {
 	// window of any start from Start to Oldest.
 	Start, Oldest int64
 	Instance      T
+	// bridges is set once instances just before it have been thinned away.
+	bridges bool
 }
 
 // Histogram holds instances on ever shorter suffixes of a stream.
@@ -23,49 +29,41 @@ type Histogram[T any] struct {
 	// and is the only one that may have seen more.
 	Buckets []Bucket[T]
 
-	first int64   // where the window begins
-	marks []int64 // starts that no item has reached, ascending
+	marks marks.Starts // pending until an item reaches them
 
 	values, laterMax []float64 // scratch of Thin
 }
 
 // New returns the histogram of an empty stream.
-func New[T any]() Histogram[T] { return Histogram[T]{first: 1, marks: []int64{1}} }
+func New[T any]() Histogram[T] { return Histogram[T]{marks: marks.New()} }
 
 // Mark announces that a later window will begin at pos.
-func (h *Histogram[T]) Mark(pos int64) {
-	if i, found := slices.BinarySearch(h.marks, pos); !found {
-		h.marks = slices.Insert(h.marks, i, pos)
-	}
-}
+func (h *Histogram[T]) Mark(pos int64) { h.marks.Mark(pos) }
 
-// Due reports whether Open must be called before the item at pos is fed.
-func (h *Histogram[T]) Due(pos int64) bool { return len(h.marks) > 0 && h.marks[0] <= pos }
+// Arrive notes the next item, and reports whether Open must be called before it is fed.
+func (h *Histogram[T]) Arrive(pos int64) bool {
+	h.marks.Arrive(pos)
+	return h.marks.Reached(pos)
+}
 
 // Open adds an instance whose first item will be the one at pos.
 func (h *Histogram[T]) Open(pos int64, instance T) {
-	h.Buckets = append(h.Buckets, Bucket[T]{Start: h.marks[0], Oldest: pos, Instance: instance})
-	h.dropMarksBefore(pos + 1)
-}
-
-func (h *Histogram[T]) dropMarksBefore(pos int64) {
-	i, _ := slices.BinarySearch(h.marks, pos)
-	h.marks = h.marks[i:]
+	h.Buckets = append(h.Buckets, Bucket[T]{Start: h.marks.TakeThrough(pos)[0], Oldest: pos, Instance: instance})
 }
 
 // Expire moves the window's beginning to a marked position, and hands the
 // instances that are no longer needed to drop.
 func (h *Histogram[T]) Expire(first int64, drop func(T)) {
-	if first <= h.first {
+	if first <= h.First() {
 		return
 	}
-	h.first = first
-	h.dropMarksBefore(first)
 	expired := 0
 	for expired < len(h.Buckets) && h.Buckets[expired].Oldest < first {
 		expired++
 	}
-	if 0 < expired && expired < len(h.Buckets) && h.Buckets[expired].Start > first {
+	inside := h.Buckets[expired:]
+	h.marks.Advance(first, len(inside) > 0 && (inside[0].Start <= first || inside[0].bridges))
+	if expired > 0 && len(inside) > 0 && inside[0].Start > first {
 		expired-- // this start's own instance was thinned away
 	}
 	for _, b := range h.Buckets[:expired] {
@@ -75,11 +73,11 @@ func (h *Histogram[T]) Expire(first int64, drop func(T)) {
 }
 
 // First returns where the window begins.
-func (h *Histogram[T]) First() int64 { return h.first }
+func (h *Histogram[T]) First() int64 { return h.marks.First() }
 
 // Exact reports whether the oldest instance has seen the window and no more.
 // If not, there is a second one, and it has seen only a suffix of the window.
-func (h *Histogram[T]) Exact() bool { return len(h.Buckets) == 0 || h.Buckets[0].Oldest >= h.first }
+func (h *Histogram[T]) Exact() bool { return len(h.Buckets) == 0 || h.Buckets[0].Oldest >= h.First() }
 
 // Inside returns the buckets that have seen nothing outside the window. The
 // first of them answers for it.
@@ -106,6 +104,7 @@ func (h *Histogram[T]) Thin(beta float64, value func(T) float64, drop func(T)) {
 			drop(inside[j].Instance)
 			j++
 		}
+		inside[j].bridges = inside[j].bridges || j > i+1
 		inside[kept], i = inside[j], j
 	}
 	h.Buckets = slices.Delete(h.Buckets, len(h.Buckets)-len(inside)+kept, len(h.Buckets))

@@ -27,6 +27,7 @@ func opened(instances int) *histogram.Histogram[int] {
 	h := histogram.New[int]()
 	for i := range instances {
 		h.Mark(int64(i + 1))
+		h.Arrive(int64(i + 1))
 		h.Open(int64(i+1), i)
 	}
 	return &h
@@ -76,12 +77,12 @@ func TestStartsWithNoItemBetweenShareAnInstance(t *testing.T) {
 	for _, pos := range []int64{9, 3, 5, 5} {
 		h.Mark(pos)
 	}
-	if h.Due(2) || !h.Due(7) {
+	if h.Arrive(2) || !h.Arrive(7) {
 		t.Fatal("an instance is due at the first mark and not before")
 	}
 	h.Open(7, 1)
 	h.Expire(5, func(int) {})
-	if h.Due(8) || !h.Due(9) || !h.Exact() || len(h.Buckets) != 1 {
+	if h.Arrive(8) || !h.Arrive(9) || !h.Exact() || len(h.Buckets) != 1 {
 		t.Errorf("got %+v, want one exact instance and the mark at 9", h)
 	}
 }

@@ -62,7 +62,7 @@ func (b *Bank) Offer(e algo.Edge) bool {
 	if !Admit(&e) {
 		return false
 	}
-	opened := b.histogram.Due(e.Pos)
+	opened := b.histogram.Arrive(e.Pos)
 	if opened {
 		b.histogram.Open(e.Pos, b.table.open())
 	}

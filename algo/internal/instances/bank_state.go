@@ -12,7 +12,7 @@ func (b *Bank) Append(data []byte) []byte { return b.histogram.Append(data, b.ta
 // Read loads what Append wrote into a new bank. Columns are numbered afresh.
 // The capacities must already answer for the saved vertices.
 func (b *Bank) Read(r *wire.Reader) {
-	b.histogram = histogram.Read(r, func() int { return b.table.readColumn(r) })
+	b.histogram = histogram.Read(r, b.options.Beta > 0, func() int { return b.table.readColumn(r) })
 }
 
 func (t *table) appendColumn(b []byte, c int) []byte {

@@ -17,17 +17,22 @@
 package instances
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/slidematch/slidematch/algo"
 )
 
-// CheckEpsilon refuses an ε for which the papers' proofs do not hold.
-func CheckEpsilon(epsilon float64) error {
+// DefaultEpsilon is the ε of every algorithm whose options leave it at 0.
+const DefaultEpsilon = 0.05
+
+// Epsilon returns the ε that an option stands for. It refuses one for which the papers' proofs do not hold.
+func Epsilon(option float64) (float64, error) {
+	epsilon := cmp.Or(option, DefaultEpsilon)
 	if !(epsilon >= 1e-6 && epsilon <= 0.25) {
-		return fmt.Errorf("epsilon is %v: use a value from 0.000001 to 0.25", epsilon)
+		return 0, fmt.Errorf("epsilon is %v: use a value from 0.000001 to 0.25", epsilon)
 	}
-	return nil
+	return epsilon, nil
 }
 
 // RequirePair panics on a hyperedge, for which a graph algorithm would

@@ -6,6 +6,8 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/edgecodec"
+	"github.com/slidematch/slidematch/algo/internal/instances"
+	"github.com/slidematch/slidematch/algo/internal/marks"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -13,6 +15,7 @@ import (
 type Matcher struct {
 	solve func([]algo.Edge) algo.Result
 	edges []algo.Edge
+	order marks.Order
 }
 
 // New returns an empty Matcher. Solve gets the window's matchable edges in
@@ -24,15 +27,17 @@ func New(solve func(window []algo.Edge) algo.Result) *Matcher {
 // MarkStart does nothing, since a window may start at any edge.
 func (m *Matcher) MarkStart(int64) {}
 
-// Add appends an edge to the window.
+// Add appends an edge to the window. It panics on a hyperedge.
 func (m *Matcher) Add(e algo.Edge) {
-	if e.Matchable() {
+	if instances.Admit(&e) {
+		m.order.Arrive(e.Pos)
 		m.edges = append(m.edges, e)
 	}
 }
 
 // Expire drops the edges before first.
 func (m *Matcher) Expire(first int64) {
+	m.order.Require(first)
 	expired := 0
 	for expired < len(m.edges) && m.edges[expired].Pos < first {
 		expired++

@@ -90,7 +90,9 @@ func drawTuning(random *rand.Rand, s size) config.Tuning {
 	tuning.Keep = pick(random, 1, s.window/3, s.window/2, defaults.Keep)
 	tuning.BlockSize = pick(random, 0, 1, s.window/3, s.window/2, 2*s.window)
 	tuning.EDCSMethod = pick(random, "stream", "search")
-	tuning.EDCSBeta, tuning.EDCSInterval = pick(random, 3, defaults.EDCSBeta), pick(random, 2, 20)
+	tuning.EDCSBeta, tuning.EDCSInterval = pick(random, 3, defaults.EDCSBeta), pick(random, 0, 2, 20)
+	tuning.EDCSLength = 100_000
+	tuning.EDCSLevels = pick(random, 1, defaults.EDCSLevels)
 	tuning.AugmentRounds = 2
 	tuning.MaxPasses = pick(random, 1, 4, defaults.MaxPasses)
 	return tuning

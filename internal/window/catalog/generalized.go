@@ -1,9 +1,12 @@
 package catalog
 
 import (
+	"cmp"
+
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/edcs"
 	"github.com/slidematch/slidematch/algo/submodular"
+	"github.com/slidematch/slidematch/config"
 )
 
 var generalized = []Algorithm{
@@ -13,7 +16,7 @@ var generalized = []Algorithm{
 		Guarantee:  "none; 2−1/(2W)+ε needs a huge β",
 		Memory:     "β·Σb/2 and the underfull edges, for each start",
 		Capacities: true,
-		Reads:      []string{"edcs-method", "edcs-beta", "edcs-levels", "edcs-interval", "epsilon"},
+		Reads:      []string{"edcs-method", "edcs-beta", "edcs-levels", "edcs-interval", "edcs-length", "epsilon"},
 		New:        newEDCS,
 	},
 	{
@@ -38,7 +41,11 @@ func newEDCS(p Params) (algo.Matcher, error) {
 	if p.EDCSMethod == "search" {
 		return edcs.NewSearch(options)
 	}
-	return asMatcher(edcs.New(edcs.StreamOptions{Options: options, Interval: p.EDCSInterval, Epsilon: p.Epsilon, Starts: p.Starts}))
+	length := cmp.Or(p.EDCSLength, p.Length)
+	if p.EDCSInterval == 0 && length == 0 {
+		return nil, &config.Error{Flag: "edcs-length", Problem: "guessing the interval needs the number of edges in a window; give it, or use a count window"}
+	}
+	return asMatcher(edcs.New(edcs.StreamOptions{Options: options, Interval: p.EDCSInterval, Length: length, Epsilon: p.Epsilon, Starts: p.Starts}))
 }
 
 func objective(p Params) submodular.Objective {
