@@ -47,7 +47,7 @@ func (d deadLetters) add(at *cursor, record *kgo.Record, refusal *input.Refusal)
 	}
 	at.open.deadLetters[refusal.Reason]++
 	if d.warned.due(string(refusal.Reason), at.now) {
-		d.log.Warn("a record is a dead letter; others for this reason go unlogged for a minute",
+		d.log.Warn("sent a record to the dead-letter topic; further ones with this reason are not logged for a minute",
 			"offset", record.Offset, "reason", refusal.Reason, "detail", refusal.Detail, "dead_letter_topic", d.layout.DeadLetters.Name)
 	}
 }

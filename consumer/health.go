@@ -43,7 +43,7 @@ func (h *health) note(trouble error) {
 	switch {
 	case trouble == nil:
 		if before != nil && !errors.Is(before, errStarting) {
-			h.log.Info("the brokers and the topics are there")
+			h.log.Info("the brokers and the topics are available")
 		}
 		h.loggedAt = time.Time{}
 	case time.Since(h.loggedAt) < reminderInterval && missing == errors.Is(before, topics.ErrMissing):

@@ -158,7 +158,7 @@ func (m *matching) publish(snapshot *event.Snapshot) {
 
 func (m *matching) warnOfStranded() {
 	if count := m.current.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
-		m.log.Warn("edges lie far ahead of their window id's time, and wait for it; check their timestamps, or raise --max-jump",
+		m.log.Warn("some edges are far ahead of their window id's event time, and are held until it reaches them; check their timestamps, or raise --max-jump",
 			"window_id", m.current.ID, "edges", count)
 	}
 }

@@ -19,7 +19,7 @@ import (
 const resetTimeout = 5 * time.Minute
 
 // Reset deletes a stopped group's state and repartition topics and moves its
-// input offsets, so that every window starts afresh. It tells out each step.
+// input offsets, so that every window starts over. It writes each step to out.
 // Unless settings.Yes is set, it changes nothing. If it fails, call it again.
 func Reset(ctx context.Context, settings config.Reset, out io.Writer) error {
 	if err := settings.Check(); err != nil {

@@ -46,7 +46,7 @@ func (m *matching) begin(ctx context.Context, committed txn.Position) (int64, er
 			"it ends at input offset %d, but the group has committed %d", saved.Offset, committed.Offset)})
 	}
 	if committed.Offset >= 0 && committed.Offset != saved.Offset {
-		m.log.Warn("ignoring an offset that was set from outside, since the windows would no longer fit it; use 'slidematch reset' to move",
+		m.log.Warn("ignoring an offset that another tool set, because the saved windows would not match it; use 'slidematch reset' to move",
 			"group_offset", committed.Offset, "state_offset", saved.Offset)
 	}
 	if err := m.rebuild(ctx, saved.Windows, flushed); err != nil {

@@ -101,9 +101,9 @@ func (s *stateStore) poll(ctx context.Context) (kgo.Fetches, error) {
 
 // unusable stops the service for state that cannot be read.
 func (s *stateStore) unusable(err error) error {
-	cure := "put back a good copy of the topic"
+	advice := "restore the topic from a good copy"
 	if _, newer := errors.AsType[*statelog.NewerError](err); newer {
-		cure = "run the newer release"
+		advice = "run the newer release"
 	}
-	return halt.Errorf("state topic %s: %w; %s, or %s", s.topic.Name, err, cure, halt.ResetAdvice)
+	return halt.Errorf("state topic %s: %w; %s, or %s", s.topic.Name, err, advice, halt.ResetAdvice)
 }

@@ -48,10 +48,10 @@ func (s *session) checkInput() error {
 		return halt.Errorf("the partition ends at offset %d, but %d was reached before: the topic was recreated or truncated; %s",
 			span.End, s.at.offset, halt.ResetAdvice)
 	case s.at.offset < span.Start && !s.skipLostInput:
-		return halt.Errorf("input is lost: retention removed offsets %d to %d before they were read; start with --skip-lost-input to go on without them",
+		return halt.Errorf("input is lost: retention removed offsets %d to %d before they were read; start with --skip-lost-input to continue without them",
 			s.at.offset, span.Start-1)
 	case s.at.offset < span.Start:
-		s.log.Warn("going on without input that retention removed", "from", s.at.offset, "to", span.Start-1)
+		s.log.Warn("continuing without input that retention removed", "from", s.at.offset, "to", span.Start-1)
 		s.at.open.lost, s.at.offset = span.Start-s.at.offset, span.Start
 	}
 	return nil

@@ -10,21 +10,19 @@ import (
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
-func init() { commands = append(commands, newAlgorithms) }
-
 func newAlgorithms() *cobra.Command {
 	return &cobra.Command{
 		Use:   "algorithms",
-		Short: "List the algorithms, each with its problem, guarantee and memory",
+		Short: "List the algorithms, with their guarantees and memory use",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			list := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 			for _, a := range catalog.All() {
 				fmt.Fprintf(list, "%s\t%s\n", a.Name, a.Problem)
 				fmt.Fprintf(list, "  guarantee\t%s\n  memory\t%s\n", a.Guarantee, a.Memory)
-				fmt.Fprintf(list, "  also takes\t%s\n  tuning\t%s\n\t\n", listed("", extensions(a)), listed("--", a.Reads))
+				fmt.Fprintf(list, "  supports\t%s\n  tuning\t%s\n\t\n", listed("", extensions(a)), listed("--", a.Reads))
 			}
-			fmt.Fprintln(list, "A guarantee g means optimum ≤ g × weight. n counts a window's vertices, and ε is --epsilon.")
+			fmt.Fprintln(list, "A guarantee g means optimum ≤ g × weight. n is the number of vertices in a\nwindow, b a capacity, and ε is --epsilon. docs/algorithms.md explains the rest.")
 			return list.Flush()
 		},
 	}

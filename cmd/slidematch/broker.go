@@ -8,16 +8,14 @@ import (
 	"github.com/slidematch/slidematch/internal/kafka/broker"
 )
 
-func init() { commands = append(commands, newBroker) }
-
 func newBroker() *cobra.Command {
 	var settings config.Broker
 	var logging config.Logging
 	return withSettings(&cobra.Command{
 		Use:   "broker",
 		Short: "Run an in-memory Kafka broker for development",
-		Long: "Run an in-memory Kafka broker for development.\n\n" +
-			"It creates topics on first use, keeps every record until it stops, and asks for no login.",
+		Long: `Run an in-memory Kafka broker for development. It creates topics on first use,
+keeps every record until it stops, and has no authentication.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			running, err := broker.Start(settings.Listen, kfake.DefaultNumPartitions(settings.Partitions))

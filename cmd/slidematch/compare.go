@@ -8,18 +8,17 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/compare"
 )
 
-func init() { commands = append(commands, newCompare) }
-
 func newCompare() *cobra.Command {
 	var job compare.Job
 	cmd := withSettings(&cobra.Command{
 		Use:   "compare FILE",
-		Short: "Run every algorithm on a file, and print one table",
-		Long: "Run every algorithm on a file, and print its weight, its share of the optimum, the edges\n" +
-			"that it held and its time. The file is loaded into memory. --algorithm takes a list.",
-		Example: "  slidematch compare offers.csv --window 10000\n" +
-			"  slidematch compare offers.csv --algorithm auto,lookahead,blocks --epsilon 0.1",
-		Args: cobra.ExactArgs(1),
+		Short: "Compare the algorithms on a file",
+		Long: `Run every algorithm on a file, and print its weight, its share of the optimum,
+the number of edges that it stored, and its time. The file is loaded into
+memory. --algorithm takes a comma-separated list.`,
+		Example: `  slidematch compare examples/offers.csv --window 6 --hop 2
+  slidematch compare trips.csv --algorithm auto,lookahead,blocks --epsilon 0.1`,
+		Args: needsFiles(edgesFile),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			job.Algorithms = strings.FieldsFunc(ifGiven(cmd, "algorithm", job.Matching.Algorithm), func(r rune) bool { return r == ',' || r == ' ' })
 			job.Path, job.Stdin, job.Out, job.Notes = args[0], cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()

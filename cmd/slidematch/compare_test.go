@@ -17,8 +17,8 @@ func TestCompare(t *testing.T) {
 	}{
 		{path, "", len(catalog.All()), []string{"OF OPTIMUM", "auto 8.00 100.00% 100.00% 3", "greedy 5.00 62.50% 62.50% 1", "exact 8.00"}},
 		{path, "--algorithm greedy", 2, []string{"greedy 5.00 62.50%"}},
-		{path, "--capacity 2 --algorithm auto,blocks", 3, []string{"auto 13.00 100.00%", "blocks takes no capacities"}},
-		{`{"vertices":[1,2,3],"w":2}`, "--algorithm local-ratio", 2, []string{"OF BOUND", "local-ratio 2.00", "exact takes no hyperedges"}},
+		{path, "--capacity 2 --algorithm auto,blocks", 3, []string{"auto 13.00 100.00%", "blocks does not support capacities"}},
+		{`{"vertices":[1,2,3],"w":2}`, "--algorithm local-ratio", 2, []string{"OF BOUND", "local-ratio 2.00", "exact does not support hyperedges"}},
 	} {
 		printed := slidematch(t, c.stdin, "compare - "+c.flags).ok(t)
 		table, _, _ := strings.Cut(printed, "\n\n")

@@ -20,9 +20,6 @@ const (
 	exitWrongUsage = 2
 )
 
-// commands holds a constructor for each subcommand, added by that command's file.
-var commands []func() *cobra.Command
-
 func main() {
 	paceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -33,17 +30,29 @@ func main() {
 
 func newRoot() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "slidematch",
-		Short:         "Certified maximum-weight matchings of sliding windows, on Kafka",
-		Long:          "Certified maximum-weight matchings of sliding windows, on Kafka.\n\nEvery flag is also a variable: --input-topic is SLIDEMATCH_INPUT_TOPIC. The flag wins.",
+		Use:   "slidematch",
+		Short: "Certified maximum-weight matchings of sliding windows, on Kafka",
+		Long: `Maximum-weight matchings of sliding windows on Kafka, each with an upper bound
+that proves how near the optimum it is.
+
+Every flag is also an environment variable: --input-topic is
+SLIDEMATCH_INPUT_TOPIC. If both are set, the flag wins.`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
-	}
+	addCommands(root, "Try it", newDemo(), newBroker(), newAlgorithms())
+	addCommands(root, "On files", newMatch(), newVerify(), newCompare())
+	addCommands(root, "On Kafka", newRun(), newSend(), newWatch(), newView(), newReset())
 	return root
+}
+
+func addCommands(root *cobra.Command, heading string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: heading, Title: heading + ":"})
+	for _, cmd := range commands {
+		cmd.GroupID = heading
+		root.AddCommand(cmd)
+	}
 }
 
 // execute runs a command line and returns its exit status.

@@ -6,19 +6,19 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/match"
 )
 
-func init() { commands = append(commands, newMatch) }
-
 func newMatch() *cobra.Command {
 	var job match.Job
 	return withSettings(&cobra.Command{
 		Use:   "match FILE",
-		Short: "Match the edges of a file, with no Kafka",
-		Long: "Match the edges of a file, with no Kafka, and print the snapshots that run would publish:\n" +
-			"as JSON Lines when piped, and as a table on a terminal. The file - is standard input.",
-		Example: `  slidematch match offers.csv --window 10000 --hop 1000
-  slidematch match trips.csv --window 1h --hop 5m --sort --u-field pickup_zone --v-field dropoff_zone
-  slidematch match ratings.tsv.gz --window all --bipartite --capacity-u 3 > matching.jsonl`,
-		Args: cobra.ExactArgs(1),
+		Short: "Match the edges of a file, without Kafka",
+		Long: `Match the edges of a file, without Kafka, and print the snapshots that run would
+publish: as a table on a terminal, and as JSON Lines otherwise. Give - as FILE
+to read standard input.`,
+		Example: `  slidematch match examples/offers.csv --window 6 --hop 2
+  slidematch match trips.csv --window 1h --hop 5m --sort \
+      --u-field pickup_zone --v-field dropoff_zone
+  slidematch match ratings.tsv.gz --window all --bipartite --capacity-u 3`,
+		Args: needsFiles(edgesFile),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			job.Path, job.Stdin, job.Out, job.Notes = args[0], cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			return match.Run(cmd.Context(), job)

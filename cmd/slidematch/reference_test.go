@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
 
@@ -17,44 +18,47 @@ const referenceHead = `# Settings
 
 <!-- Generated from package config: go test ./cmd/slidematch -run Reference -update -->
 
-Each setting is a flag and a variable: ` + "`--input-topic` is `SLIDEMATCH_INPUT_TOPIC`" + `. The flag wins, and an
-empty value means the default. A refused setting ends the command with status 2, any other failure with
-status 1. [Operating](operating.md#changing-settings) lists those that saved state depends on.
+Each setting is both a flag and an environment variable: ` + "`--input-topic` is `SLIDEMATCH_INPUT_TOPIC`" + `.
+If both are set, the flag wins. An empty value means the default. An invalid setting ends the command with
+status 2, and any other failure with status 1. [Operating](operating.md#changing-settings) lists the settings
+that saved state depends on.
+
+` + "`slidematch completion --help`" + ` shows how to have your shell complete commands, flags and their values.
 `
 
-// reference lists the settings under the commands that share them.
+// reference lists the settings by section, in a table for each set of commands that share some.
 func reference() string {
-	var rows []string
-	users := map[string][]string{}
-	commands := newRoot().Commands()
+	var headings []string
+	rows, users := map[string][]string{}, map[string][]string{}
+	root := newRoot()
+	run, _, _ := root.Find([]string{"run"})
 	// The service's settings lead.
-	for _, first := range []bool{true, false} {
-		for _, cmd := range commands {
-			if (cmd.Name() == "run") != first {
-				continue
+	for _, cmd := range slices.Insert(slices.DeleteFunc(slices.Clone(root.Commands()), func(c *cobra.Command) bool { return c == run }), 0, run) {
+		for _, s := range sectionsOf(cmd) {
+			if rows[s.heading] == nil {
+				headings = append(headings, s.heading)
 			}
-			cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			s.flags.VisitAll(func(f *pflag.Flag) {
 				row := referenceRow(f.Value.(*settingFlag))
 				if users[row] == nil {
-					rows = append(rows, row)
+					rows[s.heading] = append(rows[s.heading], row)
 				}
 				users[row] = append(users[row], "`"+cmd.Name()+"`")
 			})
 		}
 	}
-	var headings []string
-	tables := map[string]string{}
-	for _, row := range rows {
-		heading := strings.Join(users[row], ", ")
-		if !slices.Contains(headings, heading) {
-			headings = append(headings, heading)
-		}
-		tables[heading] += row
-	}
 	var page strings.Builder
 	page.WriteString(referenceHead)
 	for _, heading := range headings {
-		fmt.Fprintf(&page, "\n## %s\n\n| flag | default | meaning |\n|---|---|---|\n%s", heading, tables[heading])
+		fmt.Fprintf(&page, "\n## %s\n", heading)
+		var previous []string
+		for _, row := range rows[heading] {
+			if !slices.Equal(users[row], previous) {
+				previous = users[row]
+				fmt.Fprintf(&page, "\nFor %s:\n\n| flag | default | meaning |\n|---|---|---|\n", strings.Join(previous, ", "))
+			}
+			page.WriteString(row)
+		}
 	}
 	return page.String()
 }

@@ -7,15 +7,14 @@ import (
 	"github.com/slidematch/slidematch/consumer"
 )
 
-func init() { commands = append(commands, newReset) }
-
 func newReset() *cobra.Command {
 	var settings config.Reset
 	return withSettings(&cobra.Command{
 		Use:   "reset",
-		Short: "Delete a stopped group's saved state, so that its windows start afresh",
-		Long: "Delete a stopped group's state and repartition topics, and move its input offsets.\n" +
-			"The input, output and dead-letter topics stay as they are. Without --yes nothing changes.",
+		Short: "Delete a stopped group's state, so that its windows start over",
+		Long: `Delete a stopped group's state and repartition topics, and move its input
+offsets. The input, output and dead-letter topics are left as they are. Without
+--yes, it only prints what it would do.`,
 		Example: "  slidematch reset --group slidematch --from start --yes",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -7,16 +7,15 @@ import (
 	"github.com/slidematch/slidematch/consumer"
 )
 
-func init() { commands = append(commands, newRun) }
-
 func newRun() *cobra.Command {
 	var settings config.Service
 	var logging config.Logging
 	return withSettings(&cobra.Command{
 		Use:   "run",
-		Short: "Run the service: edges in from Kafka, snapshots out, exactly once",
-		Long: "Run the service as a member of a consumer group. Start more instances with the same\n" +
-			"settings to share the input's partitions. SIGTERM commits and leaves the group.",
+		Short: "Run the service: edges in, snapshots out, exactly once",
+		Long: `Run the service as a member of a consumer group. Start more instances with the
+same settings to share the input's partitions. On SIGTERM it commits and leaves
+the group.`,
 		Example: "  slidematch run --brokers localhost:9092 --window 15m --hop 1m",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -12,8 +12,6 @@ import (
 	"github.com/slidematch/slidematch/producer"
 )
 
-func init() { commands = append(commands, newSend) }
-
 func newSend() *cobra.Command {
 	var (
 		settings config.Key
@@ -24,11 +22,12 @@ func newSend() *cobra.Command {
 	return withSettings(&cobra.Command{
 		Use:   "send FILE",
 		Short: "Write a file's edges to the input topic",
-		Long: "Write a file's edges to the input topic, in order and in slidematch's own format.\n\n" +
-			"The file is read just as match reads it. - is standard input.",
-		Example: "  slidematch send offers.csv --window-id nyc\n" +
-			"  slidematch send trips.csv.gz --u-field driver --v-field rider --weight-field fare --window-id-field city --sort",
-		Args: cobra.ExactArgs(1),
+		Long: `Write a file's edges to the input topic, in order, as JSON. The file is read
+exactly as match reads it. Give - as FILE to read standard input.`,
+		Example: `  slidematch send examples/offers.csv --window-id nyc
+  slidematch send trips.csv.gz --u-field driver --v-field rider \
+      --weight-field fare --window-id-field city --sort`,
+		Args: needsFiles(edgesFile),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			to, err := producer.New(kafka, input.InputTopic)
 			if err != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"log/slog"
 	"os"
 
@@ -8,20 +9,21 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/cli/progress"
-	"github.com/slidematch/slidematch/internal/input/edgefile"
 )
 
 // withSettings gives cmd a flag for each setting of the groups, which are
 // pointers to config structs, and fills them before the command runs.
 func withSettings(cmd *cobra.Command, groups ...any) *cobra.Command {
 	cmd.Flags().SortFlags = false
+	cmd.SetUsageFunc(printUsage)
 	for _, group := range groups {
 		for _, s := range config.Describe(group) {
-			flag := cmd.Flags().VarPF(&settingFlag{setting: s, text: s.Default}, s.Flag, "", s.Help)
+			flag := cmd.Flags().VarPF(&settingFlag{setting: s, text: s.Default}, s.Flag, "", usageOf(s))
 			if s.Switch {
 				flag.NoOptDefVal = "true"
+				flag.DefValue = cmp.Or(s.Default, "false")
 			}
+			completeValues(cmd, s)
 		}
 	}
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
@@ -66,6 +68,9 @@ func (f *settingFlag) Set(text string) error {
 	return nil
 }
 
+// IsBoolFlag keeps the default of a switch that is off out of the help.
+func (f *settingFlag) IsBoolFlag() bool { return f.setting.Switch }
+
 func (f *settingFlag) Type() string {
 	if f.setting.Switch {
 		return "bool"
@@ -79,8 +84,4 @@ func newLogger(cmd *cobra.Command, settings config.Logging) *slog.Logger {
 		return slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), options))
 	}
 	return slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), options))
-}
-
-func fileOptions(cmd *cobra.Command) edgefile.Options {
-	return edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr(), Progress: progress.New(cmd.ErrOrStderr(), "", 0)}
 }

@@ -14,8 +14,6 @@ import (
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 )
 
-func init() { commands = append(commands, newVerify) }
-
 func newVerify() *cobra.Command {
 	var (
 		depth    config.Verify
@@ -26,13 +24,15 @@ func newVerify() *cobra.Command {
 	cmd := withSettings(&cobra.Command{
 		Use:   "verify FILE SNAPSHOTS",
 		Short: "Check snapshots against the edges that they came from",
-		Long: "Check that each snapshot is a matching of its window, that its weight adds up, and that its\n" +
-			"bound and guarantee hold. SNAPSHOTS holds JSON Lines; either file may be - for standard input.\n\n" +
-			"Give the flags that the snapshots were made with. Window, hop, algorithm and window id are\n" +
-			"taken from the snapshots if they are left out.",
-		Example: "  slidematch match offers.csv | slidematch verify offers.csv -\n" +
-			"  slidematch verify offers.csv snapshots.jsonl --bipartite --capacity-u 3",
-		Args: cobra.MatchAll(cobra.ExactArgs(2), func(_ *cobra.Command, args []string) error {
+		Long: `Check that each snapshot is a matching of its window, that its weight adds up,
+and that its bound and guarantee hold. FILE has the edges, and SNAPSHOTS the
+JSON Lines that match or watch printed. Either may be - for standard input.
+
+Give the flags that the snapshots were made with. Window, hop, algorithm and
+window id are taken from the snapshots if they are left out.`,
+		Example: `  slidematch match examples/offers.csv | slidematch verify examples/offers.csv -
+  slidematch verify trips.csv snapshots.jsonl --bipartite --capacity-u 3`,
+		Args: cobra.MatchAll(needsFiles(edgesFile, "SNAPSHOTS, the JSON Lines that match or watch printed"), func(_ *cobra.Command, args []string) error {
 			if args[0] == "-" && args[1] == "-" {
 				return errors.New("only one of FILE and SNAPSHOTS can be standard input")
 			}

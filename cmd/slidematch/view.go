@@ -11,8 +11,6 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/view"
 )
 
-func init() { commands = append(commands, newView) }
-
 func newView() *cobra.Command {
 	var (
 		page    config.Viewer
@@ -23,15 +21,16 @@ func newView() *cobra.Command {
 	return withSettings(&cobra.Command{
 		Use:   "view",
 		Short: "Serve a web page that follows the output topic",
-		Long: "Serve a web page that follows the output topic: every window id, its weight against its\n" +
-			"upper bound, its matching and what changed. It only reads, and joins no consumer group.",
+		Long: `Serve a web page that follows the output topic. It shows each window id's weight
+and upper bound, its matching, and what changed. It only reads, and joins no
+consumer group.`,
 		Example: "  slidematch view --brokers kafka:9092",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			log := newLogger(cmd, logging)
 			listener, err := net.Listen("tcp", page.ViewAddr)
 			if err != nil {
-				return fmt.Errorf("serving the page: %w; give another --view-addr, where port 0 takes a free one", err)
+				return fmt.Errorf("serving the page: %w; give another --view-addr, where port 0 picks a free one", err)
 			}
 			if !view.IsLoopback(listener) {
 				log.Warn("the page has no login: whoever reaches this address sees every snapshot", "address", listener.Addr().String())

@@ -7,8 +7,6 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/watch"
 )
 
-func init() { commands = append(commands, newWatch) }
-
 func newWatch() *cobra.Command {
 	var (
 		settings config.Watch
@@ -19,9 +17,9 @@ func newWatch() *cobra.Command {
 	return withSettings(&cobra.Command{
 		Use:   "watch",
 		Short: "Print the snapshots of the output topic",
-		Long: "Print the committed snapshots of the output topic, from its start, and follow it.\n\n" +
-			"Parts are joined and changes applied, so each snapshot is a whole matching.\n" +
-			"A pipe gets JSON Lines, and a terminal a table.",
+		Long: `Print the committed snapshots of the output topic from its start, and follow it.
+Parts are joined and changes are applied, so each snapshot is a whole matching.
+The output is a table on a terminal, and JSON Lines otherwise.`,
 		Example: "  slidematch watch --window-id nyc --from-end\n" +
 			"  slidematch watch --until-end --skip-early > snapshots.jsonl",
 		Args: cobra.NoArgs,

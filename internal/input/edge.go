@@ -26,7 +26,7 @@ type Reason string
 // Refusal says why one record or row is not counted. The stream goes on.
 type Refusal struct {
 	Reason Reason
-	// Detail names the cause and, where a setting cures it, that setting.
+	// Detail names the cause and, where a setting fixes it, that setting.
 	Detail string
 }
 

@@ -11,13 +11,13 @@ import (
 )
 
 // ResetAdvice ends the messages for which a reset is the last resort.
-const ResetAdvice = "stop every instance and run 'slidematch reset' to start the windows afresh"
+const ResetAdvice = "stop every instance and run 'slidematch reset' to start the windows over"
 
 type haltError struct{ error }
 
 func (e haltError) Unwrap() error { return e.error }
 
-// Errorf returns an error that stops the service. It should name the cure.
+// Errorf returns an error that stops the service. It should say what to do.
 func Errorf(format string, args ...any) error { return haltError{fmt.Errorf(format, args...)} }
 
 // Is reports whether err stops the service: it is marked, or a refused

@@ -44,7 +44,7 @@ func New(ready func() error) *Metrics {
 	return &Metrics{
 		Edges:            f.counter("edges_total", "Edges accepted."),
 		InputBytes:       f.counter("input_bytes_total", "Bytes of keys and values read by the matching stage."),
-		Skipped:          f.counter("skipped_records_total", "Tombstones and change-data deletes passed over."),
+		Skipped:          f.counter("skipped_records_total", "Tombstones and change-data deletes skipped."),
 		Repartitioned:    f.counter("repartitioned_records_total", "Records forwarded to the repartition topic."),
 		Lost:             f.counter("lost_records_total", "Offsets that retention removed before they were read."),
 		RegistryRetries:  f.counter("registry_retries_total", "Failed calls to the schema registry."),
@@ -53,7 +53,7 @@ func New(ready func() error) *Metrics {
 		SplitWindowIDs:   f.counter("split_window_ids_total", "Window ids found on a second partition."),
 		StateWritten:     f.counter("state_written_bytes_total", "Bytes of keys and values written to the state topic."),
 		Checkpoints:      f.counter("checkpoints_total", "Checkpoints written."),
-		DeadLetters:      f.counters("dead_letters_total", "Records refused, by reason.", "reason"),
+		DeadLetters:      f.counters("dead_letters_total", "Records rejected, by reason.", "reason"),
 		Snapshots:        f.counters("snapshots_total", "Snapshots published, by kind.", "kind"),
 
 		HeldEdges:        f.gauge("held_edges", "Edges that the algorithms store."),

@@ -100,7 +100,7 @@ func (w *Writer) Abort(ctx context.Context, record *kgo.Record) error {
 }
 
 func (w *Writer) begin(ctx context.Context) (id int64, epoch int16, err error) {
-	// Asked first, because beginning would mend a failed id by fencing whoever has it now.
+	// Asked first, because beginning would repair a failed id by fencing whoever has it now.
 	if id, epoch, err = w.Client.ProducerID(ctx); err == nil {
 		err = w.Client.BeginTransaction()
 	}

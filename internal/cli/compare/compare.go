@@ -81,7 +81,7 @@ func (job *Job) plan() ([]*trial, error) {
 			if !known || algorithm.Capacities || !job.hasCapacities() {
 				return nil, err
 			}
-			t.excuse = "takes no capacities"
+			t.excuse = "does not support capacities"
 		}
 		trials = append(trials, t)
 	}

@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
 const rowFormat = "%-21s %14s %11s %8s %11s %10s\n"
@@ -34,7 +36,7 @@ func printTable(out io.Writer, trials []*trial, edges int) error {
 	b.WriteString("Edges held is the most in any snapshot. Time leaves out reading and printing.\n")
 	switch name {
 	case "bound":
-		b.WriteString("The optimum is unknown, so shares are of the lowest upper bound, and understate.\n")
+		b.WriteString("The optimum is unknown, so shares are of the lowest upper bound, and may be too low.\n")
 	case "best":
 		b.WriteString("Neither the optimum nor a bound is known, so shares are of the heaviest matching found.\n")
 	}
@@ -71,8 +73,7 @@ func mean(values []float64) (sum float64) {
 	return sum / float64(len(values))
 }
 
-// percent rounds down, so that only the optimum shows as 100.00%.
-func percent(share float64) string { return fmt.Sprintf("%.2f%%", math.Floor(share*1e4+1e-6)/100) }
+func percent(share float64) string { return display.Percent(share, 2) }
 
 func formatWeight(weight float64) string {
 	if weight >= 1 && weight < 1e11 {

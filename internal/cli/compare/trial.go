@@ -32,7 +32,7 @@ func (t *trial) finished() bool { return t.excuse == "" }
 
 func (t *trial) run(ctx context.Context, all *edges, limit time.Duration, progress func(rows int)) {
 	if all.hyperedges && !t.algorithm.Hyperedges {
-		t.excuse = "takes no hyperedges"
+		t.excuse = "does not support hyperedges"
 	}
 	if !t.finished() {
 		return

@@ -43,7 +43,8 @@ type Options struct {
 	Out io.Writer
 	// Terminal says that Out obeys cursor movements.
 	Terminal bool
-	Log      *slog.Logger
+	// Warnings gets the log.
+	Warnings io.Writer
 }
 
 // Run runs the demo until ctx ends, or until the last edge is in a snapshot.
@@ -59,6 +60,7 @@ type demo struct {
 	usual      addresses
 	roundEdges int64
 
+	log     *slog.Logger
 	service config.Service
 	rides   *rides
 	tally   *tally
@@ -85,12 +87,22 @@ func (d *demo) run(parent context.Context) error {
 	d.service = config.Default[config.Service]()
 	d.service.Kafka, d.service.HTTPAddr = embedded.Settings(), metrics
 	d.service.Window, d.service.Hop, d.service.Bipartite = strconv.Itoa(windowEdges), strconv.Itoa(hopEdges), true
+	sweeper, err := newSweeper(d.service)
+	if err != nil {
+		return err
+	}
+	defer sweeper.client.Close()
+	// The page would warn of a topic that is not there yet.
+	if err := sweeper.createTopics(parent); err != nil && parent.Err() == nil {
+		return err
+	}
 	d.rides, d.tally = newRides(), newTally()
 	screen := newScreen(d.Out, d.Terminal)
+	d.log = slog.New(slog.NewTextHandler(screen.above(d.Warnings), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	screen.begin(view.URL(listener), embedded.Addr(), metrics)
 
 	board := view.NewBoard(d.ViewMemory << 20)
-	feed := view.Feed{Kafka: d.service.Kafka, Topic: d.service.OutputTopic, Log: d.Log, Tap: func(snapshot *event.Snapshot) {
+	feed := view.Feed{Kafka: d.service.Kafka, Topic: d.service.OutputTopic, Log: d.log, Tap: func(snapshot *event.Snapshot) {
 		if screen.isCity(snapshot.WindowID) {
 			screen.show(snapshot)
 			d.tally.cover(snapshot)
@@ -99,7 +111,7 @@ func (d *demo) run(parent context.Context) error {
 	group, ctx := errgroup.WithContext(parent)
 	group.Go(func() error { return view.Serve(ctx, listener, board, view.About{Topic: feed.Topic, Story: story}) })
 	group.Go(func() error { return board.Follow(ctx, feed) })
-	group.Go(func() error { return d.rounds(ctx) })
+	group.Go(func() error { return d.rounds(ctx, sweeper) })
 	switch err := group.Wait(); {
 	case errors.Is(err, errAllSent):
 		fmt.Fprintf(d.Out, "\nDone: every offer sent (%d) has been through a window.\n", d.sent)
@@ -110,15 +122,7 @@ func (d *demo) run(parent context.Context) error {
 }
 
 // rounds always ends in an error, which stops the page as well.
-func (d *demo) rounds(ctx context.Context) error {
-	sweeper, err := newSweeper(d.service)
-	if err != nil {
-		return err
-	}
-	defer sweeper.client.Close()
-	if err := sweeper.createTopics(ctx); err != nil {
-		return err
-	}
+func (d *demo) rounds(ctx context.Context, sweeper *sweeper) error {
 	edges, err := producer.New(d.service.Kafka, d.service.InputTopic)
 	if err != nil {
 		return err
@@ -138,7 +142,7 @@ func (d *demo) round(ctx context.Context, edges *producer.Producer) error {
 	group, ctx := errgroup.WithContext(ctx)
 	serving, stopService := context.WithCancel(ctx)
 	defer stopService()
-	group.Go(func() error { return consumer.Run(serving, d.service, d.Log) })
+	group.Go(func() error { return consumer.Run(serving, d.service, d.log) })
 	group.Go(func() error {
 		defer stopService()
 		return d.send(ctx, edges)

@@ -3,8 +3,8 @@ package demo
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"io"
-	"log/slog"
 	"net"
 	"net/http"
 	"regexp"
@@ -62,9 +62,8 @@ func newDemo(t *testing.T, settings config.Demo, roundEdges int64) (*demo, *tran
 	t.Cleanup(func() { _ = squatter.Close() })
 	taken := squatter.Addr().String()
 	out := &transcript{}
-	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	return &demo{
-		Options: Options{Demo: settings, View: config.View{ViewAddr: taken, ViewMemory: 16}, Out: out, Log: log},
+		Options: Options{Demo: settings, View: config.View{ViewAddr: taken, ViewMemory: 16}, Out: out, Warnings: out},
 		usual:   addresses{taken, taken, taken}, roundEdges: roundEdges,
 	}, out
 }
@@ -91,6 +90,9 @@ func TestEveryEdgeIsShownAndSweepsChangeNoSnapshot(t *testing.T) {
 		}
 		if shown != edges || len(rows) != hops || len(last) != len(cityPlans) {
 			t.Fatalf("%d edges in %d snapshots of %d cities, want %d in %d:\n%s", shown, len(rows), len(last), edges, hops, out)
+		}
+		if strings.Contains(out.String(), "waiting for the topic") {
+			t.Errorf("the demo warned of its own topics:\n%s", out)
 		}
 		slices.Sort(rows)
 		results = append(results, rows)
@@ -171,5 +173,17 @@ func TestATerminalKeepsOneRowForEachCity(t *testing.T) {
 	}
 	if !strings.Contains(text, " 99.99%") {
 		t.Errorf("the proven share is not rounded down: %q", text)
+	}
+}
+
+func TestAWarningGoesAboveTheTable(t *testing.T) {
+	var out bytes.Buffer
+	s := newScreen(&out, true)
+	s.begin("page", "broker", "metrics")
+	out.Reset()
+	fmt.Fprintln(s.above(&out), "a warning")
+	table := s.table()
+	if want := fmt.Sprintf("\x1b[%dA\r\x1b[Ja warning\n%s", strings.Count(table, "\n"), table); out.String() != want {
+		t.Errorf("got %q, want the table erased, the warning, and the table again", out.String())
 	}
 }

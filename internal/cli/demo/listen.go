@@ -28,7 +28,7 @@ func listenForPage(address, usual string) (net.Listener, error) {
 		listener, err = net.Listen("tcp", anyPort)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("serving the page: %w; give another --view-addr, where port 0 takes a free one", err)
+		return nil, fmt.Errorf("serving the page: %w; give another --view-addr, where port 0 picks a free one", err)
 	}
 	return listener, nil
 }

@@ -3,10 +3,11 @@ package demo
 import (
 	"fmt"
 	"io"
-	"math"
 	"strings"
+	"sync"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
 const (
@@ -14,7 +15,13 @@ const (
 
 	noWrap, wrap = "\x1b[?7l", "\x1b[?7h"
 	clearLine    = "\r\x1b[K"
+	clearBelow   = "\r\x1b[J"
 	linesUp      = "\x1b[%dA"
+)
+
+var (
+	heading    = fmt.Sprintf(rowFormat, "city", "snapshot", "offers in window", "pairs", "weight", "upper bound", "proven")
+	tableLines = 1 + len(cityPlans)
 )
 
 // screen prints the cities' snapshots. On a terminal each city has one row,
@@ -22,6 +29,8 @@ const (
 type screen struct {
 	out     io.Writer
 	inPlace bool
+
+	mu sync.Mutex
 	// rows has an entry for each city.
 	rows map[string]string
 }
@@ -45,14 +54,38 @@ The same as JSON:  slidematch watch --brokers %s | head -1
 Metrics:           http://%s/metrics
 
 `, len(cityPlans), windowEdges, page, broker, metrics)
-	fmt.Fprintf(s.out, rowFormat+"\n", "city", "snapshot", "offers in window", "pairs", "weight", "upper bound", "proven")
 	if s.inPlace {
 		fmt.Fprint(s.out, s.table())
+	} else {
+		fmt.Fprintln(s.out, heading)
 	}
+}
+
+// above returns a writer whose lines go above the table, which would otherwise lose its place.
+func (s *screen) above(w io.Writer) io.Writer {
+	if !s.inPlace {
+		return w
+	}
+	return aboveTable{s, w}
+}
+
+type aboveTable struct {
+	screen *screen
+	out    io.Writer
+}
+
+func (a aboveTable) Write(lines []byte) (int, error) {
+	a.screen.mu.Lock()
+	defer a.screen.mu.Unlock()
+	fmt.Fprintf(a.screen.out, linesUp+clearBelow, tableLines)
+	defer fmt.Fprint(a.screen.out, a.screen.table())
+	return a.out.Write(lines)
 }
 
 // isCity is false for the window ids of edges that a user sent to the broker.
 func (s *screen) isCity(windowID string) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	_, known := s.rows[windowID]
 	return known
 }
@@ -62,13 +95,16 @@ func (s *screen) show(snapshot *event.Snapshot) {
 		fmt.Fprintln(s.out, row(snapshot))
 		return
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.rows[snapshot.WindowID] = row(snapshot)
-	fmt.Fprintf(s.out, linesUp+"%s", len(cityPlans), s.table())
+	fmt.Fprintf(s.out, linesUp+"%s", tableLines, s.table())
 }
 
 // table does not wrap, since a wrapped row would spoil the count of lines.
 func (s *screen) table() string {
 	var text strings.Builder
+	text.WriteString(clearLine + heading + "\n")
 	for _, plan := range cityPlans {
 		text.WriteString(clearLine + s.rows[plan.name] + "\n")
 	}
@@ -83,7 +119,7 @@ func row(snapshot *event.Snapshot) string {
 	bound, proven := "none", ""
 	if b := snapshot.UpperBound; b != nil && *b > 0 {
 		bound = fmt.Sprintf("%.2f", *b)
-		proven = fmt.Sprintf("%.2f%%", math.Floor(1e4*snapshot.Weight / *b)/100)
+		proven = display.Percent(display.ProvenShare(snapshot.Weight, *b), 2)
 	}
 	return fmt.Sprintf(rowFormat, snapshot.WindowID, number, fmt.Sprintf("%d-%d", snapshot.First, snapshot.Last),
 		fmt.Sprint(snapshot.Size), fmt.Sprintf("%.2f", snapshot.Weight), bound, proven)

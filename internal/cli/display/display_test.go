@@ -49,3 +49,11 @@ func TestTableTreatsNamesAsText(t *testing.T) {
 		t.Errorf("the row is wrong:\n%s", text)
 	}
 }
+
+func TestOnlyTheOptimumShowsAsAHundredPercent(t *testing.T) {
+	for bound, want := range map[float64]string{15.4: "100.0%", 15.400003448627546: "100.0%", 15.401: "99.9%", 30.8: "50.0%"} {
+		if got := provenShare(&event.Snapshot{Size: 1, UpperBound: &bound}, 15.4); got != want {
+			t.Errorf("15.4 under a bound of %v shows as %s, want %s", bound, got, want)
+		}
+	}
+}

@@ -3,7 +3,6 @@ package display
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,12 +77,12 @@ func provenShare(s *event.Snapshot, worth float64) string {
 		share = 1 / *s.Guarantee
 	}
 	if s.UpperBound != nil && *s.UpperBound > 0 {
-		share = max(share, worth / *s.UpperBound)
+		share = max(share, ProvenShare(worth, *s.UpperBound))
 	}
 	if share == 0 || s.Size == 0 {
 		return "-"
 	}
-	return fmt.Sprintf("%.1f%%", math.Floor(share*1000+1e-6)/10)
+	return Percent(share, 1)
 }
 
 func (t *table) appendLastMatching(b []byte) []byte {

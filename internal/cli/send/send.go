@@ -105,7 +105,7 @@ func (r Report) Print(w io.Writer, topic string, doubts int64) {
 	fmt.Fprintf(w, "edges sent to the topic %s: %d\n", topic, r.Sent)
 	if r.Unordered > 0 {
 		fmt.Fprintf(w, "warning: the file is not in time order: %d of its edges are older than an earlier one, by up to %v. "+
-			"A time window takes those beyond its --grace for late; --sort sends them in order\n", r.Unordered, r.Lag)
+			"A time window treats those beyond its --grace as late; --sort sends them in order\n", r.Unordered, r.Lag)
 	}
 	if doubts > 0 {
 		fmt.Fprintf(w, "warning: the outcome of %d of the writes is unknown, so the topic may hold some edges twice, or more than were counted\n", doubts)

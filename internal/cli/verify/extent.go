@@ -137,7 +137,7 @@ func (x *extent) describe() string {
 	}
 	text := fmt.Sprintf("window %s, hop %s", cmp.Or(window, "not shown"), cmp.Or(hop, "not shown"))
 	if !x.lengthGiven {
-		text += ", going by the snapshots"
+		text += ", according to the snapshots"
 	}
 	return text
 }

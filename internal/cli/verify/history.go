@@ -86,7 +86,7 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Refusal {
 	switch timed := v.extent.Timed; {
 	case len(in.More) > 0 && !hyperedges:
-		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm takes no hyperedges"}
+		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm does not support hyperedges"}
 	case in.W > algo.MaxWeight:
 		return &input.Refusal{Reason: "out_of_range", Detail: fmt.Sprintf("the weight is above %g", algo.MaxWeight)}
 	case timed && (!in.HasTime || max(in.Time, -in.Time) > farthestTime):

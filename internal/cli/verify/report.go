@@ -29,7 +29,7 @@ type gap struct {
 const (
 	nothingClaimed  = "no upper bound and no guarantee is claimed, so there was none to check"
 	notSolved       = "bound and guarantee were not checked against the optimum, because of --exact=false"
-	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is out of reach"
+	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
 	missing         = "not checked, because they are missing between the others"
 	otherWindowID   = "not checked, because the file has no edge of their window id"
 	afterDrop       = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"

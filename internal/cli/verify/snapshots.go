@@ -69,7 +69,7 @@ func (r *snapshotReader) parse(line []byte) (*located, error) {
 		err = fmt.Errorf("its version is %d, not %d", s.Version, event.Version)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("line %d of the snapshots is no snapshot: %w; give the edges first, and then the JSON Lines that match or watch printed", r.line, err)
+		return nil, fmt.Errorf("line %d of the snapshots is not a snapshot: %w; give the edges first, and then the JSON Lines that match or watch printed", r.line, err)
 	}
 	return s, nil
 }
@@ -84,7 +84,7 @@ func (r *snapshotReader) join(part *located) (*located, error) {
 	s := r.unfinished[id]
 	switch {
 	case part.Part < 1 || part.Part > part.Parts:
-		return nil, part.failure(fmt.Errorf("it calls itself part %d of %d", part.Part, part.Parts))
+		return nil, part.failure(fmt.Errorf("it claims to be part %d of %d", part.Part, part.Parts))
 	case s != nil && (part.Part != s.Part+1 || part.Number != s.Number):
 		return nil, lacksPart(s)
 	case s != nil && !reflect.DeepEqual(head(s.Snapshot), head(part.Snapshot)):

@@ -6,11 +6,13 @@ package view
 
 import (
 	"container/list"
+	"slices"
 	"sync"
 	"time"
 	"unsafe"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
 const (
@@ -59,11 +61,12 @@ type point struct {
 	End        *int64   `json:"end,omitempty"`
 	Score      float64  `json:"score"`
 	UpperBound *float64 `json:"upper_bound"`
+	Share      *float64 `json:"share"`
 	Early      bool     `json:"early"`
 }
 
-// pointBytes counts the two numbers that a point refers to as well.
-const pointBytes = int(unsafe.Sizeof(point{})) + 16
+// pointBytes counts the three numbers that a point refers to as well.
+const pointBytes = int(unsafe.Sizeof(point{})) + 24
 
 // NewBoard returns a board that holds about budget bytes at most, or one
 // matching if that alone is larger.
@@ -144,13 +147,14 @@ func (e *entry) bytes() int {
 	return entryOverhead + 2*len(e.head.WindowID) + len(e.head.Algorithm) + cap(e.history)*pointBytes
 }
 
-// record makes snapshot the head. It takes the place of an early snapshot of
-// the same number, and a lower number means that the window id began again.
+// record makes snapshot the head. It takes the place of early snapshots that
+// ran ahead of it. A number below a final one means that the window id began again.
 func (e *entry) record(snapshot *event.Snapshot) {
+	e.history = slices.DeleteFunc(e.history, func(p point) bool { return p.Early && p.Number >= snapshot.Number })
 	switch n := len(e.history); {
-	case n > 0 && snapshot.Number < e.head.Number:
+	case n > 0 && snapshot.Number < e.history[n-1].Number:
 		e.history = nil
-	case n > 0 && snapshot.Number == e.head.Number:
+	case n > 0 && snapshot.Number == e.history[n-1].Number:
 		e.history = e.history[:n-1]
 	case n == historyLength:
 		e.history = e.history[:copy(e.history, e.history[1:])]
@@ -159,7 +163,7 @@ func (e *entry) record(snapshot *event.Snapshot) {
 	e.head.Edges = nil
 	e.history = append(e.history, point{
 		Number: snapshot.Number, End: snapshot.End, Early: snapshot.Early,
-		Score: score(snapshot), UpperBound: snapshot.UpperBound,
+		Score: score(snapshot), UpperBound: snapshot.UpperBound, Share: provenShare(snapshot),
 	})
 }
 
@@ -176,8 +180,5 @@ func provenShare(snapshot *event.Snapshot) *float64 {
 	if snapshot.UpperBound == nil {
 		return nil
 	}
-	if *snapshot.UpperBound <= max(0, score(snapshot)) {
-		return new(1.0)
-	}
-	return new(max(0, score(snapshot)) / *snapshot.UpperBound)
+	return new(display.ProvenShare(score(snapshot), *snapshot.UpperBound))
 }

@@ -71,7 +71,11 @@ func TestHistory(t *testing.T) {
 	if got := add(2, false); len(got) != 2 || got[1].Early {
 		t.Errorf("a snapshot did not replace its early form: %+v", got)
 	}
-	for number := int64(3); number < 500; number++ {
+	add(4, true)
+	if got := add(3, false); len(got) != 3 || got[2].Number != 3 {
+		t.Errorf("after an early snapshot that ran ahead, the history is %+v", got)
+	}
+	for number := int64(4); number < 500; number++ {
 		add(number, false)
 	}
 	if got := add(500, false); len(got) != historyLength || got[0].Number != 501-historyLength {

@@ -19,6 +19,7 @@ func TestPage(t *testing.T) {
 		"names":      pageTreatsNamesAsText,
 		"kinds":      pageShowsEveryKindOfSnapshot,
 		"extremes":   pageDrawsExtremeNumbers,
+		"narrow":     pageDrawsAtAnyWidth,
 		"large":      pageCopesWithSize,
 		"small-room": pageSaysWhatWasLetGo,
 	} {
@@ -130,6 +131,23 @@ func pageDrawsExtremeNumbers(browser context.Context, t *testing.T) {
 	}
 }
 
+func pageDrawsAtAnyWidth(browser context.Context, t *testing.T) {
+	board := NewBoard(roomy)
+	board.Add(snapshotOf("a", 1, pair(1, "ann", "xia", 3)))
+	optimal := snapshotOf("a", 2, pair(7, "cat", "wim", 15.4))
+	optimal.UpperBound = new(15.400003448627546)
+	board.Add(optimal)
+	p := open(browser, t, board)
+	p.awaitText(".figure", "100%|15.4")
+	p.awaitText("#history-note", "(100%)")
+	p.awaitCount("#strip rect", 2)
+
+	p.evaluate(`document.querySelectorAll("#history, #strip").forEach(plot => plot.style.width = "20px")`)
+	p.awaitCount("#strip rect", 0)
+	p.evaluate(`document.querySelectorAll("#history, #strip").forEach(plot => plot.style.width = "")`)
+	p.awaitCount("#strip rect", 2)
+}
+
 func pageCopesWithSize(browser context.Context, t *testing.T) {
 	p := open(browser, t, largeBoard())
 	p.awaitText("#known", "10,000")
@@ -152,7 +170,7 @@ func pageSaysWhatWasLetGo(browser context.Context, t *testing.T) {
 	board.Add(snapshotOf("a", 1, pairs(1, 1000)...))
 	board.Add(snapshotOf("b", 1, pairs(1, 1000)...))
 	p := open(browser, t, board)
-	p.awaitText("#answer", "let go to save memory")
+	p.awaitText("#answer", "evicted to save memory")
 	p.awaitText(".figure", "|1,000")
 
 	board.Add(snapshotOf("a", 2, pairs(1, 3)...))

@@ -39,7 +39,7 @@ func (d *Decoder) decodePrefixed(ctx context.Context, value []byte, e *input.Edg
 	case errors.Is(err, avrojson.ErrTooDeep):
 		return d.tooDeep()
 	case errors.Is(err, avrojson.ErrTooLarge):
-		return input.Refuse(input.RecordTooLarge, "the Avro record unfolds to more than %d times --max-record-bytes", avroGrowth)
+		return input.Refuse(input.RecordTooLarge, "the Avro record expands to more than %d times --max-record-bytes", avroGrowth)
 	}
 	return input.Refuse(input.Malformed, "the record is not Avro of schema %d: %v", id, err)
 }

@@ -139,7 +139,7 @@ func (n *numbered) finish() error {
 	if n.promised == absent || n.promised == n.seen {
 		return io.EOF
 	}
-	problem := fmt.Sprintf("the file promises %s and has %d", plural(n.promised, "edge"), n.seen)
+	problem := fmt.Sprintf("the file declares %s and has %d", plural(n.promised, "edge"), n.seen)
 	if n.opening.settings.Strict {
 		return errors.New(problem)
 	}

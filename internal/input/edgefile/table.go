@@ -82,14 +82,14 @@ func (o *opening) openTable() (parser, error) {
 	if hasHeader {
 		form += fmt.Sprintf(", header on line %d", header.line)
 	} else {
-		form += ", no header (--header yes says there is one)"
+		form += ", no header (give --header yes if there is one)"
 	}
 	o.noteForm(form, t.describe())
 	if s.rows[0].line < header.line {
-		o.note("what stands above line %d is taken for a title", header.line)
+		o.note("the text above line %d is treated as a title", header.line)
 	}
 	if konectSides.Match(o.sample) {
-		o.note("the file calls itself bipartite: its two columns number different things, which needs --bipartite")
+		o.note("the file declares itself bipartite: its two columns number different things, which needs --bipartite")
 	}
 	return t.start(s.delimiter, header.line), nil
 }
@@ -152,13 +152,13 @@ func (t *table) weighComment(text []byte) {
 func (t *table) next(e *input.Edge) error {
 	if err := t.rows.next(); err != nil {
 		if errors.Is(err, io.EOF) && t.rowLikeComments > 0 {
-			t.note("skipped %s with the shape of a row, the first on line %d; --comments none reads such lines", plural(t.rowLikeComments, "comment"), t.atLine)
+			t.note("skipped %s shaped like a row, the first on line %d; --comments none reads such lines", plural(t.rowLikeComments, "comment"), t.atLine)
 			t.rowLikeComments = 0
 		}
 		return err
 	}
 	if t.columns == nil {
-		return errors.New("no row stands near the file's beginning, so its columns are unknown")
+		return errors.New("there is no row near the start of the file, so its columns are unknown")
 	}
 	if t.headerText != nil && bytes.Equal(trim(t.text), t.headerText) {
 		return input.Refuse(input.Malformed, "the row repeats the header")

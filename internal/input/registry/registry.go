@@ -153,18 +153,18 @@ func unknown(id uint32) error {
 }
 
 func explain(id uint32, err error) error {
-	cure := "check --schema-registry, and that the registry is up"
+	advice := "check --schema-registry, and that the registry is up"
 	if response, ok := errors.AsType[*sr.ResponseError](err); ok {
 		// A bare 404 comes from a proxy or a wrong address, and says nothing of the schema.
 		if response.ErrorCode == sr.ErrSchemaNotFound.Code {
 			return unknown(id)
 		}
 		if response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden {
-			cure = "check --schema-registry-user and its password"
+			advice = "check --schema-registry-user and its password"
 		}
 		err = fmt.Errorf("HTTP status %d, %s", response.StatusCode, input.Quote(response.Error()))
 	} else if _, ok := errors.AsType[x509.UnknownAuthorityError](err); ok {
-		cure = "give the authority that signed its certificate with --schema-registry-ca-file"
+		advice = "give the authority that signed its certificate with --schema-registry-ca-file"
 	}
-	return fmt.Errorf("fetching schema %d from the schema registry: %w; %s", id, err, cure)
+	return fmt.Errorf("fetching schema %d from the schema registry: %w; %s", id, err, advice)
 }

@@ -1,5 +1,5 @@
 // Package connect turns the Kafka settings into client options, and failures to
-// connect into messages that name the cause and the cure.
+// connect into messages that name the cause and the fix.
 package connect
 
 import (

@@ -41,7 +41,7 @@ var causeOfCode = map[int16]string{
 	kerr.ClusterAuthorizationFailed.Code:         "an ACL on the cluster is missing: see docs/security.md for those needed",
 }
 
-// Explain puts the likely cause and cure in front of an error from a Kafka
+// Explain puts the likely cause and fix in front of an error from a Kafka
 // client, and wraps it. It returns nil and errors it does not know unchanged.
 func Explain(err error) error {
 	if err == nil || is[*explained](err) {

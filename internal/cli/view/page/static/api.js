@@ -4,7 +4,7 @@
  * @typedef {{offset: number, limit: number, total: number}} Paging
  * @typedef {{id: string, size: number, share: number | null}} Row
  * @typedef {{known: number, forgotten: number, received: number, skipped: number, problem: string, paging: Paging, windows: Row[]}} Listing
- * @typedef {{snapshot: number, end?: number, score: number, upper_bound: number | null, early: boolean}} Point
+ * @typedef {{snapshot: number, end?: number, score: number, upper_bound: number | null, share: number | null, early: boolean}} Point
  * @typedef {{seq: number, w: number, change: Change}} Mark
  * @typedef {Mark & {vertices: string[], id?: string, tags?: string[]}} Edge
  * @typedef {{edge: Edge, rivals: Edge[]}} Card

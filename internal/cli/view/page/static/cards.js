@@ -29,7 +29,7 @@ const named = (name) => html("bdi", {}, visible(name));
  * @returns {(Node | string)[]}
  */
 function answer(drawing, search) {
-  if (!drawing) return ["These edges were let go to save memory, and return with the next snapshot. Raise --view-memory to keep more."];
+  if (!drawing) return ["These edges were evicted to save memory, and return with the next snapshot. Raise --view-memory to keep more."];
   if (drawing.vertex) return partners(drawing.vertex);
   const { total } = drawing.paging;
   if (search !== "") return [`${total === 0 ? "No edge here has" : `${counted(total, "edge")} with`} a vertex whose name contains `, named(search), "."];

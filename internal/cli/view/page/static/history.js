@@ -24,9 +24,6 @@ export function showHistory({ history, snapshot }) {
   draw();
 }
 
-/** @param {Point} point */
-const shareOf = ({ score, upper_bound: bound }) => (bound === null ? null : bound <= score ? 1 : score / bound);
-
 /** @returns {Scale} */
 const across = () =>
   linear(points[0].snapshot, points[points.length - 1].snapshot, margin.left + 4, plot.clientWidth - margin.right - 4);
@@ -88,13 +85,13 @@ function gap(x, y) {
  * @param {number} width
  */
 function shares(x, floor, width) {
-  const lowest = Math.min(...points.map((point) => shareOf(point) ?? 1));
+  const lowest = Math.min(...points.map((point) => point.share ?? 1));
   const bottom = [0.99, 0.98, 0.95, 0.9, 0.75, 0.5].find((share) => share <= lowest) ?? 0;
   const y = linear(bottom, 1, floor, floor - shareBand.height);
   return [
     caption(margin.left, y(1) - 6, "start", `${scoreName} as a share of the bound`),
     ...levels([bottom, 1], y, width, (share) => `${Math.round(share * 100)}%`),
-    svg("path", { class: "share", d: line(x, y, shareOf) }),
+    svg("path", { class: "share", d: line(x, y, (point) => point.share) }),
   ];
 }
 
@@ -109,7 +106,7 @@ function when({ snapshot, end }) {
 function describe(point) {
   const start = `At ${when(point)}${point.early ? " (early)" : ""}`;
   if (point.upper_bound === null) return `${start} the ${scoreName} is ${amount(point.score)}.`;
-  return `${start} the optimum lies between ${amount(point.score)} and ${amount(point.upper_bound)} (${percent(shareOf(point) ?? 0)}).`;
+  return `${start} the optimum lies between ${amount(point.score)} and ${amount(point.upper_bound)} (${percent(point.share ?? 0)}).`;
 }
 
 /** @param {number | null} snapshot */

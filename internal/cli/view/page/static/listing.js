@@ -37,6 +37,6 @@ function newItem({ id }) {
 /** @param {Listing} listing */
 function note({ known, forgotten, paging }) {
   if (known > 0 && paging.total === 0) return "No window id contains that.";
-  if (forgotten > 0) return "Stale window ids were let go to save memory. Raise --view-memory to keep more.";
+  if (forgotten > 0) return "Inactive window ids were evicted to save memory. Raise --view-memory to keep more.";
   return "";
 }

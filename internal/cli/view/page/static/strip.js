@@ -23,7 +23,8 @@ export function showStrip({ first, last }, { marks, stride, counts, vertex, prev
   plot.ariaLabel = `Plot of the matching by age and weight: ${changes.map((change) => `${count(counts[change])} ${change}`).join(", ")}.`;
   const sampled = stride === 1 ? "Each mark is a matched edge" : `One matched edge in ${stride} is drawn`;
   show(byId("strip-note"), marks.length === 0 ? "Nothing is matched." : `${sampled}. The heavier it is, the higher it sits.`);
-  if (marks.length === 0) {
+  // A plot has no size while it is hidden, and for a moment during a resize.
+  if (marks.length === 0 || right <= margin.left || floor <= top) {
     plot.replaceChildren();
     return;
   }
