@@ -87,7 +87,16 @@ func TestKillMidCheckpoint(t *testing.T) {
 	m := d.proxied().start()
 	w.keepSending()
 	m.awaitMetric("checkpoints_total", 1)
-	m.killAt(d.writingState(laterCheckpointKey), kafkatest.CutRequest)()
+	// The broker may have refused the earlier parts, or not have read them yet. Then the next checkpoint serves.
+	for {
+		awaitFrozen, thaw := m.freezeAt(d.writingState(laterCheckpointKey))
+		awaitFrozen()
+		if log := d.cluster.Log(t, d.state); earlierCheckpointKey.Match(log[len(log)-1].Key) && log[len(log)-1].Value != nil {
+			break
+		}
+		thaw()
+	}
+	m.kill()
 	d.run()
 	w.finish()
 	d.expectAborted(d.state)

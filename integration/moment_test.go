@@ -53,8 +53,9 @@ func (d *deployment) restoring(partitions ...int32) moment {
 
 // The keys of a checkpoint's records, as docs/state.md gives them.
 var (
-	checkpointKey      = regexp.MustCompile(`^(\d+\.)?c`)
-	laterCheckpointKey = regexp.MustCompile(`^[4-9]\.c`)
+	checkpointKey        = regexp.MustCompile(`^(\d+\.)?c`)
+	earlierCheckpointKey = regexp.MustCompile(`^[1-3]\.c`)
+	laterCheckpointKey   = regexp.MustCompile(`^[4-9]\.c`)
 )
 
 func (d *deployment) writingState(key *regexp.Regexp) moment {

@@ -21,6 +21,7 @@ type snapshotLine struct {
 	Number   int64  `json:"snapshot"`
 	Early    bool   `json:"early"`
 	Last     int64  `json:"last"`
+	End      *int64 `json:"end"`
 	text     string
 }
 
@@ -75,13 +76,21 @@ func firstDifference(got, want string) string {
 }
 
 // expectEarlyInOrder catches an early snapshot from stale state, which the comparison with match leaves out.
+// In a time window an early snapshot may run ahead of final ones, but never behind one.
 func expectEarlyInOrder(tb testing.TB, published []snapshotLine) {
 	tb.Helper()
-	for i := 1; i < len(published); i++ {
-		before, s := published[i-1], published[i]
-		if s.Number < before.Number || s.Last < before.Last || (s.Number == before.Number && !before.Early) {
-			tb.Fatalf("out of order:\n%.150s\n%.150s", before.text, s.text)
+	// ahead holds the snapshots that later ones are compared with.
+	var ahead []snapshotLine
+	for _, s := range published {
+		for _, before := range ahead {
+			if before.Early && before.End != nil && before.Number != s.Number {
+				continue
+			}
+			if s.Number < before.Number || s.Last < before.Last || (s.Number == before.Number && !before.Early) {
+				tb.Fatalf("out of order:\n%.150s\n%.150s", before.text, s.text)
+			}
 		}
+		ahead = append(slices.DeleteFunc(ahead, func(before snapshotLine) bool { return !s.Early && before.Number <= s.Number }), s)
 	}
 }
 

@@ -74,7 +74,7 @@ func TestEveryAlgorithmAcrossRestarts(t *testing.T) {
 func TestOtherWindowsAndFormsAcrossRestarts(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct{ matching, service string }{
-		"event time": {matching: "--window 5m --hop 1m --grace 5s"},
+		"event time": {matching: "--window 5m --hop 1m --grace 5s", service: "--idle-flush 1ms"},
 		"all":        {matching: "--window all --hop 100"},
 		"capacities": {matching: "--window 400 --hop 100 --bipartite --capacity-u 3"},
 		"changes":    {matching: "--window 400 --hop 100", service: "--changes --full-every 4 --idle-flush 1ms"},
