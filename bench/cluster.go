@@ -112,9 +112,8 @@ func (c *cluster) service(t *topic, m *member) ([]string, error) {
 
 func (c *cluster) streams(t *topic, m *member) ([]string, error) {
 	command, err := c.javaPeer("Application")
-	// A small heap keeps the JVM from taking memory that it does not need.
-	heap := fmt.Sprintf("-Xmx%dm", 256+len(t.keys)*int(t.window)/1000)
-	return append(slices.Insert(command, 1, heap), c.apache.Brokers(), m.group, t.name, m.output, fmt.Sprint(t.window), fmt.Sprint(t.hop()), filepath.Join(c.dir, m.group)), err
+	// The heap is roomy, and the collector is the one for throughput.
+	return append(slices.Insert(command, 1, "-Xms3g", "-Xmx3g", "-XX:+UseParallelGC"), c.apache.Brokers(), m.group, t.name, m.output, fmt.Sprint(t.window), fmt.Sprint(t.hop()), filepath.Join(c.dir, m.group)), err
 }
 
 func (c *cluster) start(p program, t *topic) (m *member, err error) {

@@ -3,15 +3,26 @@
 package main
 
 import (
+	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"math"
+	"strconv"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
-// longestDrain is how long a slow member is timed.
-const longestDrain = 20 * time.Second
+const (
+	// racedRecords is enough for the JVM to have warmed up in the first third.
+	racedRecords = 12_000_000
+	// longestDrain is how long a slow member is timed.
+	longestDrain = 20 * time.Second
+)
 
 // pace measures records a second. It leaves out the beginning, in which a member
 // joins its group, the JVM compiles and the windows fill.
@@ -27,15 +38,15 @@ func (p *pace) reached(count int) bool {
 	if count == p.last {
 		return false
 	}
-	if p.last = count; p.from == 0 && count >= max(p.count/10, len(p.keys)*int(p.window)) {
+	if p.last = count; p.from == 0 && count >= max(p.count/3, len(p.keys)*int(p.window)) {
 		p.from, p.began = count, time.Now()
 	}
 	p.rate = float64(count-p.from) / time.Since(p.began).Seconds()
 	return count >= p.count || p.from > 0 && time.Since(p.began) > longestDrain
 }
 
-// drain has a member work through a full topic. It gives records a second, and notes the peak memory.
-func (c *cluster) drain(p program, t *topic, peaks *[]float64) trial {
+// drain has a member work through a full topic, and then calls inspect. It gives records a second.
+func (c *cluster) drain(p program, t *topic, inspect func(*member) error) trial {
 	return func() (_ float64, err error) {
 		m, err := c.start(p, t)
 		if err != nil {
@@ -49,10 +60,47 @@ func (c *cluster) drain(p program, t *topic, peaks *[]float64) trial {
 				return 0, err
 			}
 		}
-		peak, err := m.PeakMemory()
-		*peaks = append(*peaks, float64(peak))
-		return progress.rate, err
+		return progress.rate, inspect(m)
 	}
+}
+
+// checkedHop is a snapshot whose window has begun to slide.
+const checkedHop = 12
+
+// greedyWeight returns what the Kafka Streams peer must publish for the first window id at checkedHop.
+func (t *topic) greedyWeight() float64 {
+	own := &workload{window: t.window, vertices: t.vertices}
+	for i := range checkedHop * int(t.hop()) {
+		own.edges = append(own.edges, t.edges[i*len(t.keys)%len(t.edges)])
+	}
+	return conformance.Weight(newSortAndTake(own.vertices).match(own, own.spans()[checkedHop-1]))
+}
+
+// expectWeight fails unless a member has published that weight for the first window id at checkedHop.
+func (c *cluster) expectWeight(m *member, t *topic, want float64) error {
+	client, err := c.newClient(kgo.ConsumeTopics(m.output), kgo.FetchIsolationLevel(kgo.ReadCommitted()))
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	ctx, cancel := context.WithTimeout(c.ctx, time.Minute)
+	defer cancel()
+	for hops := 0; ctx.Err() == nil; {
+		for record := range client.PollFetches(ctx).RecordsAll() {
+			if !bytes.Equal(record.Key, t.keys[0]) {
+				continue
+			}
+			if hops++; hops < checkedHop {
+				continue
+			}
+			var snapshot struct{ Weight float64 }
+			if err := json.Unmarshal(record.Value, &snapshot); err != nil || math.Abs(snapshot.Weight-want) > 1e-9*want {
+				return errors.Join(err, fmt.Errorf("the peer's snapshot %d weighs %v, and greedy's %v", checkedHop, snapshot.Weight, want))
+			}
+			return nil
+		}
+	}
+	return fmt.Errorf("waiting for the peer's snapshot %d: %w", checkedHop, ctx.Err())
 }
 
 // consume is a plain consumer, which hands each record to visit. It gives records a second.
@@ -96,33 +144,37 @@ func (b *bench) kafka() error {
 		return err
 	}
 	defer c.close()
-	heading("workload", "`run`, million edges a second", "against Kafka Streams", "against reading and decoding", "against reading",
-		"`run`'s peak memory, MB", "share of Kafka Streams'")
+	heading("workload", "partitions in use", "`run`, million edges a second", "against Kafka Streams", "against reading and decoding", "against reading",
+		"`run`'s peak memory, MB")
 	for _, w := range b.named("mathoverflow", "sparse uniform", "dense uniform") {
-		if err := c.race(newTopicOf(w, 1, 4_000_000)); err != nil {
+		if err := c.race(newTopicOf(w, 1, racedRecords)); err != nil {
 			return err
 		}
 	}
-	many := manyWindows()
-	return c.race(newTopicOf(many, windowIDs, len(many.edges)))
+	if many := manyWindows(); b.wanted.MatchString(many.name) {
+		return c.race(newTopicOf(many, windowIDs, racedRecords))
+	}
+	return nil
 }
 
 func (c *cluster) race(t *topic) error {
 	if err := c.fill(t); err != nil {
 		return err
 	}
+	weight := t.greedyWeight()
 	t.values, t.workload = nil, &workload{name: t.workload.name, window: t.window} // the plain consumers need not collect them
-	var ours, theirs []float64
-	streams, err := c.drain(c.streams, t, &theirs)() // once, since it takes minutes
+	var peaks []float64
+	service := c.drain(c.service, t, func(m *member) error {
+		peak, err := m.PeakMemory()
+		peaks = append(peaks, float64(peak))
+		return err
+	})
+	streams := c.drain(c.streams, t, func(m *member) error { return c.expectWeight(m, t, weight) })
+	rates, err := c.medians(c.runs, service, streams, c.consume(t, decodeOnly), c.consume(t, readOnly))
 	if err != nil {
 		return err
 	}
-	rates, err := c.medians(c.runs, c.drain(c.service, t, &ours), c.consume(t, decodeOnly), c.consume(t, readOnly))
-	if err != nil {
-		return err
-	}
-	peak := quantile(ours, 0.5)
-	row(t.workload.name, figure(rates[0]/1e6), times(rates[0]/streams), times(rates[0]/rates[1]), times(rates[0]/rates[2]),
-		figure(peak/1e6), figure(100*peak/theirs[0])+"%")
+	row(t.workload.name, strconv.Itoa(min(len(t.keys), partitions)), figure(rates[0]/1e6),
+		times(rates[0]/rates[1]), times(rates[0]/rates[2]), times(rates[0]/rates[3]), figure(quantile(peaks, 0.5)/1e6))
 	return nil
 }

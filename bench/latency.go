@@ -33,7 +33,7 @@ func (b *bench) latency() error {
 		if err := c.fill(t); err != nil {
 			return err
 		}
-		full, err := b.medians(min(b.runs, 3), c.drain(c.service, t, new([]float64)))
+		full, err := b.medians(min(b.runs, 3), c.drain(c.service, t, func(*member) error { return nil }))
 		if err != nil {
 			return err
 		}

@@ -27,6 +27,7 @@ type bench struct {
 	data      string
 	runs      int
 	plotPath  string
+	wanted    *regexp.Regexp
 	workloads []*workload
 }
 
@@ -69,11 +70,11 @@ func run() error {
 	if b.runs < 1 || slices.ContainsFunc(chosen, func(name string) bool { return !slices.Contains(names, name) }) {
 		return fmt.Errorf("give -runs from 1, and -only some of %s", strings.Join(names, ","))
 	}
-	wanted, err := regexp.Compile(*pattern)
-	if err != nil {
+	var err error
+	if b.wanted, err = regexp.Compile(*pattern); err != nil {
 		return err
 	}
-	if b.workloads, err = loadWorkloads(b.data, wanted); err != nil {
+	if b.workloads, err = loadWorkloads(b.data, b.wanted); err != nil {
 		return err
 	}
 	var remove, stop func()

@@ -93,9 +93,10 @@ func meanShare(weights, optima []float64) (share float64) {
 }
 
 func (b *bench) matching() error {
-	heading("workload", "`auto`, ns an edge", "faster than LEMON", "faster than sort-and-greedy",
+	heading("workload", "`auto`, ns an edge", "speed against LEMON", "speed against greedy",
 		"`auto`'s weight", "greedy's weight", "`auto`'s churn", "greedy's churn")
-	var overLEMON, overGreedy []float64
+	// Each holds the ratios to LEMON and to greedy.
+	var public, generated [2][]float64
 	for _, w := range b.workloads {
 		lemon, err := b.lemon(w)
 		if err != nil {
@@ -106,13 +107,21 @@ func (b *bench) matching() error {
 		if err != nil {
 			return err
 		}
-		overLEMON, overGreedy = append(overLEMON, lemon.solving/seconds[0]), append(overGreedy, seconds[1]/seconds[0])
+		ratios := &generated
+		if w.path != "" {
+			ratios = &public
+		}
+		ratios[0], ratios[1] = append(ratios[0], lemon.solving/seconds[0]), append(ratios[1], seconds[1]/seconds[0])
 		autoShare, autoChurn := auto.quality(w)
 		greedyShare, greedyChurn := greedy.quality(w)
 		row(w.name, figure(1e9*seconds[0]/float64(len(w.edges))), times(lemon.solving/seconds[0]), times(seconds[1]/seconds[0]),
 			percent(autoShare), percent(greedyShare), percent(autoChurn), percent(greedyChurn))
 	}
-	row("geometric mean", "", times(geometricMean(overLEMON)), times(geometricMean(overGreedy)), "", "", "", "")
+	for i, ratios := range [][2][]float64{public, generated} {
+		if len(ratios[0]) > 0 {
+			row("geometric mean, "+[]string{"public", "generated"}[i], "", times(geometricMean(ratios[0])), times(geometricMean(ratios[1])), "", "", "", "")
+		}
+	}
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package bench;
 
 import java.util.Properties;
+import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.producer.ProducerConfig;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
@@ -28,6 +29,8 @@ public final class Application {
     settings.put(ProducerConfig.COMPRESSION_TYPE_CONFIG, "lz4");
     settings.put(ProducerConfig.BATCH_SIZE_CONFIG, BATCH_BYTES);
     settings.put(ProducerConfig.TRANSACTION_TIMEOUT_CONFIG, 60_000);
+    settings.put(ConsumerConfig.MAX_POLL_RECORDS_CONFIG, 10_000);
+    settings.put(StreamsConfig.BUFFERED_RECORDS_PER_PARTITION_CONFIG, 50_000);
 
     StreamsBuilder builder =
         builder(args[2], args[3], Integer.parseInt(args[4]), Integer.parseInt(args[5]));
@@ -40,19 +43,12 @@ public final class Application {
     StreamsBuilder builder = new StreamsBuilder();
     builder.addStateStore(
         Stores.keyValueStoreBuilder(
-            Stores.inMemoryKeyValueStore(WindowProcessor.EDGES),
-            Serdes.Bytes(),
-            Serdes.ByteArray()));
-    // The cache lets a count reach the changelog once for each commit, not for each edge.
-    builder.addStateStore(
-        Stores.keyValueStoreBuilder(
-                Stores.inMemoryKeyValueStore(WindowProcessor.COUNTS),
-                Serdes.String(),
-                Serdes.Long())
+                Stores.inMemoryKeyValueStore(WindowProcessor.EDGES),
+                Serdes.Bytes(),
+                Serdes.ByteArray())
             .withCachingEnabled());
     builder.stream(input, Consumed.with(Serdes.String(), Serdes.ByteArray()))
-        .process(
-            () -> new WindowProcessor(window, hop), WindowProcessor.EDGES, WindowProcessor.COUNTS)
+        .process(() -> new WindowProcessor(window, hop), WindowProcessor.EDGES)
         .to(output, Produced.with(Serdes.String(), Serdes.ByteArray()));
     return builder;
   }

@@ -13,22 +13,35 @@ import org.jgrapht.alg.matching.GreedyWeightedMatching;
 import org.jgrapht.graph.AsWeightedGraph;
 import org.jgrapht.graph.Multigraph;
 
-/** JGraphT's greedy matching of a window. */
+/** JGraphT's greedy matching of a window, for the plot of quality against time. */
 public final class Greedy {
   private static final long WARM_UP_NANOS = 1_000_000_000L;
 
+  /** Its seq tells repeated pairs apart. */
+  private record Edge(int u, int v, double w, int seq) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Edge edge && edge.seq == seq;
+    }
+
+    @Override
+    public int hashCode() {
+      return seq;
+    }
+  }
+
   private Greedy() {}
 
-  static Matching<String, Edge> match(List<Edge> window) {
-    Graph<String, Edge> graph = new Multigraph<>(null, null, false);
+  private static Matching<Integer, Edge> match(List<Edge> window) {
+    Graph<Integer, Edge> graph = new Multigraph<>(null, null, false);
     for (Edge edge : window) {
-      if (edge.w() > 0 && !edge.u().equals(edge.v())) {
+      if (edge.w() > 0 && edge.u() != edge.v()) {
         graph.addVertex(edge.u());
         graph.addVertex(edge.v());
         graph.addEdge(edge.u(), edge.v(), edge);
       }
     }
-    Graph<String, Edge> weighted = new AsWeightedGraph<>(graph, Edge::w, false, false);
+    Graph<Integer, Edge> weighted = new AsWeightedGraph<>(graph, Edge::w, false, false);
     return new GreedyWeightedMatching<>(weighted, false).getMatching();
   }
 
@@ -55,9 +68,7 @@ public final class Greedy {
     ByteBuffer file = ByteBuffer.wrap(Files.readAllBytes(path)).order(ByteOrder.LITTLE_ENDIAN);
     List<Edge> edges = new ArrayList<>();
     while (file.hasRemaining()) {
-      String u = Integer.toString(file.getInt());
-      String v = Integer.toString(file.getInt());
-      edges.add(new Edge(u, v, file.getDouble(), edges.size() + 1L));
+      edges.add(new Edge(file.getInt(), file.getInt(), file.getDouble(), edges.size() + 1));
     }
     return edges;
   }

@@ -1,88 +1,104 @@
 package bench;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.ObjectReader;
-import com.fasterxml.jackson.databind.ObjectWriter;
-import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
-import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
-import org.apache.kafka.common.utils.Bytes;
+import java.util.Map;
 import org.apache.kafka.streams.processor.api.ContextualProcessor;
 import org.apache.kafka.streams.processor.api.ProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
-import org.apache.kafka.streams.state.KeyValueIterator;
-import org.apache.kafka.streams.state.KeyValueStore;
-import org.jgrapht.alg.interfaces.MatchingAlgorithm.Matching;
 
-/**
- * Keeps each key's window as a ring in a state store, so that an edge costs one write and no
- * delete, and forwards a matching at every hop.
- */
+/** Feeds each key's window, and forwards a matching at every hop. */
 final class WindowProcessor extends ContextualProcessor<String, byte[], String, byte[]> {
   static final String EDGES = "edges";
-  static final String COUNTS = "counts";
 
-  record Input(String u, String v, double w) {}
+  private static final JsonFactory JSON =
+      JsonFactory.builder()
+          .enable(StreamReadFeature.USE_FAST_DOUBLE_PARSER)
+          .enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER)
+          .build();
 
-  record Snapshot(String windowId, long last, double weight, Collection<Edge> edges) {}
-
-  private static final ObjectMapper JSON =
-      new ObjectMapper().setPropertyNamingStrategy(PropertyNamingStrategies.SNAKE_CASE);
-  private static final ObjectReader READER = JSON.readerFor(Input.class);
-  private static final ObjectWriter WRITER = JSON.writerFor(Snapshot.class);
-
-  private final int window;
+  private final int length;
   private final int hop;
-  private KeyValueStore<Bytes, byte[]> edges;
-  private KeyValueStore<String, Long> counts;
+  private final Map<String, SavedWindow> windows = new HashMap<>();
+  private final ByteArrayOutputStream text = new ByteArrayOutputStream();
 
-  WindowProcessor(int window, int hop) {
-    this.window = window;
+  WindowProcessor(int length, int hop) {
+    this.length = length;
     this.hop = hop;
   }
 
+  /** A task that failed is started again on a store that has been rolled back. */
   @Override
   public void init(ProcessorContext<String, byte[]> context) {
     super.init(context);
-    edges = context.getStateStore(EDGES);
-    counts = context.getStateStore(COUNTS);
+    windows.clear();
   }
 
   @Override
   public void process(Record<String, byte[]> record) {
-    String id = record.key();
-    Long count = counts.get(id);
-    long seq = count == null ? 1 : count + 1;
-    counts.put(id, seq);
+    SavedWindow saved = windows.get(record.key());
+    if (saved == null) {
+      saved = new SavedWindow(context().getStateStore(EDGES), record.key(), length);
+      windows.put(record.key(), saved);
+    }
     try {
-      Input input = READER.readValue(record.value());
-      Edge edge = new Edge(input.u(), input.v(), input.w(), seq);
-      edges.put(slot(id, (int) (seq % window)), edge.toBytes());
+      long seq = add(saved, record.value());
       if (seq % hop == 0) {
-        context().forward(record.withValue(WRITER.writeValueAsBytes(snapshot(id, seq))));
+        context().forward(record.withValue(snapshot(record.key(), seq, saved.window.match(seq))));
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private Snapshot snapshot(String id, long last) {
-    List<Edge> held = new ArrayList<>(window);
-    try (KeyValueIterator<Bytes, byte[]> ring = edges.range(slot(id, 0), slot(id, window))) {
-      ring.forEachRemaining(entry -> held.add(Edge.fromBytes(entry.value)));
+  private static long add(SavedWindow saved, byte[] value) throws IOException {
+    String u = null;
+    String v = null;
+    double w = 1;
+    try (JsonParser in = JSON.createParser(value)) {
+      in.nextToken();
+      for (String field = in.nextFieldName(); field != null; field = in.nextFieldName()) {
+        in.nextToken();
+        switch (field) {
+          case "u" -> u = in.getText();
+          case "v" -> v = in.getText();
+          case "w" -> w = in.getDoubleValue();
+          default -> in.skipChildren();
+        }
+      }
     }
-    Matching<String, Edge> matching = Greedy.match(held);
-    return new Snapshot(id, last, matching.getWeight(), matching.getEdges());
+    return saved.add(u, v, w);
   }
 
-  private static Bytes slot(String id, int index) {
-    byte[] name = id.getBytes(StandardCharsets.UTF_8);
-    ByteBuffer key = ByteBuffer.allocate(Short.BYTES + name.length + Integer.BYTES);
-    return Bytes.wrap(key.putShort((short) name.length).put(name).putInt(index).array());
+  private byte[] snapshot(String id, long last, List<Window.Edge> matching) throws IOException {
+    text.reset();
+    try (JsonGenerator out = JSON.createGenerator(text)) {
+      out.writeStartObject();
+      out.writeStringField("window_id", id);
+      out.writeNumberField("last", last);
+      out.writeArrayFieldStart("edges");
+      double weight = 0;
+      for (Window.Edge edge : matching) {
+        weight += edge.w();
+        out.writeStartObject();
+        out.writeStringField("u", edge.u().name);
+        out.writeStringField("v", edge.v().name);
+        out.writeNumberField("w", edge.w());
+        out.writeNumberField("seq", edge.seq());
+        out.writeEndObject();
+      }
+      out.writeEndArray();
+      out.writeNumberField("weight", weight);
+      out.writeEndObject();
+    }
+    return text.toByteArray();
   }
 }
