@@ -8,7 +8,7 @@ import (
 
 // hops compares the cost of a snapshot at two hops, and counts the memory.
 func (b *bench) hops() error {
-	heading("workload", "cheaper at hop 1/1000", "with the matching listed", "bytes for each edge held", "for each edge of the window")
+	heading("workload", "faster at hop 1/1000", "with the matching listed", "bytes for each edge held", "for each edge of the window")
 	for _, w := range b.workloads {
 		at := func(hop int64, list bool) trial {
 			return onCPU(func() {

@@ -114,7 +114,7 @@ func (r *reader) open(ctx context.Context) (err error) {
 		return err
 	}
 	if r.topicWasMissing {
-		r.options.Logger.Info("the topic is there", "topic", r.topic)
+		r.options.Logger.Info("the topic now exists", "topic", r.topic)
 	}
 	from := kgo.NewOffset().AtStart()
 	if r.options.FromEnd && !r.topicWasMissing {
