@@ -26,7 +26,7 @@ that saved state depends on.
 ` + "`slidematch completion --help`" + ` shows how to have your shell complete commands, flags and their values.
 `
 
-// reference lists the settings by section, in a table for each set of commands that share some.
+// reference lists the settings by section, each with the commands that take it.
 func reference() string {
 	var headings []string
 	rows, users := map[string][]string{}, map[string][]string{}
@@ -43,21 +43,16 @@ func reference() string {
 				if users[row] == nil {
 					rows[s.heading] = append(rows[s.heading], row)
 				}
-				users[row] = append(users[row], "`"+cmd.Name()+"`")
+				users[row] = append(users[row], cmd.Name())
 			})
 		}
 	}
 	var page strings.Builder
 	page.WriteString(referenceHead)
 	for _, heading := range headings {
-		fmt.Fprintf(&page, "\n## %s\n", heading)
-		var previous []string
+		fmt.Fprintf(&page, "\n## %s\n\n| flag | default | meaning | commands |\n|---|---|---|---|\n", heading)
 		for _, row := range rows[heading] {
-			if !slices.Equal(users[row], previous) {
-				previous = users[row]
-				fmt.Fprintf(&page, "\nFor %s:\n\n| flag | default | meaning |\n|---|---|---|\n", strings.Join(previous, ", "))
-			}
-			page.WriteString(row)
+			fmt.Fprintf(&page, "%s %s |\n", row, strings.Join(users[row], ", "))
 		}
 	}
 	return page.String()
@@ -72,7 +67,7 @@ func referenceRow(f *settingFlag) string {
 	if s.Allowed != "" && !s.Switch {
 		meaning += " (" + s.Allowed + ")"
 	}
-	return fmt.Sprintf("| `--%s` | %s | %s |\n", s.Flag, initial, meaning)
+	return fmt.Sprintf("| `--%s` | %s | %s |", s.Flag, initial, meaning)
 }
 
 func TestReferenceOfSettingsIsCurrent(t *testing.T) {
