@@ -24,10 +24,8 @@ var defaultKey = []byte("default")
 
 // matching is the stage that feeds edges to their windows and publishes snapshots.
 type matching struct {
-	at        *cursor
-	partition partition
-	// repartitioned is set where the records come from the repartition topic.
-	repartitioned       bool
+	at                  *cursor
+	partition           partition
 	decoder             *decode.Decoder
 	plan                *window.Plan
 	store               *stateStore
@@ -91,7 +89,7 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 }
 
 func (m *matching) timestampOf(record *kgo.Record) int64 {
-	if m.repartitioned {
+	if m.partition.repartitioned {
 		return repartition.Timestamp(record)
 	}
 	return record.Timestamp.UnixMilli()

@@ -13,11 +13,13 @@ type partition struct {
 	number int32
 	// forwards is set where records are repartitioned, in place of being matched.
 	forwards bool
+	// repartitioned is set for the repartition topic, whose records wrap those of the input.
+	repartitioned bool
 }
 
 func (s *service) startWorker(layout *topics.Layout, a assignment, member membership) *worker {
-	p := partition{topic: layout.Input, number: a.partition}
-	if a.topic == layout.Repartition.Name {
+	p := partition{topic: layout.Input, number: a.partition, repartitioned: a.topic == layout.Repartition.Name}
+	if p.repartitioned {
 		p.topic = layout.Repartition
 	}
 	p.forwards = p.topic != layout.Keyed()
@@ -36,7 +38,7 @@ func (s *service) newSession(conn *connection, status *status, log *slog.Logger)
 	at, warned := &cursor{open: new(transaction)}, warnings{}
 	return &session{
 		conn: conn, stage: s.newStage(conn, at, warned, log), at: at, status: status, metrics: s.metrics, log: log,
-		deadLetters:    deadLetters{layout: conn.layout, repartitioned: conn.partition.topic == conn.layout.Repartition, warned: warned, log: log},
+		deadLetters:    deadLetters{layout: conn.layout, repartitioned: conn.partition.repartitioned, warned: warned, log: log},
 		commitInterval: s.settings.CommitInterval,
 		skipLostInput:  s.settings.SkipLostInput,
 	}
@@ -48,7 +50,7 @@ func (s *service) newStage(conn *connection, at *cursor, warned warnings, log *s
 		return &forwarding{at: at, decoder: s.decoders.Clone(), field: s.settings.WindowIDField, to: layout.Repartition}
 	}
 	m := &matching{
-		at: at, partition: p, repartitioned: layout.Repartitioned(), decoder: s.decoders.Clone(), plan: s.plan, windowIDs: s.windowIDs,
+		at: at, partition: p, decoder: s.decoders.Clone(), plan: s.plan, windowIDs: s.windowIDs,
 		idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop, metrics: s.metrics, warned: warned, log: log,
 		store: &stateStore{
 			conn: conn, topic: layout.State, head: headOf(s.settings.Group, layout, s.plan),

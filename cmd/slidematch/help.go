@@ -77,7 +77,7 @@ func usageOf(s config.Setting) string {
 func completeValues(cmd *cobra.Command, s config.Setting) {
 	choices := s.Choices
 	if s.Flag == "algorithm" {
-		choices = catalog.Names(func(catalog.Algorithm) bool { return true })
+		choices = catalog.AllNames()
 	}
 	if len(choices) > 0 {
 		// It fails only for a flag that is unknown or has a completion already.

@@ -80,7 +80,7 @@ func (p *Plan) chooseAlgorithm() error {
 	var found bool
 	if p.algorithm, found = catalog.Find(s.Algorithm); !found {
 		return &config.Error{Flag: "algorithm", Problem: fmt.Sprintf("%q is not allowed; give one of %s",
-			s.Algorithm, algorithmsThat(func(catalog.Algorithm) bool { return true }))}
+			s.Algorithm, strings.Join(catalog.AllNames(), ", "))}
 	}
 	takesCapacities := func(a catalog.Algorithm) bool { return a.Capacities }
 	for _, need := range []struct {

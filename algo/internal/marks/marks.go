@@ -39,15 +39,10 @@ func (m *Starts) Mark(pos int64) {
 // Arrive notes the next item's position.
 func (m *Starts) Arrive(pos int64) {
 	if pos <= m.last || pos < m.first {
-		m.refuse(pos)
+		panic(fmt.Sprintf("slidematch: an edge has Pos %d, where at least %d is needed; positions begin at 1, rise, and lie inside the window",
+			pos, max(m.last+1, m.first)))
 	}
 	m.last = pos
-}
-
-// refuse stands apart so that Arrive is inlined.
-func (m *Starts) refuse(pos int64) {
-	panic(fmt.Sprintf("slidematch: an edge has Pos %d, where at least %d is needed; positions begin at 1, rise, and lie inside the window",
-		pos, max(m.last+1, m.first)))
 }
 
 // Reached reports whether a start at or before pos has yet to be taken.

@@ -63,7 +63,7 @@ func Run(ctx context.Context, job Job) error {
 func (job *Job) plan() ([]*trial, error) {
 	names := slices.Clone(job.Algorithms)
 	if len(names) == 0 {
-		names = catalog.Names(func(catalog.Algorithm) bool { return true })
+		names = catalog.AllNames()
 	} else if !slices.Contains(names, reference) {
 		names = append(names, reference)
 	}

@@ -55,6 +55,9 @@ func Find(name string) (Algorithm, bool) {
 	return Algorithm{}, false
 }
 
+// AllNames lists every algorithm.
+func AllNames() []string { return Names(func(Algorithm) bool { return true }) }
+
 // Names lists the algorithms for which able is true.
 func Names(able func(Algorithm) bool) []string {
 	var names []string
