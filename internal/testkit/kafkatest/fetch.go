@@ -1,6 +1,7 @@
 package kafkatest
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	_ "embed"
@@ -12,6 +13,9 @@ import (
 
 //go:embed pom.xml
 var pom []byte
+
+// Version is the release of Apache Kafka that the tests run. The variable KAFKA_VERSION chooses another.
+func Version() string { return cmp.Or(os.Getenv("KAFKA_VERSION"), "4.1.2") }
 
 // missingProgram is a program that is not on the PATH.
 type missingProgram string
@@ -34,7 +38,7 @@ func classPath(ctx context.Context) (string, error) {
 		cache = os.TempDir()
 	}
 	sum := sha256.Sum256(pom)
-	jars := filepath.Join(cache, "slidematch", fmt.Sprintf("kafka-%x", sum[:6]))
+	jars := filepath.Join(cache, "slidematch", fmt.Sprintf("kafka-%s-%x", Version(), sum[:6]))
 	if !exists(jars) {
 		if err := fetch(ctx, jars); err != nil {
 			return "", fmt.Errorf("fetching Apache Kafka: %w", err)
@@ -62,7 +66,7 @@ func fetch(ctx context.Context, jars string) error {
 	}
 	fetched := filepath.Join(work, "jars")
 	maven := exec.CommandContext(ctx, "mvn", "--batch-mode", "--quiet", "--strict-checksums",
-		"-Dmaven.repo.local="+filepath.Join(work, "repository"), "-DoutputDirectory="+fetched,
+		"-Dmaven.repo.local="+filepath.Join(work, "repository"), "-DoutputDirectory="+fetched, "-Dkafka.version="+Version(),
 		"org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies")
 	maven.Dir = work
 	if err := runTethered(maven); err != nil {
