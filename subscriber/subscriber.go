@@ -8,12 +8,11 @@ package subscriber
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
-
-	"github.com/twmb/franz-go/pkg/kgo"
+	"slices"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
@@ -36,8 +35,8 @@ type Options struct {
 	Logger *slog.Logger
 }
 
-// RecordError is a record that gave no snapshot. The next call of
-// [Subscriber.Next] goes on after it.
+// RecordError is a record that gave no snapshot: it is none, or records that it
+// depends on are gone. The next call of [Subscriber.Next] goes on after it.
 type RecordError struct {
 	Topic     string
 	Partition int32
@@ -55,9 +54,7 @@ func (e *RecordError) Unwrap() error { return e.Err }
 type Subscriber struct {
 	records   *reader
 	wanted    map[string]bool
-	joiner    event.Joiner
-	rebuilder event.Rebuilder
-	log       *slog.Logger
+	assembler assembler
 }
 
 // New checks the settings and returns a subscriber, which connects at the first call of Next.
@@ -71,7 +68,7 @@ func New(cluster config.Kafka, topic string, options Options) (*Subscriber, erro
 	if options.Logger == nil {
 		options.Logger = slog.New(slog.DiscardHandler)
 	}
-	s := &Subscriber{records: newReader(cluster, topic, options), wanted: map[string]bool{}, log: options.Logger}
+	s := &Subscriber{records: newReader(cluster, topic, options), wanted: map[string]bool{}, assembler: assembler{options: options, streams: map[string]*stream{}}}
 	for _, id := range options.WindowIDs {
 		s.wanted[id] = true
 	}
@@ -85,61 +82,27 @@ func New(cluster config.Kafka, topic string, options Options) (*Subscriber, erro
 // waited out. Next may be called again after any error, the end of ctx
 // included, and nothing is lost by it.
 func (s *Subscriber) Next(ctx context.Context) (event.Snapshot, error) {
-	for {
+	a := &s.assembler
+	for len(a.ready) == 0 {
 		record, err := s.records.next(ctx)
-		if err != nil {
+		if errors.Is(err, io.EOF) {
+			a.finish()
+		}
+		switch {
+		case err != nil && len(a.ready) == 0:
 			return event.Snapshot{}, err
-		}
-		snapshot, complete, err := s.add(record)
-		if err != nil {
-			return event.Snapshot{}, &RecordError{record.Topic, record.Partition, record.Offset, err}
-		}
-		if complete {
-			return snapshot, nil
+		case err == nil && record.Value != nil && (len(s.wanted) == 0 || s.wanted[string(record.Key)]):
+			a.add(record)
 		}
 	}
+	next := a.ready[0]
+	a.ready = slices.Delete(a.ready, 0, 1)
+	return next.snapshot, next.err
 }
 
 // Forget frees the matching that is kept for a window id. If the service
 // publishes changes, that id shows again from its next full snapshot.
-func (s *Subscriber) Forget(windowID string) { s.rebuilder.Forget(windowID) }
+func (s *Subscriber) Forget(windowID string) { s.assembler.forget(windowID) }
 
 // Close ends the subscriber's connections.
 func (s *Subscriber) Close() { s.records.close() }
-
-func (s *Subscriber) add(record *kgo.Record) (snapshot event.Snapshot, complete bool, err error) {
-	if record.Value == nil || (len(s.wanted) > 0 && !s.wanted[string(record.Key)]) {
-		return snapshot, false, nil
-	}
-	part, err := decode(record.Value)
-	if err != nil {
-		return snapshot, false, err
-	}
-	whole, complete := s.joiner.Add(part)
-	if !complete {
-		return snapshot, false, nil
-	}
-	if whole.Base == nil && len(whole.Edges) != whole.Size {
-		return snapshot, false, fmt.Errorf("the snapshot has %d edges where its size says %d", len(whole.Edges), whole.Size)
-	}
-	if snapshot, complete = s.rebuilder.Add(whole); !complete {
-		s.log.Info("skipping changes to a snapshot that was not read; a full one will come", "window_id", whole.WindowID, "snapshot", whole.Number)
-	}
-	return snapshot, complete, nil
-}
-
-func decode(value []byte) (event.Snapshot, error) {
-	var part event.Snapshot
-	err := json.Unmarshal(value, &part)
-	switch {
-	case part.Version > event.Version: // before err, because a newer format may have other types
-		return part, fmt.Errorf("the snapshot has version %d, and this release reads up to %d; upgrade it", part.Version, event.Version)
-	case err != nil:
-		return part, fmt.Errorf("not a snapshot: %w", err)
-	case part.Version < 1:
-		return part, errors.New("not a snapshot: it has no version; is this the output topic?")
-	case part.Part < 1 || part.Part > part.Parts:
-		return part, fmt.Errorf("not a snapshot: it is part %d of %d", part.Part, part.Parts)
-	}
-	return part, nil
-}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -123,6 +124,34 @@ func TestStartsInTheMiddleAtTheNextFullSnapshot(t *testing.T) {
 	expect(t, forgetful, c)
 	forgetful.Forget("a")
 	expect(t, forgetful, e)
+}
+
+func TestIncompleteSnapshotsAreReported(t *testing.T) {
+	cluster := kafkatest.Embedded(t)
+	topic := newTopic(t, cluster)
+	a := func(k int64) event.Snapshot { return snapshot("a", k, 50) }
+	parts := records(topic, a(2))
+	cluster.Produce(t, slices.Concat(
+		records(topic, changes(snapshot("never whole", 1, 1), snapshot("never whole", 2, 1))),
+		records(topic, a(1)), parts[:len(parts)-1],
+		records(topic, a(3)), records(topic, a(4))[1:],
+		records(topic, a(5), changes(a(6), a(7)), changes(a(7), a(8)), a(9), changes(a(9), a(10))),
+	)...)
+	var logged strings.Builder
+	s := subscribe(t, cluster.Settings, topic, subscriber.Options{UntilEnd: true, Logger: slog.New(slog.NewTextHandler(&logged, nil))})
+	for i, problem := range []string{`snapshot 2 of window id "a" lacks some`, `snapshot 4 of window id "a" lacks some`, "lists changes to snapshot 6"} {
+		expect(t, s, a(int64(2*i+1)))
+		if _, ok := errors.AsType[*subscriber.RecordError](expectError(t, s, problem)); !ok {
+			t.Errorf("%q is no RecordError", problem)
+		}
+	}
+	expect(t, s, a(9))
+	s.Forget("a")
+	_ = expectError(t, s, `offset 0: snapshot 2 of window id "never whole"`)
+	_ = expectError(t, s, "EOF")
+	if text := logged.String(); strings.Count(text, "WARN") != 1 || !strings.Contains(text, "never whole") {
+		t.Errorf("it logged %s", text)
+	}
 }
 
 func TestBadRecordsAreReportedWithTheirPlace(t *testing.T) {
