@@ -15,16 +15,33 @@ type Service struct {
 	Matching
 	Records
 	Operation
+	Routing
 }
 
 // Check refuses settings that make no sense, alone or together.
 func (s *Service) Check() error {
-	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check())
+	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check(), s.checkFixedWindowID())
 }
 
-// Repartitions reports whether edges name their own window ids, so that the
-// service must key them itself.
-func (s *Service) Repartitions() bool { return s.WindowIDField != "" }
+func (s *Service) checkFixedWindowID() error {
+	switch {
+	case s.FixedWindowID != "" && s.WindowIDField != "":
+		return &Error{Flag: "fixed-window-id", Problem: "give either this or --window-id-field, not both"}
+	case len(s.FixedWindowID) > s.MaxNameBytes:
+		return &Error{Flag: "fixed-window-id", Problem: fmt.Sprintf("it has %d bytes, and --max-name-bytes is %d", len(s.FixedWindowID), s.MaxNameBytes)}
+	}
+	return nil
+}
+
+// Repartitions reports whether the input's keys are not its window ids, so that
+// the service must key the records itself.
+func (s *Service) Repartitions() bool { return s.WindowIDField != "" || s.FixedWindowID != "" }
+
+// Routing holds the settings for an input that is not keyed by window id.
+type Routing struct {
+	FixedWindowID string        `env:"FIXED_WINDOW_ID" section:"Window ids" help:"window id of every record, whatever its key"`
+	MergeWait     time.Duration `env:"MERGE_WAIT" envDefault:"1s" min:"0s" max:"1h" help:"when records are re-keyed into time windows, how long an edge waits for earlier ones to reach other input partitions; a backlog is always waited for"`
+}
 
 // Deployment names a consumer group and its topics.
 type Deployment struct {
@@ -33,7 +50,7 @@ type Deployment struct {
 	Output
 	StateTopic       string `env:"STATE_TOPIC" help:"compacted topic for saved state; <group>-state by default"`
 	DeadLetterTopic  string `env:"DEAD_LETTER_TOPIC" help:"topic for rejected records; <group>-dead-letters by default"`
-	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with --window-id-field, the topic for re-keyed edges; <group>-repartition by default"`
+	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with --window-id-field or --fixed-window-id, the topic for re-keyed edges; <group>-repartition by default"`
 }
 
 // StateTopicName returns the state topic, given or derived from the group.
@@ -80,7 +97,9 @@ type Operation struct {
 	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"idle time after which a window id gets a last, empty snapshot and its state is deleted; 0 turns it off"`
 	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"maximum number of window ids on one instance; edges of further ones become dead letters"`
 
-	SkipLostInput bool `env:"SKIP_LOST_INPUT" envDefault:"false" section:"Operation" help:"if retention deleted unread input, count the gap and continue instead of stopping"`
+	SkipLostInput bool          `env:"SKIP_LOST_INPUT" envDefault:"false" section:"Operation" help:"if retention deleted unread input, or the input was truncated, count the gap and continue instead of stopping"`
+	MaxAhead      time.Duration `env:"MAX_AHEAD" envDefault:"1h" min:"0s" help:"how far past a record's own timestamp its window id's event time may jump; 0 turns the check off"`
+	Revision      int           `env:"REVISION" envDefault:"0" min:"0" help:"number of these settings; raise it to roll out a change that the running instances would otherwise refuse"`
 
 	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"minimum time between a partition's commits; a longer one lowers the load on the brokers and delays snapshots"`
 	SessionTimeout     time.Duration `env:"SESSION_TIMEOUT" envDefault:"10s" min:"100ms" max:"1h" help:"time without a heartbeat after which the group reassigns an instance's partitions"`
@@ -109,12 +128,18 @@ func (o *Operation) Check() error {
 type Reset struct {
 	Kafka
 	Deployment
-	From string `env:"FROM" envDefault:"start" oneof:"start committed end" section:"Reset" help:"where to read the input from after the reset"`
-	Yes  bool   `env:"YES" envDefault:"false" help:"perform the reset; without this, only print what would be done"`
+	From         string `env:"FROM" envDefault:"start" oneof:"start committed end" section:"Reset" help:"where to read the input from after the reset"`
+	OnlyWindowID string `env:"ONLY_WINDOW_ID" help:"delete only this window id's state, and keep the other window ids and the offsets"`
+	Yes          bool   `env:"YES" envDefault:"false" help:"perform the reset; without this, only print what would be done"`
 }
 
 // Check refuses settings that make no sense.
-func (r *Reset) Check() error { return cmp.Or(r.Kafka.Check(), r.Deployment.Check()) }
+func (r *Reset) Check() error {
+	if r.OnlyWindowID != "" && r.From != "start" && r.From != "" {
+		return &Error{Flag: "from", Problem: "--only-window-id moves no offset; leave this out"}
+	}
+	return cmp.Or(r.Kafka.Check(), r.Deployment.Check())
+}
 
 // Logging shapes what goes to standard error.
 type Logging struct {

@@ -19,8 +19,10 @@ type clients struct {
 }
 
 func (c clients) open(options ...kgo.Opt) (*kgo.Client, error) {
+	if c.hook != nil {
+		options = append(options, kgo.WithHooks(c.hook))
+	}
 	return connect.NewClient(c.kafka, append([]kgo.Opt{
-		kgo.WithHooks(c.hook),
 		kgo.WithLogger(clientLog{c.log}),
 		kgo.DisableClientMetrics(),
 		// The default of five seconds is how long a new leader would go unnoticed.

@@ -38,7 +38,7 @@ func (s *session) commitIfDue() error {
 
 // flush commits all that has been read, and waits for the outcome.
 func (s *session) flush() error {
-	if s.at.dirty() {
+	if s.settleOffset(); s.at.dirty() {
 		if err := s.commit(); err != nil {
 			return err
 		}
@@ -64,6 +64,7 @@ func (s *session) commit() error {
 	if err := s.owning.Err(); err != nil {
 		return err
 	}
+	s.settleOffset()
 	s.stage.seal()
 	sealed, offset, outcome := s.at.open, s.at.offset, make(chan error, 1)
 	s.at.now = time.Now()
@@ -82,8 +83,10 @@ func (s *session) send(t *transaction, offset int64) error {
 	s.metrics.Commit.Observe(time.Since(began).Seconds())
 	t.count(s.metrics, !s.conn.partition.forwards)
 	s.status.lag.sawCommit(offset)
-	if offset != t.from {
+	s.status.confirmed.Store(offset)
+	if offset != t.from || t.inputBytes > 0 {
 		s.progressed.Store(true)
+		s.status.lag.moved()
 	}
 	return nil
 }

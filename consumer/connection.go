@@ -51,7 +51,7 @@ func connectPartition(clients clients, settings *config.Service, layout *topics.
 		kgo.TransactionTimeout(c.timeout),
 		kgo.ConcurrentTransactionsBackoff(txn.Backoff),
 		kgo.RetryBackoffFn(retryBackoff),
-		kgo.RecordPartitioner(partitioner{stateTopic: c.layout.State.Name}),
+		kgo.RecordPartitioner(partitioner{layout}),
 		kgo.ProducerBatchMaxBytesFn(c.batchLimit),
 		kgo.MaxBufferedRecords(1<<30), // a transaction is bounded by its bytes
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()),
@@ -75,8 +75,9 @@ func retryBackoff(failures int) time.Duration {
 	return min(txn.Backoff<<min(failures, 10), 2500*time.Millisecond)
 }
 
-func (c *connection) consume(topic string, from int64) {
-	c.client.AddConsumePartitions(map[string]map[int32]kgo.Offset{topic: {c.partition.number: kgo.NewOffset().At(from)}})
+// consume begins to fetch. With an epoch, the client reports a truncation that comes before the first record.
+func (c *connection) consume(topic string, partition int32, from int64, epoch int32) {
+	c.client.AddConsumePartitions(map[string]map[int32]kgo.Offset{topic: {partition: kgo.NewOffset().At(from).WithEpoch(epoch)}})
 }
 
 func (c *connection) takeOver(ctx context.Context) (txn.Position, error) {
@@ -95,33 +96,50 @@ func (c *connection) takeOver(ctx context.Context) (txn.Position, error) {
 	return committed, err
 }
 
+// confirmOwner fails if another instance may have committed since the takeover.
+func (c *connection) confirmOwner(ctx context.Context, taken txn.Position) error {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	now, err := c.writer.Committed(ctx)
+	if err == nil && now != taken {
+		return errors.New("another instance has worked on the partition while it was restored")
+	}
+	return err
+}
+
 func (c *connection) commit(ctx context.Context, records []*kgo.Record, next txn.Position) error {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
 	return c.writer.Commit(ctx, records, next)
 }
 
-func (c *connection) spanOf(ctx context.Context, topic string) (topics.Span, error) {
+func (c *connection) spanOf(ctx context.Context, topic string, partition int32) (topics.Span, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	return topics.SpanOf(ctx, c.client, topic, c.partition.number)
+	return topics.SpanOf(ctx, c.client, topic, partition)
+}
+
+func (c *connection) epochEnd(ctx context.Context, epoch int32) (int64, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	return topics.EpochEnd(ctx, c.client, c.partition.topic.Name, c.partition.number, epoch)
 }
 
 func (c *connection) batchLimit(name string) int32 {
 	for _, topic := range c.layout.Written() {
-		if topic.Name == name {
+		if topic.Name == name && name != "" { // the client also asks for no topic
 			return int32(topic.MaxBatchBytes)
 		}
 	}
 	return fetchBytes
 }
 
-// partitioner leaves a state record in the partition that it names, and places
-// the others by key, as the Java client does.
-type partitioner struct{ stateTopic string }
+// partitioner leaves a state or repartition record in the partition that it
+// names, and places the others by key, as the Java client does.
+type partitioner struct{ layout *topics.Layout }
 
 func (p partitioner) ForTopic(topic string) kgo.TopicPartitioner {
-	if topic == p.stateTopic {
+	if topic == p.layout.State.Name || topic == p.layout.Repartition.Name {
 		return kgo.ManualPartitioner().ForTopic(topic)
 	}
 	return kgo.StickyKeyPartitioner(nil).ForTopic(topic)

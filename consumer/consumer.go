@@ -18,6 +18,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
+
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
@@ -66,6 +68,9 @@ type service struct {
 	decoders  *decode.Decoder
 	clients   clients
 	group     *group
+	peers     *peers
+	monitor   *monitor
+	lookout   *lookout
 	windowIDs *windowIDs
 	health    *health
 	stop      context.CancelCauseFunc
@@ -89,7 +94,9 @@ func newService(settings config.Service, log *slog.Logger, stop context.CancelCa
 	s.metrics = metrics.New(s.ready)
 	s.clients = clients{kafka: settings.Kafka, hook: s.metrics.Kafka, log: log}
 	s.health = &health{log: log, trouble: errStarting}
-	s.group = &group{name: settings.Group, sessionTimeout: settings.SessionTimeout, log: log, halt: s.halt, workers: map[assignment]*worker{}}
+	s.peers = &peers{group: settings.Group, own: cardOf(&settings, s.plan), log: log, halt: s.halt}
+	s.lookout = newLookout(settings.Group, settings.MergeWait, s.peers, log)
+	s.group = &group{name: settings.Group, sessionTimeout: settings.SessionTimeout, log: log, halt: s.halt, peers: s.peers, workers: map[assignment]*worker{}}
 	for _, kind := range []snapshotKind{hopSnapshot, earlySnapshot, lastSnapshot} {
 		s.metrics.Snapshots.WithLabelValues(string(kind))
 	}
@@ -128,19 +135,21 @@ func (s *service) run(ctx context.Context) error {
 		return err
 	}
 	defer admin.Close()
-	monitor := &monitor{settings: &s.settings, admin: admin, group: s.group, health: s.health, log: s.log}
-	layout, err := monitor.awaitTopics(ctx)
-	if err != nil {
+	s.monitor = &monitor{warned: warnings{}, settings: &s.settings, admin: admin, group: s.group, health: s.health, log: s.log}
+	if err := s.monitor.awaitTopics(ctx); err != nil {
 		return err
 	}
-	start := func(a assignment, member membership) *worker { return s.startWorker(layout, a, member) }
-	if err := s.group.join(s.clients, layout.Consumed(), start); err != nil {
+	layout := s.monitor.layout.Load()
+	if layout.Repartitioned() {
+		go s.lookout.watch(admin.Context(), kadm.NewClient(admin), layout)
+	}
+	if err := s.group.join(s.clients, layout.Consumed(), s.startWorker); err != nil {
 		return err
 	}
 	defer s.group.leave()
 	s.log.Info("started", "group", s.settings.Group, "input", layout.Input.Name, "output", layout.Output.Name,
 		"window", s.settings.Window, "algorithm", s.settings.Algorithm)
-	return monitor.watch(ctx, layout)
+	return s.monitor.watch(ctx)
 }
 
 // ready returns why the instance is not ready, or nil.

@@ -120,8 +120,8 @@ func TestIdleWindowIDIsDroppedWithItsState(t *testing.T) {
 	if last := all[len(all)-1]; last.Number != 51 || last.Size != 0 || last.Weight != 0 {
 		t.Errorf("the last snapshot is %+v", last)
 	}
-	if live := d.liveState(); len(live) != 3 || live["head"] == nil || live["manifest"] == nil {
-		t.Errorf("the state holds %d records, want the head, the manifest and one journal", len(live))
+	if live := d.liveState(); len(live) != 4 || live["head"] == nil || live["roster"] == nil || live["manifest"] == nil {
+		t.Errorf("the state holds %d records, want the head, the roster, the manifest and one journal", len(live))
 	}
 
 	d.settings.IdleDrop = 0

@@ -17,10 +17,11 @@ import (
 const (
 	reasonNoWindowID       input.Reason = "no_window_id"
 	reasonTooManyWindowIDs input.Reason = "too_many_window_ids"
+	reasonFuture           input.Reason = "future"
 )
 
 var deadLetterReasons = slices.Concat(input.Reasons,
-	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, reasonNoWindowID, reasonTooManyWindowIDs})
+	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
 
 const (
 	headerPrefix = "slidematch-"

@@ -1,6 +1,7 @@
 package consumer_test
 
 import (
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -183,5 +184,21 @@ func TestARestoreHoldsUpNoOtherPartition(t *testing.T) {
 	stuck.Remove()
 	i.awaitReady()
 	d.awaitCommitted()
+	d.expectExactlyOnce()
+}
+
+func TestTopicsAreCreatedWithoutASettingThatTheClusterRefuses(t *testing.T) {
+	d := embedded(t, 1)
+	d.cluster.Fake.ControlKey(kmsg.CreateTopics.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		d.cluster.Fake.KeepControl()
+		topic := request.(*kmsg.CreateTopicsRequest).Topics[0]
+		response := request.ResponseKind().(*kmsg.CreateTopicsResponse)
+		response.Topics = []kmsg.CreateTopicsResponseTopic{{Topic: topic.Topic, ErrorCode: kerr.PolicyViolation.Code, ErrorMessage: new("segment.ms is too low")}}
+		return response, nil, slices.ContainsFunc(topic.Configs, func(c kmsg.CreateTopicsRequestTopicConfig) bool { return c.Name == "segment.ms" })
+	})
+	d.send(200, "nyc")
+	if logged := d.runThrough().logged(); !strings.Contains(logged, "setting=segment.ms") || strings.Contains(logged, "setting=segment.bytes") {
+		t.Errorf("it logged %s", logged)
+	}
 	d.expectExactlyOnce()
 }

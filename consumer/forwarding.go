@@ -3,76 +3,180 @@ package consumer
 import (
 	"context"
 	"errors"
-	"fmt"
+	"log/slog"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
-	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
+	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
-	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
-// forwarding is the stage that keys records by the window id in their values.
-// Its only state is the group's offset.
+const (
+	// aheadBytes is how much all forwarders together may have sent that waits for a
+	// slower one. Each gets its share, within the next two bounds.
+	aheadBytes      = 32 << 20
+	leastAheadBytes = 256 << 10
+	mostAheadBytes  = 4 << 20
+	// refundPause is how often a resting forwarder looks whether its records have gone through.
+	refundPause = 100 * time.Millisecond
+	// farthestKey keeps arithmetic on keys from overflowing.
+	farthestKey = 1 << 53
+)
+
+// errAhead stops a forwarder until slower input partitions have caught up.
+var errAhead = errors.New("the partition is ahead of the others")
+
+// forwarding is the stage that keys records by their window ids, and stamps them for [merging].
 type forwarding struct {
 	at      *cursor
+	source  int32
 	decoder *decode.Decoder
-	// field holds the window id.
+	// field holds the window id, unless it is fixed.
 	field string
+	fixed []byte
 	to    topics.Topic
-	// edge is the record being decoded.
+	place kgo.TopicPartitioner
+	store *stateStore
+	peers *peers
+	log   *slog.Logger
+	// offsetsGone is set if the group had forwarded records before this start, but had no offsets.
+	offsetsGone bool
+	// saves is set once the position goes to the state topic, and the records get stamps.
+	saves bool
+
+	// edge is the record being decoded, and open holds the wrapped records of the open transaction.
 	edge input.Edge
+	open []*kgo.Record
+
+	// maxJump is 0 for count windows. They need no order, and none of the fields below.
+	maxJump int64
+	times   []merge.Timed
+	keyer   merge.Keyer
+	lookout *lookout
+	budget  merge.Budget
+	limit   int
+	// granted is the survey that last freed some of the budget.
+	granted *merge.Survey
+	// behind is what the last report said.
+	behind bool
 }
 
-func (f *forwarding) begin(_ context.Context, committed txn.Position) (int64, error) {
-	return committed.Offset, nil
+func aheadLimit(sources int) int {
+	return min(max(aheadBytes/sources, leastAheadBytes), mostAheadBytes)
 }
+
+func (f *forwarding) merges() bool { return f.maxJump > 0 && f.saves }
 
 func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
+	if f.ahead() {
+		// The others must know where this one stands, or all would wait for each other.
+		f.at.open.forced = f.at.open.forced || !f.behind
+		return errAhead
+	}
 	if err := f.decoder.Decode(ctx, record.Value, &f.edge); err != nil {
 		return err
 	}
-	if len(f.edge.WindowID) == 0 {
+	windowID := f.fixed
+	if len(windowID) == 0 {
+		windowID = f.edge.WindowID
+	}
+	if len(windowID) == 0 {
 		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
 	}
-	wrapped := repartition.Wrap(record, f.to.Name, string(f.edge.WindowID))
-	if size := sizeOf(wrapped); size > f.to.Room() {
+	wrapped := repartition.Wrap(record, f.to.Name, windowID)
+	if size := sizeOf(wrapped) + merge.LongestStamp; size > f.to.Room() {
 		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, f.to.Name)
 	}
+	wrapped.Partition = int32(f.place.Partition(wrapped, f.to.Partitions))
 	f.at.open.add(wrapped)
 	f.at.open.forwarded++
+	f.open, f.times = append(f.open, wrapped), append(f.times, f.timeOf(record))
 	return nil
 }
 
-func (f *forwarding) idle() time.Time { return f.at.never() }
+func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
+	timestamp := record.Timestamp.UnixMilli()
+	at := timestamp
+	if f.edge.HasTime {
+		at = f.edge.Time
+	}
+	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
+}
 
-func (f *forwarding) seal() {}
+func (f *forwarding) ahead() bool {
+	over := func() bool { return f.budget.Bytes()+f.at.open.bytes >= f.limit }
+	if !f.merges() || !over() {
+		return false
+	}
+	f.refund()
+	return over()
+}
+
+func (f *forwarding) refund() {
+	before := f.budget.Bytes()
+	if before == 0 {
+		return
+	}
+	if survey, _ := f.lookout.ask(); survey != nil {
+		if f.budget.Refund(survey, f.source); f.budget.Bytes() < before {
+			f.granted = survey
+		}
+	}
+}
+
+func (f *forwarding) idle() time.Time {
+	if !f.saves && f.peers.firstFormat() {
+		return f.at.now.Add(upgradePause)
+	}
+	f.at.open.forced = f.at.open.forced || !f.saves
+	if f.refund(); f.budget.Bytes() > 0 {
+		return f.at.now.Add(refundPause)
+	}
+	return f.at.never()
+}
+
+func (f *forwarding) seal() {
+	if f.saves = f.saves || !f.peers.firstFormat() || f.at.cuts > 0; f.saves {
+		f.stamp()
+	}
+	clear(f.open)
+	f.open, f.times, f.behind = f.open[:0], f.times[:0], f.at.backlog()
+	report := merge.Report{Key: merge.Latest, Frontier: merge.Latest, Behind: f.behind}
+	if f.merges() {
+		report.Key, report.Frontier = f.keyer.Key(), f.keyer.Frontier()
+		f.budget.Spend(f.at.open.bytes, f.at.offset, report.Frontier)
+	}
+	f.at.open.note = forwardNote{offset: f.at.offset, saved: f.saves, Report: report}.String()
+	if f.saves {
+		record := statelog.ForwarderRecord(f.source, f.appendPosition(nil), f.at.now)
+		f.at.open.add(f.store.record(record))
+		f.at.open.stateBytes = len(record.Key) + len(record.Value)
+	}
+}
+
+// stamp gives each record its key, and the first for each partition the latest grants.
+func (f *forwarding) stamp() {
+	if f.refund(); !f.behind && f.budget.Bytes() == 0 && len(f.open) > 0 {
+		// All earlier records have gone through, so the next may begin at any time.
+		f.keyer = merge.NewKeyer(merge.Earliest, f.maxJump)
+	}
+	told, stamps := make([]bool, f.to.Partitions), make([]byte, 0, 8*len(f.open))
+	for i, record := range f.open {
+		stamp, start := merge.Stamp{Cuts: f.at.cuts, Key: merge.Earliest}, len(stamps)
+		if f.merges() {
+			stamp.Key = f.keyer.Next(f.times[i:])
+		}
+		if f.granted != nil && !told[record.Partition] {
+			stamp.Grants, told[record.Partition] = f.granted.Grants(record.Partition), true
+		}
+		stamps = stamp.Append(stamps)
+		repartition.AddStamp(record, stamps[start:])
+	}
+}
 
 func (f *forwarding) release() {}
-
-// checkForwardedOffsets refuses to forward the input a second time. Forwarding
-// commits an offset before its first record, so records without one mean that
-// the offsets have gone.
-func checkForwardedOffsets(ctx context.Context, admin *kadm.Client, group string, layout *topics.Layout) error {
-	ends, err := admin.ListEndOffsets(ctx, layout.Repartition.Name)
-	if err = errors.Join(err, ends.Error()); err != nil {
-		return fmt.Errorf("listing the offsets of topic %s: %w", layout.Repartition.Name, err)
-	}
-	used := false
-	ends.Each(func(end kadm.ListedOffset) { used = used || end.Offset > 0 })
-	committed, err := admin.FetchOffsets(ctx, group)
-	if err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
-		return fmt.Errorf("reading the offsets of group %s: %w", group, err)
-	}
-	if used && len(committed[layout.Input.Name]) == 0 {
-		return halt.Errorf("group %s has repartitioned records before, but has no offsets for topic %s: they expired, or the topic was recreated; set the group's offsets to where it stopped, or %s",
-			group, layout.Input.Name, halt.ResetAdvice)
-	}
-	return nil
-}

@@ -29,6 +29,9 @@ type assignment struct {
 // membership returns the instance's present member id and the group's generation.
 type membership = func() (string, int32)
 
+// starter starts a worker, which waits until admitted is closed.
+type starter = func(a assignment, member membership, admitted <-chan struct{}) *worker
+
 // group is the instance's membership. Its client fetches nothing: it starts
 // and stops the workers, which do.
 type group struct {
@@ -36,21 +39,22 @@ type group struct {
 	sessionTimeout time.Duration
 	log            *slog.Logger
 	halt           func(error)
+	peers          *peers
 
 	// These are set by join.
 	client *kgo.Client
-	start  func(assignment, membership) *worker
+	start  starter
 
 	mu              sync.Mutex
 	workers         map[assignment]*worker
 	joined, leaving bool
 }
 
-func (g *group) join(clients clients, consumed []string, start func(assignment, membership) *worker) (err error) {
+func (g *group) join(clients clients, consumed []string, start starter) (err error) {
 	g.start = start
 	g.client, err = clients.open(
 		kgo.ConsumerGroup(g.name),
-		kgo.Balancers(kgo.CooperativeStickyBalancer()),
+		kgo.Balancers(cardBalancer{kgo.CooperativeStickyBalancer(), g.peers.own}),
 		kgo.SessionTimeout(g.sessionTimeout),
 		// Members hear of a rebalance with their next heartbeat.
 		kgo.HeartbeatInterval(min(g.sessionTimeout/5, time.Second)),
@@ -96,10 +100,11 @@ func (g *group) assigned(_ context.Context, client *kgo.Client, partitions map[s
 		return
 	}
 	g.joined = true
+	admitted := g.peers.review(client)
 	for topic, numbers := range partitions {
 		for _, partition := range numbers {
 			if a := (assignment{topic, partition}); g.workers[a] == nil {
-				g.workers[a] = g.start(a, client.GroupMetadata)
+				g.workers[a] = g.start(a, client.GroupMetadata, admitted)
 			}
 		}
 	}

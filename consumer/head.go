@@ -6,16 +6,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/twmb/franz-go/pkg/kadm"
+
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-// headOf describes the state that this instance makes.
+// headOf describes the state that this instance makes. The stage raises the version.
 func headOf(group string, layout *topics.Layout, plan *window.Plan) statelog.Head {
 	head := statelog.Head{
-		Version:    statelog.Version,
+		Version:    statelog.FirstVersion,
 		Group:      group,
 		Input:      layout.Input.Name,
 		InputID:    layout.Input.ID.String(),
@@ -31,21 +33,37 @@ func headOf(group string, layout *topics.Layout, plan *window.Plan) statelog.Hea
 	return head
 }
 
+// noID stands for the id of a topic on brokers that give none.
+var noID = kadm.TopicID{}.String()
+
+func sameID(a, b string) bool { return a == b || a == noID || b == noID }
+
+// keepIDs fills in the ids that the brokers no longer give.
+func keepIDs(head statelog.Head, saved *statelog.Head) statelog.Head {
+	if head.InputID == noID {
+		head.InputID = saved.InputID
+	}
+	if head.RepartitionID == noID {
+		head.RepartitionID = saved.RepartitionID
+	}
+	return head
+}
+
 // checkHead refuses state that this instance would misread.
 func checkHead(saved *statelog.Head, wanted statelog.Head) error {
 	var problem string
-	switch differences := differences(saved.Settings, wanted.Settings); {
+	switch differences := differences(saved.Settings, wanted.Settings, "--%s was %q and is %q"); {
 	case saved.Group != wanted.Group:
 		return halt.Errorf("the saved state belongs to group %s; give each group a --state-topic of its own", saved.Group)
 	case saved.Input != wanted.Input:
 		problem = fmt.Sprintf("it was made from --input-topic %s; go back to that", saved.Input)
-	case saved.InputID != wanted.InputID:
+	case !sameID(saved.InputID, wanted.InputID):
 		return topics.Recreated(wanted.Input)
 	case saved.RepartitionID == "" && wanted.RepartitionID != "":
-		problem = "it was made without --window-id-field; leave that out"
+		problem = "it was made without --window-id-field or --fixed-window-id; leave that out"
 	case saved.RepartitionID != "" && wanted.RepartitionID == "":
-		problem = "it was made with --window-id-field; give that again"
-	case saved.RepartitionID != wanted.RepartitionID:
+		problem = "it was made with --window-id-field or --fixed-window-id; give that again"
+	case !sameID(saved.RepartitionID, wanted.RepartitionID):
 		problem = "it was made through another repartition topic; name the right --repartition-topic"
 	case saved.Partitions != wanted.Partitions:
 		return halt.Errorf("the input gained partitions, from %d to %d, which moves window ids away from their state; %s",
@@ -58,13 +76,13 @@ func checkHead(saved *statelog.Head, wanted statelog.Head) error {
 	return halt.Errorf("the saved state does not fit: %s, use a new --group, or %s", problem, halt.ResetAdvice)
 }
 
-func differences(saved, wanted map[string]string) (found []string) {
+func differences(saved, wanted map[string]string, format string) (found []string) {
 	all := map[string]string{}
 	maps.Copy(all, saved)
 	maps.Copy(all, wanted)
 	for _, flag := range slices.Sorted(maps.Keys(all)) {
 		if saved[flag] != wanted[flag] {
-			found = append(found, fmt.Sprintf("--%s was %q and is %q", flag, saved[flag], wanted[flag]))
+			found = append(found, fmt.Sprintf(format, flag, saved[flag], wanted[flag]))
 		}
 	}
 	return found

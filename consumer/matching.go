@@ -24,11 +24,15 @@ var defaultKey = []byte("default")
 
 // matching is the stage that feeds edges to their windows and publishes snapshots.
 type matching struct {
-	at                  *cursor
-	partition           partition
-	decoder             *decode.Decoder
-	plan                *window.Plan
-	store               *stateStore
+	at        *cursor
+	partition partition
+	decoder   *decode.Decoder
+	plan      *window.Plan
+	store     *stateStore
+	peers     *peers
+	// merging is nil unless the partition is one of the repartition topic.
+	merging             *merging
+	maxAhead            time.Duration
 	windowIDs           *windowIDs
 	idleFlush, idleDrop time.Duration
 	metrics             *metrics.Metrics
@@ -65,9 +69,9 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	if err := m.decoder.Decode(ctx, record.Value, &m.edge); err != nil {
 		return err
 	}
+	timestamp := m.timestampOf(record)
 	if !m.edge.HasTime {
-		m.edge.Time = m.timestampOf(record)
-		m.edge.HasTime = m.edge.Time >= 0
+		m.edge.Time, m.edge.HasTime = timestamp, timestamp >= 0
 	}
 	w, refusal := m.windowOf(record.Key)
 	if refusal != nil {
@@ -75,8 +79,11 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	}
 	m.current, m.kind = w, hopSnapshot
 	m.packer.used(w)
-	if refusal = w.window.Add(&m.edge, m.emit); refusal != nil {
+	if refusal = m.checkLeap(w, timestamp); refusal != nil {
 		return refusal
+	}
+	if refusal = w.window.Add(&m.edge, m.emit); refusal != nil {
+		return m.explainLate(w, refusal)
 	}
 	if w.place == nil {
 		m.admit(w)
@@ -90,7 +97,7 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 
 func (m *matching) timestampOf(record *kgo.Record) int64 {
 	if m.partition.repartitioned {
-		return repartition.Timestamp(record)
+		return repartition.OriginOf(record).Timestamp
 	}
 	return record.Timestamp.UnixMilli()
 }
@@ -100,7 +107,7 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if len(key) == 0 {
 		if m.partition.topic.Partitions > 1 {
 			return nil, input.Refuse(reasonNoWindowID,
-				"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field, or use a topic of one partition",
+				"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field or --fixed-window-id, or use a topic of one partition",
 				m.partition.topic.Partitions)
 		}
 		key = defaultKey
@@ -162,9 +169,14 @@ func (m *matching) warnOfStranded() {
 }
 
 func (m *matching) seal() {
+	if version := m.version(); version != m.store.head.Version || m.at.open.forced {
+		m.store.head.Version = version
+		m.saved.SetHead(m.store.head)
+	}
+	m.saved.SetBookmark(m.bookmark())
 	sealed := m.saved.Seal(m.at.offset, m.at.open.inputBytes, m.at.now)
 	for _, r := range sealed.Records {
-		m.at.open.add(&kgo.Record{Topic: m.store.topic.Name, Partition: m.partition.number, Key: r.Key, Value: r.Value, Timestamp: r.Time})
+		m.at.open.add(m.store.record(r))
 	}
 	m.at.open.stateBytes, m.at.open.checkpoints = sealed.Bytes, sealed.Checkpoints
 	flushed := m.saved.Next()
@@ -182,4 +194,7 @@ func (m *matching) release() {
 	}
 	m.heldEdges.Set(0)
 	m.stateBytes.Set(0)
+	if m.merging != nil {
+		m.merging.waiting.Set(0)
+	}
 }

@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
@@ -23,6 +26,8 @@ const (
 	checkTimeout  = 5 * time.Second
 	// prepareTimeout leaves room for creating topics on a busy cluster.
 	prepareTimeout = time.Minute
+	// coordinatorPatience is how long a new cluster may take to create its own topics.
+	coordinatorPatience = 3 * time.Second
 )
 
 // monitor looks at the brokers and the topics. Workers that are idle or stuck would notice nothing.
@@ -32,23 +37,28 @@ type monitor struct {
 	group    *group
 	health   *health
 	log      *slog.Logger
+	warned   warnings
+
+	// layout is set by awaitTopics, and replaced when a topic changes. So is offsetsGone, but only once.
+	layout      atomic.Pointer[topics.Layout]
+	offsetsGone bool
+	doubted     atomic.Bool
 }
 
-// awaitTopics returns the layout, however long the cluster and the input topic take to appear.
-func (m *monitor) awaitTopics(ctx context.Context) (*topics.Layout, error) {
-	var layout *topics.Layout
+// awaitTopics sets the layout, however long the cluster and the input topic take to appear.
+func (m *monitor) awaitTopics(ctx context.Context) error {
 	for err := errStarting; ; {
 		if !errors.Is(err, topics.ErrMissing) {
 			err = m.ping(ctx)
 		}
 		if err == nil || errors.Is(err, topics.ErrMissing) {
-			layout, err = m.prepare(ctx)
+			err = m.prepare(ctx)
 		}
 		if halt.Is(err) || ctx.Err() != nil {
-			return nil, cmp.Or(ctx.Err(), err)
+			return cmp.Or(ctx.Err(), err)
 		}
-		if m.health.note(err); err == nil {
-			return layout, nil
+		if m.health.note(connect.Explain(err)); err == nil {
+			return nil
 		}
 		sleep(ctx, awaitInterval)
 	}
@@ -60,21 +70,54 @@ func (m *monitor) ping(ctx context.Context) error {
 	return connect.Ping(ctx, m.settings.Kafka)
 }
 
-func (m *monitor) prepare(ctx context.Context) (*topics.Layout, error) {
-	ctx, cancel := context.WithTimeout(ctx, prepareTimeout)
-	defer cancel()
-	layout, err := topics.Prepare(ctx, m.admin, m.settings, m.log)
-	if err != nil || !layout.Repartitioned() {
-		return layout, err
-	}
-	return layout, checkForwardedOffsets(ctx, kadm.NewClient(m.admin), m.settings.Group, layout)
+func (m *monitor) preparer() *topics.Preparer {
+	return &topics.Preparer{Client: m.admin, Settings: m.settings, Log: m.log}
 }
 
+func (m *monitor) prepare(ctx context.Context) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, prepareTimeout)
+	defer cancel()
+	if err := m.awaitCoordinators(ctx); err != nil {
+		return err
+	}
+	layout, err := m.preparer().Prepare(ctx)
+	if m.layout.Store(layout); err == nil && layout.Repartitioned() {
+		m.offsetsGone, err = offsetsGone(ctx, kadm.NewClient(m.admin), m.settings.Group, layout)
+	}
+	return err
+}
+
+// awaitCoordinators asks by itself, since the client would try again in silence.
+// Other refusals are left to the requests that can say more.
+func (m *monitor) awaitCoordinators(ctx context.Context) error {
+	for began := time.Now(); ; {
+		missing := ""
+		for kind, key := range []string{m.settings.Group, transactionalID(m.settings.Group, false, 0)} {
+			request := kmsg.NewPtrFindCoordinatorRequest()
+			request.CoordinatorType, request.CoordinatorKey = int8(kind), key
+			if response, _ := request.RequestWith(ctx, m.admin); response != nil && response.ErrorCode == kerr.CoordinatorNotAvailable.Code {
+				missing = [...]string{"group", "transaction"}[kind]
+			}
+		}
+		if missing == "" {
+			return nil
+		}
+		if time.Since(began) > coordinatorPatience || !sleep(ctx, awaitInterval/5) {
+			return fmt.Errorf("finding the %s coordinator: %w", missing, kerr.CoordinatorNotAvailable)
+		}
+	}
+}
+
+// doubt has the next check read the topics' limits again. A changed one may be why a transaction failed.
+func (m *monitor) doubt() { m.doubted.Store(true) }
+
 // watch goes on until ctx ends or the service must stop.
-func (m *monitor) watch(ctx context.Context, layout *topics.Layout) error {
-	trimmer := trimmer{topic: layout.Repartition, group: m.group, admin: kadm.NewClient(m.admin), log: m.log}
+func (m *monitor) watch(ctx context.Context) error {
+	admin, layout := kadm.NewClient(m.admin), m.layout.Load()
+	trimmer := trimmer{topic: layout.Repartition, group: m.group, admin: admin, log: m.log}
+	go watchWriters(ctx, admin, m.settings.Group, layout.Output.Name, m.log)
 	for sleep(ctx, checkInterval) {
-		err := m.check(ctx, layout)
+		err := m.check(ctx)
 		switch {
 		case ctx.Err() != nil:
 			return nil //nolint:nilerr // stopping is what failed the check
@@ -90,20 +133,51 @@ func (m *monitor) watch(ctx context.Context, layout *topics.Layout) error {
 	return nil
 }
 
-func (m *monitor) check(ctx context.Context, layout *topics.Layout) error {
-	ctx, cancel := context.WithTimeout(ctx, checkTimeout)
+func (m *monitor) check(ctx context.Context) error {
+	checking, cancel := context.WithTimeout(ctx, checkTimeout)
 	defer cancel()
-	if err := layout.Verify(ctx, m.admin); err != nil {
+	layout := m.layout.Load()
+	err := layout.Verify(checking, m.admin)
+	if err == nil {
+		err = layout.VerifyOutputs(checking, m.admin)
+	}
+	if errors.Is(err, topics.ErrOutdated) {
+		m.log.Warn("setting the topics up again", "cause", err)
+		return m.refresh(ctx)
+	} else if err != nil {
 		return err
 	}
-	ends, err := kadm.NewClient(m.admin).ListCommittedOffsets(ctx, layout.Consumed()...)
-	m.group.each(func(w *worker) {
-		if end, found := ends.Lookup(w.partition.topic.Name, w.partition.number); found && end.Err == nil {
-			w.status.lag.sawEnd(end.Offset)
-		}
-	})
-	if err != nil {
+	if err := m.checkLag(checking, layout); err != nil {
 		return fmt.Errorf("listing the input's offsets: %w", err)
 	}
+	if m.doubted.Swap(false) {
+		return m.refresh(ctx)
+	}
 	return nil
+}
+
+func (m *monitor) checkLag(ctx context.Context, layout *topics.Layout) error {
+	admin := kadm.NewClient(m.admin)
+	ends, endsErr := admin.ListEndOffsets(ctx, layout.Consumed()...)
+	stables, err := admin.ListCommittedOffsets(ctx, layout.Consumed()...)
+	m.group.each(func(w *worker) {
+		// An offset that is not known is at most 0, which still moves the time stalled.
+		end, _ := ends.Lookup(w.partition.topic.Name, w.partition.number)
+		stable, known := stables.Lookup(w.partition.topic.Name, w.partition.number)
+		blocked := w.status.lag.sawStable(stable.Offset, known && stable.Err == nil && stable.Offset < end.Offset)
+		if blocked > m.settings.TransactionTimeout && m.warned.due("open transaction", time.Now()) {
+			w.log.Warn("the partition waits for an open transaction; "+hangingAdvice, "start_offset", stable.Offset)
+		}
+	})
+	return cmp.Or(endsErr, err)
+}
+
+func (m *monitor) refresh(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, prepareTimeout)
+	defer cancel()
+	layout, err := m.preparer().Refresh(ctx, m.layout.Load())
+	if err == nil {
+		m.layout.Store(layout)
+	}
+	return err
 }

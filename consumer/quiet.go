@@ -2,6 +2,7 @@ package consumer
 
 import (
 	"container/list"
+	"slices"
 	"time"
 )
 
@@ -46,11 +47,7 @@ func windowAt(place *list.Element) *liveWindow { return place.Value.(*liveWindow
 
 // idle publishes the early snapshots and drops the window ids that are due.
 func (m *matching) idle() time.Time {
-	flush, drop := m.flushQuiet(), m.dropQuiet()
-	if drop.Before(flush) {
-		return drop
-	}
-	return flush
+	return slices.MinFunc([]time.Time{m.flushQuiet(), m.dropQuiet(), m.upgrade()}, time.Time.Compare)
 }
 
 func (m *matching) flushQuiet() (next time.Time) {
@@ -75,8 +72,12 @@ func (m *matching) flushQuiet() (next time.Time) {
 func (m *matching) dropQuiet() (next time.Time) {
 	for began := m.at.now; m.idleDrop > 0 && !m.at.backlog() && m.quiet.windows.Len() > 0; {
 		w := windowAt(m.quiet.windows.Front())
-		if due := w.ChangedAt.Add(m.idleDrop); due.After(began) || m.busySince(began) {
+		due := w.ChangedAt.Add(m.idleDrop)
+		if due.After(began) || m.busySince(began) {
 			return due
+		}
+		if m.merging != nil && !m.merging.forwardedBy(due) { // the backlog may still be in the input
+			return m.at.now.Add(surveyPause)
 		}
 		m.current, m.kind = w, lastSnapshot
 		m.publish(w.window.Last())

@@ -167,16 +167,19 @@ func TestRepartitionsExactlyOnce(t *testing.T) {
 	})
 }
 
-func TestRepartitioningStopsWhenItsOffsetsAreGone(t *testing.T) {
+func TestRepartitioningResumesWithoutItsOffsetsButNotWithoutItsState(t *testing.T) {
 	d := embedded(t, 1)
 	d.settings.WindowIDField = "city"
 	d.sendUnkeyed(200)
 	d.runThrough()
 	_, err := d.cluster.Admin(t).DeleteGroup(t.Context(), d.settings.Group)
 	check(t, err)
-	d.start().expectHalt("has no offsets")
+	d.sendUnkeyed(200)
+	d.runThrough()
 	d.expectExactlyOnce()
 
+	d.replaceState("f0", func([]byte) []byte { return nil })
+	d.start().expectHalt("the saved state is missing")
 	check(t, d.reset("end", true, io.Discard))
 	d.runThrough()
 	d.expectExactlyOnce()

@@ -19,7 +19,8 @@ import (
 const resetTimeout = 5 * time.Minute
 
 // Reset deletes a stopped group's state and repartition topics and moves its
-// input offsets, so that every window starts over. It writes each step to out.
+// input offsets, so that every window starts over. With settings.OnlyWindowID,
+// it deletes that window id's state and nothing else. It writes each step to out.
 // Unless settings.Yes is set, it changes nothing. If it fails, call it again.
 func Reset(ctx context.Context, settings config.Reset, out io.Writer) error {
 	if err := settings.Check(); err != nil {
@@ -71,6 +72,9 @@ type resetStep struct {
 func (r *resetter) plan(ctx context.Context) ([]resetStep, error) {
 	if err := r.checkStopped(ctx); err != nil {
 		return nil, err
+	}
+	if r.OnlyWindowID != "" {
+		return r.planWindowID(ctx)
 	}
 	input, err := topics.Describe(ctx, r.client, r.InputTopic)
 	if err != nil && !errors.Is(err, topics.ErrMissing) {

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -8,10 +9,13 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/window"
+	"github.com/slidematch/slidematch/internal/wire"
 )
 
 // noteFormat is the metadata of the group's offset. It marks the offset as one
@@ -20,45 +24,81 @@ import (
 const noteFormat = "slidematch flushed=%d credit=%d"
 
 // begin restores the partition's windows.
-func (m *matching) begin(ctx context.Context, committed txn.Position) (int64, error) {
+func (m *matching) begin(ctx context.Context, committed txn.Position) error {
 	began := time.Now()
-	saved, err := m.store.read(ctx)
+	saved, err := m.store.readWindows(ctx)
 	if err != nil {
-		return 0, err
+		return err
 	}
 	var flushed, credit int64
 	_, foreign := fmt.Sscanf(committed.Note, noteFormat, &flushed, &credit)
 	ours := foreign == nil && committed.Offset >= 0
 	switch {
 	case saved == nil && ours:
-		return 0, halt.Errorf("the saved state is missing: group %s has reached offset %d, but topic %s holds nothing for the partition; name the right --state-topic, or %s",
-			m.store.head.Group, committed.Offset, m.store.topic.Name, halt.ResetAdvice)
+		return m.store.missing(committed.Offset)
 	case saved == nil:
 		m.saved, m.at.open.forced = statelog.New(m.store.head, m.store.partBytes), true
+		// Where to begin the input is the user's choice. All of the repartition topic is to be matched.
+		if m.at.offset = committed.Offset; m.partition.repartitioned {
+			m.at.offset = -1
+		}
 		m.log.Info("starting a partition with no saved state")
-		return committed.Offset, nil
+		return m.loadBookmark()
 	}
-	if err := checkHead(saved.Head, m.store.head); err != nil {
-		return 0, err
-	}
-	if ours && committed.Offset > saved.Offset {
-		return 0, m.store.unusable(&statelog.CorruptError{Problem: fmt.Sprintf(
-			"it ends at input offset %d, but the group has committed %d", saved.Offset, committed.Offset)})
-	}
-	if committed.Offset >= 0 && committed.Offset != saved.Offset {
-		m.log.Warn("ignoring an offset that another tool set, because the saved windows would not match it; use 'slidematch reset' to move",
-			"group_offset", committed.Offset, "state_offset", saved.Offset)
+	if err := cmp.Or(checkHead(saved.Head, m.store.head), m.store.checkOffset(committed.Offset, saved.Offset, ours)); err != nil {
+		return err
 	}
 	if err := m.rebuild(ctx, saved.Windows, flushed); err != nil {
-		return 0, err
+		return err
 	}
-	m.saved, saved.Log.Credit = saved.Log, credit
-	m.at.open.forced = !ours
+	m.saved, saved.Log.Credit, m.at.offset = saved.Log, credit, saved.Offset
+	m.store.head = keepIDs(m.store.head, saved.Head)
+	m.at.open.forced = !ours || m.store.head.InputID != saved.Head.InputID
 	m.stateBytes.Set(int64(m.saved.Size()))
 	m.metrics.Restore.Observe(time.Since(began).Seconds())
 	m.log.Info("restored a partition", "window_ids", len(m.windows), "bytes", m.saved.Size(), "offset", saved.Offset,
 		"took", time.Since(began).Round(time.Millisecond))
-	return saved.Offset, nil
+	return m.loadBookmark()
+}
+
+// bookmark holds the leader epoch, and how far each input partition has been merged.
+func (m *matching) bookmark() []byte {
+	b := wire.AppendInt(nil, m.at.epoch)
+	if m.merging != nil {
+		b = m.merging.queue.AppendPlaces(b)
+	}
+	return b
+}
+
+func (m *matching) loadBookmark() error {
+	in := wire.NewReader(m.saved.Bookmark())
+	if in.More() {
+		m.at.epoch = int32(in.Int())
+	}
+	if m.merging != nil {
+		m.merging.queue = merge.NewQueue[*kgo.Record](in)
+	}
+	if err := in.Close(); err != nil {
+		return m.store.unusable(err)
+	}
+	return nil
+}
+
+// version returns the format to write: the first, for as long as another member could not read a later one.
+func (m *matching) version() int {
+	if m.peers.firstFormat() && (m.merging == nil || !m.merging.stamped) {
+		return statelog.FirstVersion
+	}
+	return statelog.Version
+}
+
+// upgrade commits the present format as soon as it may, and returns when to look again.
+func (m *matching) upgrade() time.Time {
+	if m.saved.Version() == statelog.Version {
+		return m.at.never()
+	}
+	m.at.open.forced = m.at.open.forced || m.version() == statelog.Version
+	return m.at.now.Add(upgradePause)
 }
 
 func (m *matching) rebuild(ctx context.Context, saved []*statelog.Saved, flushed int64) error {

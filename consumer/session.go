@@ -3,16 +3,13 @@ package consumer
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
-	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
 )
@@ -23,9 +20,13 @@ const clockStride = 32
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
 type session struct {
-	conn        *connection
-	stage       stage
-	at          *cursor
+	conn  *connection
+	stage stage
+	at    *cursor
+	// merging is nil unless the partition is one of the repartition topic.
+	merging     *merging
+	lookout     *lookout
+	gaps        gaps
 	deadLetters deadLetters
 	status      *status
 	metrics     *metrics.Metrics
@@ -42,6 +43,9 @@ type session struct {
 	committing chan error
 	// progressed is set once a commit has moved past the first offset.
 	progressed atomic.Bool
+	// surveyed is nil unless a survey is awaited, and is closed when it comes.
+	surveyed <-chan struct{}
+	taken    int
 }
 
 func (s *session) run(owning, reading context.Context) (err error) {
@@ -65,6 +69,7 @@ func (s *session) run(owning, reading context.Context) (err error) {
 		select {
 		case <-s.reading.Done():
 		case <-alarm.C:
+		case <-s.surveyed:
 		case err = <-s.committing:
 			s.committing = nil
 		case fetches := <-fetched:
@@ -93,6 +98,10 @@ func (s *session) poll(fetched chan<- kgo.Fetches) {
 // attend does what is due between fetches, and sets the alarm for the next such thing.
 func (s *session) attend(alarm *time.Timer) error {
 	s.at.now = time.Now()
+	if err := s.followSurvey(); err != nil {
+		return err
+	}
+	s.settleOffset()
 	next := s.stage.idle()
 	if err := s.commitIfDue(); err != nil {
 		return err
@@ -110,18 +119,9 @@ func (s *session) takeAll(fetches kgo.Fetches) error {
 	return eachPartition(fetches, s.conn.partition.topic, func(p *kgo.FetchPartition) error {
 		s.at.end = max(s.at.end, p.LastStableOffset)
 		s.status.lag.sawEnd(s.at.end)
-		for i, record := range p.Records {
-			written := s.at.open.bytes
-			if taken, err := s.takeOne(record); !taken {
-				return err
-			}
-			s.at.offset = record.Offset + 1
-			record.Recycle()
-			if i%clockStride != 0 && s.at.open.bytes == written {
-				continue
-			}
-			s.at.now = time.Now()
-			if err := s.commitIfDue(); err != nil || s.reading.Err() != nil {
+		s.gaps.look(p.Records)
+		for _, record := range p.Records {
+			if err := s.receive(record); err != nil || s.reading.Err() != nil {
 				return err
 			}
 		}
@@ -129,28 +129,67 @@ func (s *session) takeAll(fetches kgo.Fetches) error {
 	})
 }
 
+// receive deals with the partition's next record, unless the worker is to finish first.
+func (s *session) receive(record *kgo.Record) error {
+	if s.merging != nil && !record.Attrs.IsControl() {
+		return s.merge(record)
+	}
+	written := s.at.open.bytes
+	if taken, err := s.takeOne(record); !taken {
+		return err
+	}
+	s.gaps.count(s.at, record.Offset)
+	if s.at.read, s.at.epoch = record.Offset+1, record.LeaderEpoch; s.merging == nil {
+		s.at.offset = s.at.read
+	}
+	record.Recycle()
+	return s.afterRecord(written)
+}
+
+// afterRecord commits if that is due. Written is the size of the open transaction before the record.
+func (s *session) afterRecord(written int) error {
+	if s.taken++; s.taken%clockStride != 0 && s.at.open.bytes == written {
+		return nil
+	}
+	s.at.now = time.Now()
+	return s.commitIfDue()
+}
+
 // takeOne tries a record until it has an outcome, or the worker is to finish.
 func (s *session) takeOne(record *kgo.Record) (taken bool, err error) {
 	if record.Attrs.IsControl() {
 		return true, nil
 	}
-	for wait := time.Duration(0); ; {
-		err := s.stage.take(s.reading, record)
-		if err == nil || s.settle(record, err) {
+	for wait := time.Duration(0); ; s.at.now = time.Now() {
+		cause := s.stage.take(s.reading, record)
+		if cause == nil || s.settle(record, cause) {
 			s.at.open.inputBytes += len(record.Key) + len(record.Value)
 			return true, nil
 		}
-		if s.reading.Err() != nil {
-			return false, nil //nolint:nilerr // the next owner tries the record again
+		// What came before this record need not wait with it.
+		if err := s.flush(); err != nil || s.reading.Err() != nil {
+			return false, err
+		}
+		if errors.Is(cause, errAhead) {
+			s.awaitSurvey()
+			continue
 		}
 		wait = longer(wait)
 		s.metrics.RegistryRetries.Inc()
-		s.log.Warn("waiting for the schema registry", "offset", record.Offset, "cause", err, "wait", wait)
-		// What came before this record need not wait with it.
-		if err := s.flush(); err != nil || !sleep(s.reading, wait) {
-			return false, err
+		s.log.Warn("waiting for the schema registry", "offset", record.Offset, "cause", cause, "wait", wait)
+		if !sleep(s.reading, wait) {
+			return false, nil
 		}
-		s.at.now = time.Now()
+	}
+}
+
+// awaitSurvey waits for news of the input partitions that this one is ahead of.
+func (s *session) awaitSurvey() {
+	_, surveyed := s.lookout.ask()
+	select {
+	case <-surveyed:
+		s.status.lag.moved()
+	case <-s.reading.Done():
 	}
 }
 
@@ -165,31 +204,4 @@ func (s *session) settle(record *kgo.Record, err error) bool {
 		return true
 	}
 	return false
-}
-
-// eachPartition visits what was fetched from a topic, and stops at any error.
-func eachPartition(fetches kgo.Fetches, topic topics.Topic, visit func(*kgo.FetchPartition) error) error {
-	for _, fetch := range fetches {
-		for _, t := range fetch.Topics {
-			if t.Topic == topic.Name && t.TopicID != [16]byte{} && t.TopicID != topic.ID {
-				return topics.Recreated(topic.Name)
-			}
-			for i := range t.Partitions {
-				if err := t.Partitions[i].Err; err != nil {
-					return fetchError(topic.Name, err)
-				}
-				if err := visit(&t.Partitions[i]); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
-}
-
-func fetchError(topic string, err error) error {
-	if _, tooLarge := errors.AsType[*kgo.ErrDecompressTooLarge](err); tooLarge {
-		return halt.Errorf("reading topic %s: %w; have its producer write smaller batches, then delete the records up to the end of this one and start with --skip-lost-input", topic, err)
-	}
-	return fmt.Errorf("reading topic %s: %w", topic, err)
 }

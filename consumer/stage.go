@@ -11,8 +11,8 @@ import (
 
 // stage is what a session does with its records: match them, or forward them.
 type stage interface {
-	// begin returns the offset to read from, or -1 for the partition's start.
-	begin(ctx context.Context, committed txn.Position) (int64, error)
+	// begin sets the cursor's position. An offset of -1 stands for the partition's start.
+	begin(ctx context.Context, committed txn.Position) error
 	// take adds a record's effects to the open transaction. It returns a
 	// [*input.Refusal], a skip, or an error after which the record is tried again.
 	take(context.Context, *kgo.Record) error
@@ -25,8 +25,14 @@ type stage interface {
 
 // cursor is all that a session shares with its stage: how far it has read, and the transaction being filled.
 type cursor struct {
-	// offset is the next one to read, and end the last known end of the partition.
+	// offset is the first one not yet taken, and end the last known end of the partition.
 	offset, end int64
+	// read is the next offset to fetch. It is past offset while records wait to be merged.
+	read int64
+	// epoch is the leader epoch of the last record read, or -1. It shows a truncation.
+	epoch int32
+	// cuts counts the truncations that were skipped.
+	cuts int64
 	// now is a recent reading of the clock, and fetchedAt is when the records at hand came.
 	now, fetchedAt time.Time
 	open           *transaction
@@ -40,7 +46,7 @@ func (c *cursor) never() time.Time { return c.now.Add(24 * time.Hour) }
 
 // dirty reports whether there is anything to commit.
 func (c *cursor) dirty() bool {
-	return c.open.forced || c.open.bytes > 0 || c.offset != c.open.from
+	return c.open.forced || c.open.bytes > 0 || c.open.inputBytes > 0 || c.offset != c.open.from
 }
 
 // warnings holds when each kind of warning was last logged.

@@ -1,9 +1,10 @@
 package consumer
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"log/slog"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -20,16 +21,20 @@ const (
 	restoreStall = 5 * time.Second
 	// largestStatePart is under Kafka's default limit, wherever the topic is copied to.
 	largestStatePart = 900 << 10
+
+	hangingAdvice = "the brokers end it at its timeout, unless it hangs: 'kafka-transactions.sh find-hanging' shows that, and its 'abort' ends it"
 )
 
 // stateStore reads one partition of the state topic.
 type stateStore struct {
-	conn  *connection
-	topic topics.Topic
+	conn   *connection
+	topic  topics.Topic
+	number int32
 	// head describes the state that this instance makes.
 	head      statelog.Head
 	partBytes int
 	remaining metrics.Share
+	log       *slog.Logger
 }
 
 func statePartBytes(topic topics.Topic, maxNameBytes int) int {
@@ -37,66 +42,108 @@ func statePartBytes(topic topics.Topic, maxNameBytes int) int {
 	return max(min(topic.Room()-2*maxNameBytes-32, largestStatePart), 256)
 }
 
-// read reads the state partition to its end. The takeover has closed the
-// last transaction, so nothing is written meanwhile.
-func (s *stateStore) read(ctx context.Context) (*statelog.State, error) {
-	span, err := s.conn.spanOf(ctx, s.topic.Name)
-	if err != nil || span.Start == span.End {
+func (s *stateStore) record(r statelog.Record) *kgo.Record {
+	return &kgo.Record{Topic: s.topic.Name, Partition: s.number, Key: r.Key, Value: r.Value, Timestamp: r.Time}
+}
+
+// readWindows returns nil if the partition has no state. The takeover has
+// closed the last transaction, so only forwarders write to it meanwhile.
+func (s *stateStore) readWindows(ctx context.Context) (*statelog.State, error) {
+	reader := statelog.NewReader()
+	if err := s.scan(ctx, reader.Add); err != nil {
 		return nil, err
 	}
+	saved, err := reader.Finish(s.partBytes)
+	if err != nil {
+		return nil, s.unusable(err)
+	}
+	return saved, nil
+}
+
+func (s *stateStore) readForwarder(ctx context.Context, source int32) (saved statelog.Forwarder, err error) {
+	reader := statelog.NewForwarderReader(source)
+	if err := s.scan(ctx, reader.Add); err != nil {
+		return saved, err
+	}
+	if saved, err = reader.Finish(); err != nil {
+		return saved, s.unusable(err)
+	}
+	return saved, nil
+}
+
+// scan visits the committed records up to the present end.
+func (s *stateStore) scan(ctx context.Context, visit func(statelog.Record)) error {
+	span, err := s.conn.spanOf(ctx, s.topic.Name, s.number)
+	next := span.Start
+	if err != nil || next == span.End {
+		return err
+	}
 	s.conn.client.UpdateFetchMaxBytes(restoreFetchBytes, restoreFetchBytes)
-	s.conn.consume(s.topic.Name, span.Start)
+	s.conn.consume(s.topic.Name, s.number, next, -1)
 	defer s.remaining.Set(0)
-	reader := statelog.NewReader()
-	for next := span.Start; next < span.End; {
+	for warned := (warnings{}); next < span.End; {
 		s.remaining.Set(span.End - next)
-		fetches, err := s.poll(ctx)
+		fetches, err := s.poll(ctx, span.End, warned)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		err = eachPartition(fetches, s.topic, func(p *kgo.FetchPartition) error {
 			for _, r := range p.Records {
 				if next = r.Offset + 1; r.Offset < span.End && !r.Attrs.IsControl() {
-					reader.Add(statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp})
+					visit(statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp})
 				}
 			}
 			return nil
 		})
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	s.conn.client.RemoveConsumePartitions(map[string][]int32{s.topic.Name: {s.conn.partition.number}})
+	s.conn.client.RemoveConsumePartitions(map[string][]int32{s.topic.Name: {s.number}})
 	s.conn.client.UpdateFetchMaxBytes(fetchBytes, fetchBytes)
-	saved, err := reader.Finish(s.partBytes)
-	if err != nil {
-		return nil, s.blame(ctx, err, span)
-	}
-	return saved, nil
+	return nil
 }
 
-// blame finds fault with the state only if it stood still while it was read.
-// An instance that was frozen meanwhile has seen part of its successor's work.
-func (s *stateStore) blame(ctx context.Context, err error, before topics.Span) error {
-	after, spanErr := s.conn.spanOf(ctx, s.topic.Name)
-	if spanErr != nil || after.End != before.End {
-		return cmp.Or(spanErr, errors.New("the state changed while it was read"))
-	}
-	return s.unusable(err)
-}
-
-// poll writes a marker when nothing comes. If compaction has removed the
-// partition's last records, only a later one can show that the end is reached.
-func (s *stateStore) poll(ctx context.Context) (kgo.Fetches, error) {
+// poll finds out why, when nothing comes.
+func (s *stateStore) poll(ctx context.Context, end int64, warned warnings) (kgo.Fetches, error) {
 	polling, cancel := context.WithTimeout(ctx, restoreStall)
 	defer cancel()
 	fetches := s.conn.client.PollFetches(polling)
 	if err := ctx.Err(); err != nil || !errors.Is(fetches.Err0(), context.DeadlineExceeded) {
 		return fetches, err
 	}
+	span, err := s.conn.spanOf(ctx, s.topic.Name, s.number)
+	if err != nil {
+		return nil, err
+	}
+	if span.Stable < end {
+		if warned.due("open transaction", time.Now()) {
+			s.log.Warn("the restore waits for an open transaction on the state topic; "+hangingAdvice,
+				"state_topic", s.topic.Name, "state_partition", s.number, "start_offset", span.Stable)
+		}
+		return nil, nil
+	}
+	// If compaction has removed the partition's last records, only a later marker can show that the end is reached.
 	ctx, cancel = context.WithTimeout(ctx, s.conn.timeout)
 	defer cancel()
-	return nil, s.conn.writer.Abort(ctx, &kgo.Record{Topic: s.topic.Name, Partition: s.conn.partition.number, Key: []byte("aborted")})
+	return nil, s.conn.writer.Abort(ctx, s.record(statelog.Record{Key: []byte("aborted")}))
+}
+
+// checkOffset compares the group's offset with the saved one. Ours is set if the service committed the former.
+func (s *stateStore) checkOffset(committed, saved int64, ours bool) error {
+	if ours && committed > saved {
+		return s.unusable(&statelog.CorruptError{Problem: fmt.Sprintf("it ends at input offset %d, but the group has committed %d", saved, committed)})
+	}
+	if committed >= 0 && committed != saved {
+		s.log.Warn("ignoring an offset that another tool set, because the saved windows would not match it; use 'slidematch reset' to move",
+			"group_offset", committed, "state_offset", saved)
+	}
+	return nil
+}
+
+func (s *stateStore) missing(committed int64) error {
+	return halt.Errorf("the saved state is missing: group %s has reached offset %d, but topic %s holds nothing for the partition; name the right --state-topic, or %s",
+		s.head.Group, committed, s.topic.Name, halt.ResetAdvice)
 }
 
 // unusable stops the service for state that cannot be read.

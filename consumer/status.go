@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -23,6 +24,8 @@ const (
 type status struct {
 	state atomic.Value
 	lag   lag
+	// confirmed is an offset that the saved state has reached, whatever the group's offset says.
+	confirmed atomic.Int64
 
 	metrics *metrics.Metrics
 	labels  []string
@@ -30,7 +33,8 @@ type status struct {
 
 func newStatus(m *metrics.Metrics, p partition) *status {
 	s := &status{metrics: m, labels: []string{p.topic.Name, strconv.Itoa(int(p.number))}}
-	s.lag.gauge = m.Lag.WithLabelValues(s.labels...)
+	s.lag.gauge, s.lag.stalled = m.Lag.WithLabelValues(s.labels...), m.Stalled.WithLabelValues(s.labels...)
+	s.lag.movedAt = time.Now()
 	s.enter(restoring)
 	return s
 }
@@ -47,6 +51,7 @@ func (s *status) enter(state workerState) {
 // close takes the partition out of the metrics.
 func (s *status) close() {
 	s.metrics.Lag.DeleteLabelValues(s.labels...)
+	s.metrics.Stalled.DeleteLabelValues(s.labels...)
 	s.enter("")
 }
 
@@ -55,12 +60,44 @@ type lag struct {
 	mu             sync.Mutex
 	committed, end int64
 	known          bool
-	gauge          prometheus.Gauge
+	// movedAt is when the partition last made progress, or had none to make.
+	movedAt time.Time
+	// blockedAt is zero unless an open transaction has hidden the records after end since then.
+	blockedAt      time.Time
+	gauge, stalled prometheus.Gauge
 }
 
-func (l *lag) sawEnd(end int64) { l.update(func() { l.end = max(l.end, end) }) }
+func (l *lag) sawEnd(end int64) {
+	l.update(func() {
+		if end > l.end {
+			l.end, l.blockedAt = end, time.Time{}
+		}
+	})
+}
+
+// sawStable takes the last stable offset, and returns how long an open transaction has kept it there.
+func (l *lag) sawStable(end int64, open bool) (blocked time.Duration) {
+	l.update(func() {
+		switch {
+		case !open || end != l.end:
+			l.blockedAt = time.Time{}
+		case l.blockedAt.IsZero():
+			l.blockedAt = time.Now()
+		default:
+			blocked = time.Since(l.blockedAt)
+		}
+		l.end = max(l.end, end)
+	})
+	return blocked
+}
+
+// forgetEnd is for a partition that has become shorter.
+func (l *lag) forgetEnd() { l.update(func() { l.end = 0 }) }
 
 func (l *lag) sawCommit(offset int64) { l.update(func() { l.committed, l.known = offset, true }) }
+
+// moved notes progress, or a wait that another partition is to blame for.
+func (l *lag) moved() { l.update(func() { l.movedAt = time.Now() }) }
 
 func (l *lag) update(change func()) {
 	l.mu.Lock()
@@ -68,10 +105,8 @@ func (l *lag) update(change func()) {
 	if change(); l.known {
 		l.gauge.Set(float64(max(l.end-l.committed, 0)))
 	}
-}
-
-func (l *lag) position() int64 {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.committed
+	if l.known && l.committed >= l.end && l.blockedAt.IsZero() {
+		l.movedAt = time.Now()
+	}
+	l.stalled.Set(time.Since(l.movedAt).Truncate(time.Second).Seconds())
 }

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/slidematch/slidematch/consumer/internal/halt"
@@ -15,44 +16,78 @@ func (s *session) start() error {
 	if committed.Offset >= 0 {
 		s.status.lag.sawCommit(committed.Offset)
 	}
-	if s.at.offset, err = s.stage.begin(s.reading, committed); err != nil {
-		return err
+	if err = s.stage.begin(s.reading, committed); err == nil {
+		err = s.checkInput()
 	}
-	if err := s.checkInput(); err != nil {
+	if halt.Is(err) {
+		// An instance that was frozen meanwhile has seen part of its successor's work, and finds false faults.
+		return cmp.Or(s.conn.confirmOwner(s.reading, committed), err)
+	} else if err != nil {
 		return err
 	}
 	s.status.lag.sawCommit(s.at.offset)
 	s.status.lag.sawEnd(s.at.end)
 	// A first commit pins the start, so that input which expires unread is noticed.
-	s.at.open.from = s.at.offset
-	s.at.open.forced = s.at.open.forced || committed.Offset != s.at.offset
+	s.at.open.from, s.at.read = s.at.offset, s.at.offset
+	s.at.open.forced = s.at.open.forced || committed.Offset != s.at.offset || s.at.open.lost > 0
 	s.at.now = time.Now()
 	if err := s.flush(); err != nil {
 		return err
 	}
-	s.conn.consume(s.conn.partition.topic.Name, s.at.offset)
+	s.status.confirmed.Store(s.at.offset)
+	s.conn.consume(s.conn.partition.topic.Name, s.conn.partition.number, s.at.offset, s.at.epoch)
 	return nil
 }
 
-// checkInput makes sure that the partition still holds the next offset.
+// checkInput makes sure that the partition still holds the next offset, and what led up to it.
 func (s *session) checkInput() error {
-	span, err := s.conn.spanOf(s.reading, s.conn.partition.topic.Name)
+	span, err := s.conn.spanOf(s.reading, s.conn.partition.topic.Name, s.conn.partition.number)
 	if err != nil {
 		return err
 	}
-	s.at.end = span.Stable
-	switch {
-	case s.at.offset < 0:
+	if s.at.end = span.Stable; s.at.offset < 0 {
 		s.at.offset = span.Start
-	case s.at.offset > span.End:
-		return halt.Errorf("the partition ends at offset %d, but %d was reached before: the topic was recreated or truncated; %s",
-			span.End, s.at.offset, halt.ResetAdvice)
-	case s.at.offset < span.Start && !s.skipLostInput:
+		return nil
+	}
+	if err := s.checkTruncation(span.End); err != nil {
+		return err
+	}
+	switch {
+	case s.at.offset >= span.Start:
+	case !s.skipLostInput:
 		return halt.Errorf("input is lost: retention removed offsets %d to %d before they were read; start with --skip-lost-input to continue without them",
 			s.at.offset, span.Start-1)
-	case s.at.offset < span.Start:
+	default:
 		s.log.Warn("continuing without input that retention removed", "from", s.at.offset, "to", span.Start-1)
-		s.at.open.lost, s.at.offset = span.Start-s.at.offset, span.Start
+		s.at.open.lost += span.Start - s.at.offset
+		s.at.offset, s.at.epoch = span.Start, -1
 	}
+	return nil
+}
+
+// checkTruncation asks for the leader epoch, since the log may have grown again after the cut.
+func (s *session) checkTruncation(end int64) error {
+	cut := end
+	if s.at.epoch >= 0 {
+		epochEnd, err := s.conn.epochEnd(s.reading, s.at.epoch)
+		if err != nil {
+			return err
+		}
+		if epochEnd >= 0 {
+			cut = min(cut, epochEnd)
+		}
+	}
+	if cut >= s.at.offset {
+		return nil
+	}
+	if !s.skipLostInput {
+		return halt.Errorf("the partition was truncated to offset %d, as after an unclean leader election, but %d was reached before; "+
+			"start with --skip-lost-input to keep the windows and read on from there, or %s", cut, s.at.offset, halt.ResetAdvice)
+	}
+	s.log.Warn("continuing from where the partition was truncated; the windows keep the edges that it lost", "from", cut, "reached", s.at.offset)
+	s.status.lag.forgetEnd()
+	s.at.open.lost += s.at.offset - cut
+	s.at.offset, s.at.epoch = cut, -1
+	s.at.cuts++
 	return nil
 }

@@ -3,6 +3,9 @@ package consumer
 import (
 	"log/slog"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
@@ -17,15 +20,21 @@ type partition struct {
 	repartitioned bool
 }
 
-func (s *service) startWorker(layout *topics.Layout, a assignment, member membership) *worker {
+func partitionOf(layout *topics.Layout, a assignment) partition {
 	p := partition{topic: layout.Input, number: a.partition, repartitioned: a.topic == layout.Repartition.Name}
 	if p.repartitioned {
 		p.topic = layout.Repartition
 	}
 	p.forwards = p.topic != layout.Keyed()
-	w := &worker{partition: p, log: s.log.With("topic", a.topic, "partition", a.partition), status: newStatus(s.metrics, p), halt: s.halt}
-	w.start(func() (*session, error) {
-		conn, err := connectPartition(s.clients, &s.settings, layout, p, member)
+	return p
+}
+
+func (s *service) startWorker(a assignment, member membership, admitted <-chan struct{}) *worker {
+	p := partitionOf(s.monitor.layout.Load(), a)
+	w := &worker{partition: p, log: s.log.With("topic", a.topic, "partition", a.partition), status: newStatus(s.metrics, p), halt: s.halt, failed: s.monitor.doubt}
+	w.start(admitted, func() (*session, error) {
+		layout := s.monitor.layout.Load()
+		conn, err := connectPartition(s.clients, &s.settings, layout, partitionOf(layout, a), member)
 		if err != nil {
 			return nil, err
 		}
@@ -35,27 +44,48 @@ func (s *service) startWorker(layout *topics.Layout, a assignment, member member
 }
 
 func (s *service) newSession(conn *connection, status *status, log *slog.Logger) *session {
-	at, warned := &cursor{open: new(transaction)}, warnings{}
-	return &session{
-		conn: conn, stage: s.newStage(conn, at, warned, log), at: at, status: status, metrics: s.metrics, log: log,
-		deadLetters:    deadLetters{layout: conn.layout, repartitioned: conn.partition.repartitioned, warned: warned, log: log},
+	p, warned := conn.partition, warnings{}
+	session := &session{
+		conn: conn, at: &cursor{epoch: -1, open: new(transaction)}, lookout: s.lookout, status: status, metrics: s.metrics, log: log,
+		gaps:           gaps{telling: !p.repartitioned && (p.topic.Compacted() || p.topic.Policy == ""), warned: warned, log: log},
+		deadLetters:    deadLetters{layout: conn.layout, repartitioned: p.repartitioned, warned: warned, log: log},
 		commitInterval: s.settings.CommitInterval,
 		skipLostInput:  s.settings.SkipLostInput,
 	}
+	if p.repartitioned {
+		session.merging = &merging{waiting: metrics.Share{Gauge: s.metrics.WaitingRecords}}
+	}
+	if store := s.newStore(conn, log); p.forwards {
+		session.stage = s.newForwarding(session.at, store)
+	} else {
+		session.stage = s.newMatching(session.at, store, session.merging, warned)
+	}
+	return session
 }
 
-func (s *service) newStage(conn *connection, at *cursor, warned warnings, log *slog.Logger) stage {
-	layout, p := conn.layout, conn.partition
-	if p.forwards {
-		return &forwarding{at: at, decoder: s.decoders.Clone(), field: s.settings.WindowIDField, to: layout.Repartition}
+func (s *service) newStore(conn *connection, log *slog.Logger) *stateStore {
+	state := conn.layout.State
+	return &stateStore{
+		conn: conn, topic: state, number: conn.partition.number % int32(state.Partitions), head: headOf(s.settings.Group, conn.layout, s.plan),
+		partBytes: statePartBytes(state, s.settings.MaxNameBytes), remaining: metrics.Share{Gauge: s.metrics.RestoreRemaining}, log: log,
 	}
+}
+
+func (s *service) newForwarding(at *cursor, store *stateStore) *forwarding {
+	layout := store.conn.layout
+	return &forwarding{
+		at: at, source: store.conn.partition.number, decoder: s.decoders.Clone(), field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
+		to: layout.Repartition, place: kgo.StickyKeyPartitioner(nil).ForTopic(layout.Repartition.Name),
+		store: store, peers: s.peers, log: store.log, offsetsGone: s.monitor.offsetsGone,
+		maxJump: s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), lookout: s.lookout, limit: aheadLimit(layout.Input.Partitions),
+	}
+}
+
+func (s *service) newMatching(at *cursor, store *stateStore, merging *merging, warned warnings) *matching {
 	m := &matching{
-		at: at, partition: p, decoder: s.decoders.Clone(), plan: s.plan, windowIDs: s.windowIDs,
-		idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop, metrics: s.metrics, warned: warned, log: log,
-		store: &stateStore{
-			conn: conn, topic: layout.State, head: headOf(s.settings.Group, layout, s.plan),
-			partBytes: statePartBytes(layout.State, s.settings.MaxNameBytes), remaining: metrics.Share{Gauge: s.metrics.RestoreRemaining},
-		},
+		at: at, partition: store.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers, merging: merging,
+		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
+		metrics: s.metrics, warned: warned, log: store.log,
 		windows:    map[string]*liveWindow{},
 		heldEdges:  metrics.Share{Gauge: s.metrics.HeldEdges},
 		stateBytes: metrics.Share{Gauge: s.metrics.StateBytes},

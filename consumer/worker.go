@@ -17,13 +17,16 @@ type worker struct {
 	status    *status
 	log       *slog.Logger
 	halt      func(error)
+	// failed hears of each failure that is tried again.
+	failed func()
 
 	// finish asks for a last commit, and abandon cuts that short.
 	finish, abandon context.CancelFunc
 	done            chan struct{}
 }
 
-func (w *worker) start(newSession func() (*session, error)) {
+// start begins the first session once admitted is closed.
+func (w *worker) start(admitted <-chan struct{}, newSession func() (*session, error)) {
 	w.done = make(chan struct{})
 	var owning, reading context.Context
 	owning, w.abandon = context.WithCancel(context.Background())
@@ -31,7 +34,11 @@ func (w *worker) start(newSession func() (*session, error)) {
 	go func() {
 		defer close(w.done)
 		defer w.status.close()
-		w.work(owning, reading, newSession)
+		select {
+		case <-admitted:
+			w.work(owning, reading, newSession)
+		case <-reading.Done():
+		}
 	}()
 }
 
@@ -63,12 +70,13 @@ func (w *worker) work(owning, reading context.Context, newSession func() (*sessi
 			w.halt(fmt.Errorf("topic %s, partition %d: %w", w.partition.topic.Name, w.partition.number, err))
 			return
 		case reading.Err() != nil:
-			w.log.Info("released a partition", "offset", w.status.lag.position())
+			w.log.Info("released a partition", "offset", w.status.confirmed.Load())
 			return
 		case s != nil && s.progressed.Load():
 			wait = 0
 		}
 		wait = longer(wait)
+		w.failed()
 		w.status.enter(recovering)
 		w.log.Warn("going back to the last commit", "cause", connect.Explain(err), "wait", wait)
 		if !sleep(reading, wait) {

@@ -22,6 +22,8 @@ type deployment struct {
 	admin   *kadm.Client
 
 	group, input, output, state, deadLetters string
+	// repartition is empty unless the members re-key the input.
+	repartition string
 	// matching holds the flags that run and match share.
 	matching []string
 	// variables go to every command.
@@ -90,10 +92,19 @@ func (d *deployment) ends(topic string) (ends kadm.ListedOffsets) {
 	return ends
 }
 
-// catchUp waits until the group has committed all that the input holds now.
+// rekey has the members take the window id from the value.
+func (d *deployment) rekey() *deployment {
+	d.set("WINDOW_ID_FIELD", "city")
+	d.repartition = d.group + "-repartition"
+	return d
+}
+
+// catchUp waits until the group has matched all that the input holds now.
 func (d *deployment) catchUp() {
 	d.tb.Helper()
-	d.reach(d.ends(d.input))
+	if d.reach(d.ends(d.input)); d.repartition != "" {
+		d.reach(d.ends(d.repartition))
+	}
 }
 
 func (d *deployment) reach(ends kadm.ListedOffsets) {
@@ -130,6 +141,13 @@ func (d *deployment) configure(topic string, configs ...string) {
 		responses, err := d.admin.AlterTopicConfigs(d.tb.Context(), changes, topic)
 		return err == nil && responses[0].Err == nil
 	})
+}
+
+func (d *deployment) deleteTopic(topic string) {
+	d.tb.Helper()
+	_, err := d.admin.DeleteTopic(d.tb.Context(), topic)
+	must(d.tb, err)
+	d.admin = d.cluster.Admin(d.tb) // the old one remembers the topic
 }
 
 // deleteBefore does what retention does to old records.

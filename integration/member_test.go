@@ -24,6 +24,8 @@ type member struct {
 	d    *deployment
 	args []string
 	http string
+	// binary is empty unless the member runs another release.
+	binary string
 	// proxy is nil for a member that reaches the cluster directly.
 	proxy *kafkatest.Proxy
 	// started is closed once process is set, and doomed is set before a trap kills it.
@@ -55,7 +57,11 @@ func (d *deployment) newMember(flags []string) *member {
 
 func (m *member) start() *member {
 	m.d.tb.Helper()
-	m.process = m.d.command(m.args...)
+	if m.binary == "" {
+		m.process = m.d.command(m.args...)
+	} else {
+		m.process = runBinary(m.d.tb, m.binary, m.d.variables, m.args)
+	}
 	m.d.members = append(m.d.members, m)
 	close(m.started)
 	return m

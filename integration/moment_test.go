@@ -41,12 +41,14 @@ func (d *deployment) names(topic string) func(name string, id [16]byte) bool {
 }
 
 // restoring is the fetching of state, from the given partitions or from any.
-func (d *deployment) restoring(partitions ...int32) moment {
-	isState := d.names(d.state)
+func (d *deployment) restoring(partitions ...int32) moment { return d.fetching(d.state, partitions...) }
+
+func (d *deployment) fetching(topic string, partitions ...int32) moment {
+	isTopic := d.names(topic)
 	return func(request kmsg.Request) bool {
 		fetch, ok := request.(*kmsg.FetchRequest)
 		return ok && slices.ContainsFunc(fetch.Topics, func(t kmsg.FetchRequestTopic) bool {
-			return isState(t.Topic, t.TopicID) && (len(partitions) == 0 || slices.Contains(partitions, t.Partitions[0].Partition))
+			return isTopic(t.Topic, t.TopicID) && (len(partitions) == 0 || slices.Contains(partitions, t.Partitions[0].Partition))
 		})
 	}
 }

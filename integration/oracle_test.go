@@ -105,7 +105,11 @@ func (w *workload) check() {
 	var edges, snapshots int
 	var bad []*kgo.Record
 	for _, s := range w.streams {
-		compared, log := w.d.expectAsMatch(published[s.id], s.id, writeFile(tb, s.id+".jsonl", s.lines))
+		expect := w.d.expectAsMatch
+		if w.dealing != nil {
+			expect = w.d.expectEdgesOfSortedMatch
+		}
+		compared, log := expect(published[s.id], s.id, writeFile(tb, s.id+".jsonl", s.lines))
 		if skipped := skippedRows(log); skipped != len(s.bad) {
 			tb.Fatalf("window id %s: match skipped %d rows, and %d were bad:\n%s", s.id, skipped, len(s.bad), log)
 		}

@@ -4,6 +4,8 @@ package integration
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -26,19 +28,51 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// firstRelease is the commit whose state and members every later one must get along with.
+const firstRelease = "d686d46"
+
+var testedCommit = flag.String("commit", "", "test the binary of this commit, to see a test fail where a fault is not yet fixed")
+
 // installed gives the path of the binary, installed the way a user does it.
 var installed = sync.OnceValues(func() (string, error) {
+	if *testedCommit != "" {
+		return installCommit(*testedCommit)
+	}
+	binary, err := installFrom("..")
+	return binary, cmp.Or(err, dependOnSources())
+})
+
+var installedFirstRelease = sync.OnceValues(func() (string, error) { return installCommit(firstRelease) })
+
+var errNoHistory = errors.New("the repository's history lacks the commit")
+
+func installCommit(commit string) (string, error) {
+	source, _, err := kafkatest.TempDir("")
+	if err != nil {
+		return "", err
+	}
+	archive := filepath.Join(source, "source.tar")
+	if output, err := exec.Command("git", "-C", "..", "archive", "--output", archive, commit).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w %s: %w %s", errNoHistory, commit, err, output)
+	}
+	if output, err := exec.Command("tar", "-xf", archive, "-C", source).CombinedOutput(); err != nil {
+		return "", fmt.Errorf("tar: %w\n%s", err, output)
+	}
+	return installFrom(source)
+}
+
+func installFrom(source string) (string, error) {
 	dir, _, err := kafkatest.TempDir("")
 	if err != nil {
 		return "", err
 	}
 	install := exec.Command("go", "install", "./cmd/slidematch")
-	install.Dir, install.Env = "..", append(os.Environ(), "GOBIN="+dir)
+	install.Dir, install.Env = source, append(os.Environ(), "GOBIN="+dir)
 	if output, err := install.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("go install: %w\n%s", err, output)
 	}
-	return filepath.Join(dir, "slidematch"), dependOnSources()
-})
+	return filepath.Join(dir, "slidematch"), nil
+}
 
 // dependOnSources looks at every source file, because "go test" repeats a
 // cached result unless a file that the test itself touched has changed.
@@ -88,6 +122,11 @@ func slidematch(tb testing.TB, variables []string, args ...string) *process {
 	tb.Helper()
 	binary, err := installed()
 	must(tb, err)
+	return runBinary(tb, binary, variables, args)
+}
+
+func runBinary(tb testing.TB, binary string, variables, args []string) *process {
+	tb.Helper()
 	cmd := exec.Command(binary, args...)
 	cmd.Dir, cmd.Env = tb.TempDir(), slices.Concat([]string{"HOME=" + tb.TempDir()}, variables)
 	return start(tb, cmd)

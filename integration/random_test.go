@@ -6,24 +6,54 @@ import (
 	"flag"
 	"math/rand/v2"
 	"slices"
+	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 var (
-	faultCount = flag.Int("faults", 10, "faults that TestSeededFaults injects")
+	faultCount = flag.Int("faults", 6, "faults that TestSeededFaults injects on each path")
 	faultSeed  = flag.Uint64("seed", 1, "seed of TestSeededFaults' edges and faults")
 	faultNodes = flag.Int("nodes", 0, "1 or 3 gives TestSeededFaults a cluster of its own, whose nodes fail too")
 )
+
+// faultPath is a way for edges to reach their windows.
+type faultPath struct {
+	matching []string
+	workload func(*deployment) *workload
+}
+
+func keyedWorkload(d *deployment) *workload { return d.newWorkload(*faultSeed, 12, 100) }
+
+var faultPaths = map[string]faultPath{
+	"count": {smallWindow, keyedWorkload},
+	"time":  {strings.Fields("--window 5m --hop 1m --grace 5s --keep 150"), keyedWorkload},
+	// The grace covers one round, within which the partitions are written in any order.
+	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
+		return d.rekey().newDealtWorkload(*faultSeed, 12, dealing{step: 10 * time.Millisecond, partition: inTurn(4), perHop: 1500})
+	}},
+}
 
 // TestSeededFaults injects faults under load, and then holds the output and the
 // dead letters against match. The seed fixes the edges and the order of the
 // faults; where in the stream each one lands depends on timing.
 func TestSeededFaults(t *testing.T) {
 	t.Parallel()
+	for name, path := range faultPaths {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			injectFaults(t, path, uint64(len(name)))
+		})
+	}
+}
+
+func injectFaults(t *testing.T, path faultPath, salt uint64) {
 	faults := memberFaults
 	var cluster *kafkatest.Cluster
 	if *faultNodes == 0 {
@@ -31,7 +61,7 @@ func TestSeededFaults(t *testing.T) {
 	} else {
 		cluster, faults = kafkatest.OwnApache(t, kafkatest.Options{Nodes: *faultNodes}), slices.Concat(faults, nodeFaults)
 	}
-	c := &chaos{deployment: deploy(t, cluster, 4, smallWindow...), random: rand.New(rand.NewPCG(*faultSeed, 1))}
+	c := &chaos{deployment: deploy(t, cluster, 4, path.matching...), random: rand.New(rand.NewPCG(*faultSeed, salt))}
 	c.set("IDLE_FLUSH", "40ms") // about the pause between batches, so that early snapshots take part
 	c.set("TRANSACTION_TIMEOUT", "8s")
 	c.cluster.CreateTopic(t, c.state, 4, eagerCompaction...)
@@ -39,7 +69,7 @@ func TestSeededFaults(t *testing.T) {
 		// A replica that is away for longer than this misses transaction markers for good.
 		c.configure(c.state, "delete.retention.ms", "180000")
 	}
-	w := c.newWorkload(*faultSeed, 12, 100)
+	w := path.workload(c.deployment)
 	w.send(2000)
 	w.keepSending()
 	c.join()
@@ -149,8 +179,15 @@ func (c *chaos) anyStep() moment {
 	return nth(1+c.random.IntN(4), sending(cuttable[c.random.IntN(len(cuttable))]))
 }
 
+// killAt kills the first member to reach a moment. One that only forwards may never.
 func (c *chaos) killAt(when moment) {
-	c.victim().killAt(when, []kafkatest.Verdict{kafkatest.Pass, kafkatest.CutRequest}[c.random.IntN(2)])()
+	var first atomic.Pointer[member]
+	verdict, awaitDeath := []kafkatest.Verdict{kafkatest.Pass, kafkatest.CutRequest}[c.random.IntN(2)], map[*member]func(){}
+	for _, m := range c.members {
+		awaitDeath[m] = m.killAt(func(r kmsg.Request) bool { return first.Load() == nil && when(r) && first.CompareAndSwap(nil, m) }, verdict)
+	}
+	c.await("the moment of a fault", func() bool { return first.Load() != nil })
+	awaitDeath[first.Load()]()
 	c.join()
 }
 

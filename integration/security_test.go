@@ -97,7 +97,7 @@ func TestTLSWithSCRAMEndToEndOnTheDocumentedACLs(t *testing.T) {
 func TestMutualTLSWithRepartitioningOnTheDocumentedACLs(t *testing.T) {
 	t.Parallel()
 	d := deploy(t, kafkatest.Apache(t), 1, smallWindow...)
-	repartition := d.group + "-repartition"
+	repartition := d.rekey().repartition
 	grants := append(d.serviceGrants(), grant{d.output, kadm.OpRead},
 		grant{repartition, kadm.OpRead}, grant{repartition, kadm.OpWrite}, grant{repartition, kadm.OpDelete})
 	for _, topic := range []string{d.state, d.output, d.deadLetters, repartition} {
@@ -107,7 +107,7 @@ func TestMutualTLSWithRepartitioningOnTheDocumentedACLs(t *testing.T) {
 	d.reachAs(d.cluster.CertifiedUser(t, d.group))
 	w := d.newWorkload(1, 2, 100)
 	w.keyless = true
-	restartMidStream(w, 777, "--window-id-field", "city")
+	restartMidStream(w, 777)
 }
 
 func TestEachDocumentedACLIsNeededAndNamed(t *testing.T) {

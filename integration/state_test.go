@@ -4,8 +4,6 @@ package integration
 
 import (
 	"bytes"
-	"encoding/base64"
-	"encoding/binary"
 	"slices"
 	"testing"
 
@@ -56,13 +54,7 @@ func TestCheckpointAndSnapshotOverTenMegabytes(t *testing.T) {
 	d := deploy(t, kafkatest.Apache(t), 1, "--window", "9000", "--hop", "9000")
 	d.set("IDLE_FLUSH", "0")
 	w := d.newWorkload(1, 1, edges)
-	w.vertex = func() string { // long, never repeated, and hard to compress
-		var name []byte
-		for range 90 {
-			name = binary.BigEndian.AppendUint64(name, w.random.Uint64())
-		}
-		return base64.StdEncoding.EncodeToString(name)
-	}
+	w.vertex = w.bulkyVertex
 	first := d.run()
 	for largestCheckpoint := 0; largestCheckpoint < large; {
 		for range edges {

@@ -90,14 +90,13 @@ func TestOtherWindowsAndFormsAcrossRestarts(t *testing.T) {
 func TestRepartitioningSurvivesKills(t *testing.T) {
 	t.Parallel()
 	d := deploy(t, kafkatest.Apache(t), 1, smallWindow...)
-	d.cluster.CreateTopic(t, d.group+"-repartition", 3)
-	d.set("WINDOW_ID_FIELD", "city")
+	d.cluster.CreateTopic(t, d.rekey().repartition, 3)
 	w := d.newWorkload(1, 6, 100)
 	w.keyless = true
 	w.keepSending()
 	for _, when := range []func() moment{
 		func() moment { return nth(3, committing) },
-		func() moment { return d.writing(d.group+"-repartition", anyRecord) },
+		func() moment { return d.writing(d.repartition, anyRecord) },
 	} {
 		m := d.proxied().start()
 		d.catchUp()

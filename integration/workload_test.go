@@ -13,6 +13,12 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
+// epoch is the time of a workload's first edge.
+const epoch = 1_700_000_000_000
+
+// round is how many records keepSending sends at once.
+const round = 75
+
 // badRecords are refused for different reasons.
 var badRecords = []string{
 	`{"u":"lonely","city":%q}`,
@@ -32,6 +38,8 @@ type workload struct {
 	streams []*stream
 	// keyless leaves the window id in the value alone.
 	keyless bool
+	// dealing is nil unless the edges are in time order and spread over the partitions.
+	dealing *dealing
 	stop    func()
 
 	mu  sync.Mutex
@@ -80,8 +88,10 @@ func (w *workload) queue(n int) {
 
 // queueEdge gives ties, self-loops and weights that are never matched their share.
 func (w *workload) queueEdge(s *stream) {
-	const epoch = 1_700_000_000_000
-	s.edges++
+	if s.edges++; w.dealing != nil {
+		w.produce(s, w.dealing.nextEdge(s.id))
+		return
+	}
 	ts := epoch + 1000*s.edges - w.random.IntN(3000)
 	w.produce(s, fmt.Appendf(nil, `{"u":%q,"v":%q,"w":%g,"ts":%d,"id":"e%d","city":%q}`,
 		w.vertex(), w.vertex(), float64(w.random.IntN(400)-4)/4, ts, s.edges, s.id))
@@ -92,6 +102,9 @@ func (w *workload) produce(s *stream, value []byte) *kgo.Record {
 	record := &kgo.Record{Topic: w.d.input, Key: []byte(s.id), Value: value}
 	if w.keyless {
 		record.Key = nil
+	}
+	if w.dealing != nil {
+		record.Key, record.Partition = fmt.Append(nil, "row-", w.dealing.edges), w.dealing.partition(w.dealing.edges)
 	}
 	w.client.Produce(context.Background(), record, func(_ *kgo.Record, err error) {
 		if err != nil {
@@ -121,7 +134,9 @@ func (w *workload) keepSending() {
 	}
 	sender.Go(func() {
 		for pace := time.Tick(50 * time.Millisecond); ctx.Err() == nil; <-pace {
-			w.queue(75)
+			if w.queue(round); w.dealing != nil {
+				_ = w.client.Flush(ctx) // so that no fault puts a partition more than one round behind
+			}
 		}
 	})
 }
@@ -136,7 +151,10 @@ func (w *workload) pause() {
 // edge and all restored state, and then checks the outcome.
 func (w *workload) finish() {
 	w.d.tb.Helper()
-	w.stop()
+	if w.stop(); w.dealing != nil {
+		w.finishDealing()
+		return
+	}
 	for _, s := range w.streams {
 		for range 2*w.hop - s.edges%w.hop {
 			w.queueEdge(s)
@@ -144,8 +162,5 @@ func (w *workload) finish() {
 	}
 	w.flush()
 	w.d.catchUp()
-	if w.keyless {
-		w.d.reach(w.d.ends(w.d.group + "-repartition"))
-	}
 	w.check()
 }

@@ -58,6 +58,30 @@ func (p *Plan) admit(in *input.Edge, c *clock) *input.Refusal {
 	return nil
 }
 
+// Leap is a move of a window id's clock that takes two edges in a row.
+type Leap struct {
+	// From means nothing unless the clock has Started.
+	From, To int64
+	Started  bool
+}
+
+// Leap reports whether an edge at that time would be the second of those two.
+func (w *Window) Leap(at int64) (Leap, bool) {
+	if w.unpack(); w.time == nil {
+		return Leap{}, false
+	}
+	c := &w.time.clock
+	return Leap{From: c.now, To: min(c.claim, at), Started: c.started}, c.claimed && (!c.started || at > c.now+w.plan.MaxJump)
+}
+
+// Time returns the window id's event time, if it has one.
+func (w *Window) Time() (at int64, started bool) {
+	if w.unpack(); w.time == nil {
+		return 0, false
+	}
+	return w.time.now, w.time.started
+}
+
 // clock is the event time of one window id.
 type clock struct {
 	// now is the highest trusted time, once started.

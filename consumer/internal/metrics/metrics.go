@@ -23,7 +23,8 @@ type Metrics struct {
 	DeadLetters, Snapshots                          *prometheus.CounterVec
 
 	HeldEdges, WindowIDs, StateBytes, RestoreRemaining prometheus.Gauge
-	Lag, Partitions                                    *prometheus.GaugeVec
+	WaitingRecords                                     prometheus.Gauge
+	Lag, Stalled, Partitions                           *prometheus.GaugeVec
 
 	Solve, Latency, Commit, Restore, WeightToBound prometheus.Histogram
 
@@ -46,7 +47,7 @@ func New(ready func() error) *Metrics {
 		InputBytes:       f.counter("input_bytes_total", "Bytes of keys and values read by the matching stage."),
 		Skipped:          f.counter("skipped_records_total", "Tombstones and change-data deletes skipped."),
 		Repartitioned:    f.counter("repartitioned_records_total", "Records forwarded to the repartition topic."),
-		Lost:             f.counter("lost_records_total", "Offsets that retention removed before they were read."),
+		Lost:             f.counter("lost_records_total", "Offsets that retention, compaction or truncation removed from the input."),
 		RegistryRetries:  f.counter("registry_retries_total", "Failed calls to the schema registry."),
 		Aborts:           f.counter("aborts_total", "Transactions that failed."),
 		DroppedWindowIDs: f.counter("dropped_window_ids_total", "Window ids dropped for being idle."),
@@ -61,6 +62,8 @@ func New(ready func() error) *Metrics {
 		StateBytes:       f.gauge("state_bytes", "Bytes of live state records."),
 		RestoreRemaining: f.gauge("restore_remaining_records", "Offsets of the state topic still to read."),
 		Lag:              f.gauges("lag_records", "Readable offsets past the last commit.", "topic", "partition"),
+		Stalled:          f.gauges("stalled_seconds", "How long a partition has had records to read and committed none.", "topic", "partition"),
+		WaitingRecords:   f.gauge("waiting_records", "Repartitioned records that wait for slower input partitions."),
 		Partitions:       f.gauges("partitions", "Partitions assigned, by state.", "state"),
 
 		Solve:   f.histogram("solve_duration_seconds", "Time to compute a snapshot.", seconds),

@@ -11,49 +11,79 @@ import (
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
-// originHeader, always the last, holds the timestamp, partition, offset and key
-// of the original. A record's own timestamp would be the broker's to change.
-const originHeader = "origin"
+const (
+	// originHeader, always the last, holds the timestamp, partition, offset and key
+	// of the original. A record's own timestamp would be the broker's to change.
+	originHeader = "origin"
+	// StampHeader comes just before it, except in the first format.
+	StampHeader = "slidematch"
+)
 
 // Wrap returns the record to write to the repartition topic.
-func Wrap(record *kgo.Record, topic, windowID string) *kgo.Record {
+func Wrap(record *kgo.Record, topic string, windowID []byte) *kgo.Record {
 	origin := wire.AppendInt(make([]byte, 0, 24+len(record.Key)), record.Timestamp.UnixMilli())
 	origin = wire.AppendCount(wire.AppendCount(origin, record.Partition), record.Offset)
 	origin = wire.AppendBytes(wire.AppendBool(origin, record.Key != nil), record.Key)
+	headers := append(make([]kgo.RecordHeader, 0, len(record.Headers)+2), record.Headers...)
 	return &kgo.Record{
 		Topic:   topic,
-		Key:     []byte(windowID),
+		Key:     slices.Clone(windowID),
 		Value:   record.Value,
-		Headers: append(slices.Clip(record.Headers), kgo.RecordHeader{Key: originHeader, Value: origin}),
+		Headers: append(headers, kgo.RecordHeader{Key: originHeader, Value: origin}),
 	}
 }
 
-func originOf(wrapped *kgo.Record) []byte {
-	if last := len(wrapped.Headers) - 1; last >= 0 && wrapped.Headers[last].Key == originHeader {
-		return wrapped.Headers[last].Value
+// AddStamp gives a wrapped record its stamp.
+func AddStamp(wrapped *kgo.Record, stamp []byte) {
+	wrapped.Headers = slices.Insert(wrapped.Headers, len(wrapped.Headers)-1, kgo.RecordHeader{Key: StampHeader, Value: stamp})
+}
+
+// headerAt returns the value of the n-th header from the end, if it has that key.
+func headerAt(wrapped *kgo.Record, n int, key string) []byte {
+	if at := len(wrapped.Headers) - n; at >= 0 && wrapped.Headers[at].Key == key {
+		return wrapped.Headers[at].Value
 	}
 	return nil
 }
 
-// Timestamp returns the original's timestamp, in milliseconds since the epoch.
-func Timestamp(wrapped *kgo.Record) int64 {
-	if origin := originOf(wrapped); origin != nil {
-		return wire.NewReader(origin).Int()
+// Stamp returns a wrapped record's stamp, or nil.
+func Stamp(wrapped *kgo.Record) []byte { return headerAt(wrapped, 2, StampHeader) }
+
+// Origin is where a record came from.
+type Origin struct {
+	// Timestamp counts milliseconds since the epoch.
+	Timestamp int64
+	// Partition is -1 for a record that someone else wrote, which is its own origin.
+	Partition int32
+	Offset    int64
+	key       []byte
+}
+
+// OriginOf reads a wrapped record's origin.
+func OriginOf(wrapped *kgo.Record) Origin {
+	in := wire.NewReader(headerAt(wrapped, 1, originHeader))
+	origin := Origin{Timestamp: in.Int(), Partition: int32(in.Uint()), Offset: int64(in.Uint())}
+	if keyed, key := in.Bool(), in.Bytes(); keyed {
+		origin.key = key
 	}
-	return wrapped.Timestamp.UnixMilli()
+	if in.Close() != nil {
+		return Origin{Timestamp: wrapped.Timestamp.UnixMilli(), Partition: -1, Offset: wrapped.Offset}
+	}
+	return origin
 }
 
 // Original undoes Wrap. It returns a record that someone else wrote as it is.
 func Original(wrapped *kgo.Record, inputTopic string) *kgo.Record {
-	in := wire.NewReader(originOf(wrapped))
-	original := &kgo.Record{Topic: inputTopic, Value: wrapped.Value}
-	original.Timestamp, original.Partition, original.Offset = time.UnixMilli(in.Int()), int32(in.Uint()), int64(in.Uint())
-	if keyed, key := in.Bool(), in.Bytes(); keyed {
-		original.Key = key
-	}
-	if in.Close() != nil {
+	origin := OriginOf(wrapped)
+	if origin.Partition < 0 {
 		return wrapped
 	}
-	original.Headers = wrapped.Headers[:len(wrapped.Headers)-1]
-	return original
+	headers := wrapped.Headers[:len(wrapped.Headers)-1]
+	if Stamp(wrapped) != nil {
+		headers = headers[:len(headers)-1]
+	}
+	return &kgo.Record{
+		Topic: inputTopic, Partition: origin.Partition, Offset: origin.Offset, Timestamp: time.UnixMilli(origin.Timestamp),
+		Key: origin.key, Value: wrapped.Value, Headers: headers,
+	}
 }

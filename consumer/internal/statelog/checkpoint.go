@@ -60,7 +60,7 @@ func (s *sealing) tryCheckpoint(t *Track, urgent bool) (written bool) {
 	available := s.Credit - int64(s.bytes+s.entryBytes-len(t.entry))
 	// The margin keeps a growing window from being encoded in vain again and again.
 	likely := t.expected + t.expected/4
-	if s.bytes >= fullTransaction || !urgent && available < int64(likely) {
+	if t.Window == nil || s.bytes >= fullTransaction || !urgent && available < int64(likely) {
 		return false
 	}
 	payload := appendCheckpointHeader(make([]byte, 0, likely+64), s.Next(), t)

@@ -5,8 +5,12 @@ import (
 	"fmt"
 )
 
-// Version is the format that this release writes, and the newest that it reads.
-const Version = 1
+const (
+	// Version is the newest format that this release writes and reads.
+	Version = 2
+	// FirstVersion is still written while the group has a member that reads no other.
+	FirstVersion = 1
+)
 
 // Head says what a partition's state was made from. It is checksummed JSON in
 // every version of the format, so that any release can tell a newer one.

@@ -1,7 +1,9 @@
 package statelog
 
 import (
+	"bytes"
 	"encoding/json"
+	"reflect"
 	"time"
 
 	"github.com/slidematch/slidematch/internal/wire"
@@ -17,7 +19,8 @@ type Window interface {
 
 // Track is what the log knows of one window id.
 type Track struct {
-	ID     string
+	ID string
+	// Window may be nil in a track that is never touched. It then gets no checkpoint.
 	Window Window
 	// Changed is the number of the journal during which the window last
 	// changed, and ChangedAt is when.
@@ -39,10 +42,15 @@ type Track struct {
 	touched bool
 }
 
+// bookmarkID stands where a journal has a window id, which is never empty.
+const bookmarkID = ""
+
 // journal is a stored journal: the changes of one transaction to all window ids.
 type journal struct {
 	blob
 	slot int
+	// drops is set if it drops a window id that the roster may still list.
+	drops bool
 	// tracks holds each track that needs this journal and no older one. Some
 	// may have had a checkpoint since.
 	tracks []*Track
@@ -55,17 +63,24 @@ type Log struct {
 	// is to receive no more than the input topic did.
 	Credit int64
 
+	// bookmark goes with the input offset, and bookmarkIn is the journal that has it, or 0.
+	bookmark   []byte
+	bookmarkIn int64
+
 	partBytes int
-	newHead   []byte // until it is written
+	head      Head
+	headBlob  blob
+	headIsNew bool
 
 	journals  []journal // from the oldest on
 	oldest    int64
 	freeSlots []int
-	// leftovers are journals that were deleted, and read all the same.
-	leftovers []journal
+	// leftovers are the keys of records that were deleted, and read all the same.
+	leftovers []string
 	// digest is the sum of the checksums of all checkpoints.
 	digest   uint32
 	manifest blob
+	roster   roster
 
 	checkpointBytes, journalBytes int
 	// neededBytes is the part of the journals that no checkpoint covers.
@@ -77,8 +92,29 @@ type Log struct {
 // New starts the log of a partition that has no state. No record's value will
 // be longer than partBytes.
 func New(head Head, partBytes int) *Log {
-	payload, _ := json.Marshal(head) // strings and numbers cannot fail
-	return &Log{newHead: payload, partBytes: partBytes, oldest: 1}
+	return &Log{head: head, headIsNew: true, partBytes: partBytes, oldest: 1}
+}
+
+// Version returns the format that the next Seal writes.
+func (l *Log) Version() int { return l.head.Version }
+
+// SetHead has the next Seal replace the head. The format never goes back.
+func (l *Log) SetHead(head Head) {
+	head.Version = max(head.Version, l.head.Version)
+	if !reflect.DeepEqual(head, l.head) {
+		l.roster.due = l.roster.due || head.Version != l.head.Version
+		l.head, l.headIsNew = head, true
+	}
+}
+
+// Bookmark returns what was last set. The first format saves none.
+func (l *Log) Bookmark() []byte { return l.bookmark }
+
+// SetBookmark has the next Seal save what else there is to know of the input's position.
+func (l *Log) SetBookmark(bookmark []byte) {
+	if !bytes.Equal(bookmark, l.bookmark) {
+		l.bookmark, l.bookmarkIn = bookmark, 0
+	}
 }
 
 // Next returns the number of the journal that the next Seal writes.
@@ -119,16 +155,17 @@ type Sealed struct {
 // is the next input offset, and inputBytes is the size of the input since then.
 func (l *Log) Seal(offset int64, inputBytes int, now time.Time) Sealed {
 	s := sealing{Log: l, batch: batch{partBytes: l.partBytes, now: now}}
-	if l.newHead != nil {
-		s.put(headName, l.newHead, blob{})
-		l.newHead = nil
+	s.deleteLeftovers()
+	if l.headIsNew {
+		payload, _ := json.Marshal(l.head) // strings and numbers cannot fail
+		l.headBlob, l.headIsNew = s.put(headName, payload, l.headBlob), false
 	}
 	l.Credit += int64(inputBytes) * creditPercent / 100
-	s.deleteLeftovers()
 	s.deleteDropped()
 	s.takeEntries()
 	s.writeCheckpoints()
 	s.deleteJournals()
+	s.writeRoster()
 	s.writeJournal(offset)
 	l.Credit = max(l.Credit-int64(s.bytes), 0)
 	l.touched, l.dropped = nil, nil
@@ -145,8 +182,8 @@ type sealing struct {
 }
 
 func (s *sealing) deleteLeftovers() {
-	for _, j := range s.leftovers {
-		s.deleteParts(journalName(j.slot), 0, j.blob)
+	for _, key := range s.leftovers {
+		s.add(key, nil)
 	}
 	s.leftovers = nil
 }
@@ -171,6 +208,7 @@ func (s *sealing) takeEntries() {
 
 func (l *Log) noteCheckpoint(t *Track, stored blob) {
 	l.digest += stored.sum - t.checkpoint.sum
+	l.roster.replace(t.checkpoint, stored)
 	l.checkpointBytes += stored.size - t.checkpoint.size
 	t.checkpoint = stored
 }
@@ -193,6 +231,7 @@ func (s *sealing) deleteJournals() {
 	for spent < len(s.journals) && s.firstInNeed(spent) == nil {
 		spent++
 	}
+	spent = s.spareDrops(spent)
 	if s.checkpoints == 0 && len(s.dropped) == 0 && spent < journalsWorthDeleting {
 		return
 	}
@@ -209,12 +248,15 @@ func (s *sealing) deleteJournals() {
 // writeJournal uses a key again where it can, so that tombstones do not pile up.
 func (s *sealing) writeJournal(offset int64) {
 	number := s.Next()
-	j := journal{slot: len(s.journals)}
+	j := journal{slot: len(s.journals), drops: len(s.dropped) > 0}
 	if last := len(s.freeSlots) - 1; last >= 0 {
 		j.slot, s.freeSlots = s.freeSlots[last], s.freeSlots[:last]
 	}
 	payload := make([]byte, 0, s.entryBytes+16*len(s.touched)+32)
 	payload = wire.AppendCount(wire.AppendCount(payload, number), offset)
+	if s.Version() > FirstVersion && s.bookmarkIn < s.oldest {
+		payload, s.bookmarkIn = wire.AppendBytes(wire.AppendBytes(payload, bookmarkID), s.bookmark), number
+	}
 	for _, t := range s.dropped {
 		payload = wire.AppendBytes(wire.AppendBytes(payload, t.ID), "")
 	}

@@ -21,6 +21,8 @@ type Record struct {
 const (
 	headName         = "head"
 	manifestName     = "manifest"
+	rosterName       = "roster"
+	forwarderPrefix  = "f" // and an input partition
 	journalPrefix    = "j" // and a slot number
 	checkpointPrefix = "c" // and a window id
 )
@@ -44,7 +46,24 @@ func partKey(name string, part int) string {
 	return strconv.Itoa(part) + "." + name
 }
 
-func isLaterPart(key string) bool { return strings.IndexAny(key, "123456789") == 0 }
+// nameOf undoes partKey.
+func nameOf(key string) string {
+	digits, name, _ := strings.Cut(key, ".")
+	if part, err := strconv.Atoi(digits); err == nil && part > 0 && partKey(name, part) == key {
+		return name
+	}
+	return key
+}
+
+// checked returns a blob's payload and checksum, if they agree.
+func checked(name string, whole []byte) (payload []byte, sum uint32, ok bool) {
+	end := len(whole) - checksumBytes
+	if end < 0 {
+		return nil, 0, false
+	}
+	sum = binary.LittleEndian.Uint32(whole[end:])
+	return whole[:end], sum, sum == checksum(name, whole[:end])
+}
 
 // blob is what must be remembered of a stored blob to replace or delete it.
 type blob struct {
@@ -89,6 +108,10 @@ func (b *batch) deleteParts(name string, from int, old blob) {
 type CorruptError struct{ Problem string }
 
 func (e *CorruptError) Error() string { return "the saved state is corrupt: " + e.Problem }
+
+func failsChecksum(name string) error {
+	return corrupt("the record with key %q fails its checksum", name)
+}
 
 func corrupt(format string, args ...any) error {
 	return &CorruptError{Problem: fmt.Sprintf(format, args...)}

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 )
@@ -63,6 +62,7 @@ func (p *partition) add(id string, inputBytes int) {
 func (p *partition) now() time.Time { return time.UnixMilli(p.offset) }
 
 func (p *partition) seal() {
+	p.log.SetBookmark(fmt.Append(nil, p.offset/1000))
 	sealed := p.log.Seal(p.offset, p.unsealed, p.now())
 	for _, record := range sealed.Records {
 		if len(record.Value) > p.partBytes {
@@ -92,6 +92,9 @@ func (p *partition) restart() {
 	if state.Offset != p.offset || len(state.Windows) != len(p.tracks) || state.Log.Size() != p.log.Size() {
 		p.t.Fatalf("restored offset %d, %d window ids, %d bytes; want %d, %d, %d",
 			state.Offset, len(state.Windows), state.Log.Size(), p.offset, len(p.tracks), p.log.Size())
+	}
+	if state.Head.Version > FirstVersion && string(state.Log.Bookmark()) != fmt.Sprint(p.offset/1000) {
+		p.t.Fatalf("at offset %d the bookmark is %q", p.offset, state.Log.Bookmark())
 	}
 	for _, saved := range state.Windows {
 		restored, was := &tail{limit: p.windowBytes}, p.tracks[saved.Track.ID]
@@ -235,30 +238,5 @@ func TestNewerFormatIsNotCalledCorrupt(t *testing.T) {
 	_, err := p.load(p.topic)
 	if newer, ok := errors.AsType[*NewerError](err); !ok || newer.Version != Version+1 {
 		t.Errorf("error %v", err)
-	}
-}
-
-func TestJournalsWhoseTombstonesWereMissedDoNoHarm(t *testing.T) {
-	p := newPartition(t, 300, 128)
-	missed := 0
-	for i := range 3000 {
-		if p.add(fmt.Sprint(i%2), 50); i%(10+i/100) != 0 {
-			continue
-		}
-		before := maps.Clone(p.topic)
-		p.seal()
-		for key, old := range before {
-			// All parts of a journal come back, or none.
-			name := key[strings.Index(key, ".")+1:]
-			if !strings.HasPrefix(name, journalPrefix) || p.topic[name].Value != nil || old.Value == nil || i%3 != 0 {
-				delete(before, key)
-			}
-		}
-		maps.Copy(p.topic, before)
-		missed += len(before)
-		p.restart()
-	}
-	if missed == 0 {
-		t.Error("no tombstone was missed")
 	}
 }

@@ -1,10 +1,12 @@
 package topics
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
@@ -54,6 +56,27 @@ func listOffset(ctx context.Context, client *kgo.Client, request *kmsg.ListOffse
 	}
 	answer := response.Topics[0].Partitions[0]
 	return answer.Offset, kerr.ErrorForCode(answer.ErrorCode)
+}
+
+// EpochEnd returns where the records of a leader epoch end in the partition as
+// it is now, or -1 if its leader cannot tell. An offset beyond that, reached in
+// that epoch, has been truncated away.
+func EpochEnd(ctx context.Context, client *kgo.Client, topic string, partition, epoch int32) (int64, error) {
+	var request kadm.OffsetForLeaderEpochRequest
+	request.Add(topic, partition, epoch)
+	for {
+		answers, err := kadm.NewClient(client).OffsetForLeaderEpoch(ctx, request)
+		answer, found := answers[topic][partition]
+		if err = cmp.Or(err, answer.Err); err == nil && !found {
+			err = kerr.UnknownTopicOrPartition
+		}
+		if err == nil {
+			return answer.EndOffset, nil
+		}
+		if !kerr.IsRetriable(err) || !pause(ctx) {
+			return 0, fmt.Errorf("checking the leader epoch of topic %s, partition %d: %w", topic, partition, err)
+		}
+	}
 }
 
 // pause waits a moment, and reports whether ctx still lasts.

@@ -1,10 +1,13 @@
 package topics
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,6 +21,7 @@ import (
 
 const (
 	maxMessageBytes = "max.message.bytes"
+	segmentBytes    = "segment.bytes"
 	cleanupPolicy   = "cleanup.policy"
 	// usualBatchBytes is Kafka's default for max.message.bytes.
 	usualBatchBytes = 1048588
@@ -25,127 +29,201 @@ const (
 	largestBatchBytes = 64 << 20
 	// headerRoom lets a copy of the largest input record carry more headers.
 	headerRoom = 64 << 10
+	// stateSegmentBytes is the least that Confluent Cloud accepts. The newest
+	// segment is never compacted, and a restore reads all of it.
+	stateSegmentBytes = 50 << 20
 )
+
+// Preparer makes layouts.
+type Preparer struct {
+	Client   *kgo.Client
+	Settings *config.Service
+	Log      *slog.Logger
+}
+
+// wanted is how a topic is created. A cluster may refuse the preferred configs.
+type wanted struct {
+	name              string
+	partitions        int
+	needed, preferred map[string]string
+}
 
 // Prepare creates the service's own topics where they are missing, and checks
 // them. It does not create the input topic: that error wraps [ErrMissing].
-func Prepare(ctx context.Context, client *kgo.Client, settings *config.Service, log *slog.Logger) (*Layout, error) {
-	p := preparer{client: client, admin: kadm.NewClient(client), replicas: settings.ReplicationFactor, log: log}
-	input, inputPolicy, err := p.inspect(ctx, settings.InputTopic)
+func (p *Preparer) Prepare(ctx context.Context) (*Layout, error) {
+	input, err := Inspect(ctx, p.Client, p.Settings.InputTopic)
 	if err != nil {
 		return nil, err
 	}
 	layout := &Layout{Input: input}
-	copies := map[string]string{maxMessageBytes: strconv.Itoa(input.MaxBatchBytes + headerRoom)}
-	if layout.Output, _, err = p.ensure(ctx, settings.OutputTopic, input.Partitions, map[string]string{}); err != nil {
+	if err := p.ensureOutputs(ctx, layout); err != nil {
 		return nil, err
 	}
-	if layout.DeadLetters, _, err = p.ensure(ctx, settings.DeadLetterTopicName(), input.Partitions, copies); err != nil {
-		return nil, err
-	}
-	keyedPolicy := inputPolicy
-	if settings.Repartitions() {
+	if p.Settings.Repartitions() {
 		// The service deletes what it has read, so nothing needs to expire.
-		copies["retention.ms"], copies["retention.bytes"] = "-1", "-1"
-		if layout.Repartition, keyedPolicy, err = p.ensure(ctx, settings.RepartitionTopicName(), input.Partitions, copies); err != nil {
+		want := wanted{p.Settings.RepartitionTopicName(), input.Partitions, map[string]string{"retention.ms": "-1", "retention.bytes": "-1"}, roomForCopies(input)}
+		if p.Settings.FixedWindowID != "" {
+			want.partitions = 1
+		}
+		if layout.Repartition, err = p.ensure(ctx, want); err != nil {
 			return nil, err
 		}
 	}
-	if strings.Contains(keyedPolicy, "compact") {
-		log.Warn("compaction keeps only the latest edge of a window id, and may remove others before they are read; set cleanup.policy=delete",
-			"topic", layout.Keyed().Name)
+	if err := p.ensureState(ctx, layout); err != nil {
+		return nil, err
 	}
-	return layout, p.ensureState(ctx, layout, settings.StateTopicName())
+	p.warnOfCompaction(layout)
+	return layout, nil
 }
 
-type preparer struct {
-	client   *kgo.Client
-	admin    *kadm.Client
-	replicas int
-	log      *slog.Logger
+// Refresh reads the topics' limits and ids again, and creates an output or
+// dead-letter topic that has been deleted. No state depends on those two.
+func (p *Preparer) Refresh(ctx context.Context, old *Layout) (*Layout, error) {
+	layout := *old
+	for _, topic := range []*Topic{&layout.Input, &layout.Repartition, &layout.State} {
+		if topic.Name == "" {
+			continue
+		}
+		now, err := Inspect(ctx, p.Client, topic.Name)
+		if err := old.compare(*topic, now, err); err != nil {
+			return nil, err
+		}
+		topic.ID, topic.MaxBatchBytes = cmp.Or(topic.ID, now.ID), now.MaxBatchBytes
+	}
+	return &layout, p.ensureOutputs(ctx, &layout)
 }
 
-func (p *preparer) ensureState(ctx context.Context, layout *Layout, name string) error {
-	// The newest segment is never compacted, and a restore reads all of it.
-	configs := map[string]string{cleanupPolicy: "compact", "segment.bytes": strconv.Itoa(32 << 20), "segment.ms": "3600000"}
-	state, policy, err := p.ensure(ctx, name, layout.Keyed().Partitions, configs)
+func roomForCopies(input Topic) map[string]string {
+	return map[string]string{maxMessageBytes: strconv.Itoa(input.MaxBatchBytes + headerRoom)}
+}
+
+func (p *Preparer) ensureOutputs(ctx context.Context, layout *Layout) (err error) {
+	partitions := layout.Input.Partitions
+	if layout.Output, err = p.ensure(ctx, wanted{name: p.Settings.OutputTopic, partitions: partitions}); err != nil {
+		return err
+	}
+	layout.DeadLetters, err = p.ensure(ctx, wanted{name: p.Settings.DeadLetterTopicName(), partitions: partitions, preferred: roomForCopies(layout.Input)})
+	return err
+}
+
+func (p *Preparer) ensureState(ctx context.Context, layout *Layout) error {
+	state, err := p.ensure(ctx, wanted{p.Settings.StateTopicName(), layout.Keyed().Partitions,
+		map[string]string{cleanupPolicy: "compact"},
+		map[string]string{segmentBytes: strconv.Itoa(stateSegmentBytes), "segment.ms": "3600000"}})
 	layout.State = state
 	switch {
 	case err != nil:
 		return err
 	case state.Partitions != layout.Keyed().Partitions:
 		return layout.mismatch(state.Partitions)
-	case policy == "":
-		return fmt.Errorf("reading the configuration of topic %s: %w", name, kerr.TopicAuthorizationFailed)
-	case policy != "compact":
+	case state.Policy == "":
+		return fmt.Errorf("reading the configuration of topic %s: %w", state.Name, kerr.TopicAuthorizationFailed)
+	case state.Policy != "compact":
 		return halt.Errorf("state topic %s is not compacted, or not only: it has cleanup.policy=%s, so retention would delete live state; set cleanup.policy=compact on it",
-			name, policy)
+			state.Name, state.Policy)
 	}
 	return nil
 }
 
-func (p *preparer) ensure(ctx context.Context, name string, partitions int, configs map[string]string) (Topic, string, error) {
-	topic, policy, err := p.inspect(ctx, name)
-	if !errors.Is(err, ErrMissing) {
-		return topic, policy, err
+func (p *Preparer) warnOfCompaction(layout *Layout) {
+	for _, harm := range []struct {
+		topic Topic
+		loses string
+	}{
+		{layout.Input, "edges before they are read"},
+		{layout.Repartition, "edges before they are matched"},
+		{layout.Output, "earlier snapshots, the parts of large ones and the bases of changes"},
+		{layout.DeadLetters, "rejected records"},
+	} {
+		if harm.topic.Compacted() {
+			p.Log.Warn("the topic is compacted: it keeps only the latest record of each key, and so removes "+harm.loses+"; set cleanup.policy=delete",
+				"topic", harm.topic.Name)
+		}
 	}
-	values := map[string]*string{cleanupPolicy: new("delete")}
-	for key, value := range configs {
-		values[key] = &value
-	}
-	replicas := int16(p.replicas)
-	if replicas == 0 {
-		replicas = -1 // the brokers' default
-	}
-	created, err := p.admin.CreateTopic(ctx, int32(partitions), replicas, values, name)
-	switch {
-	case err == nil:
-		p.log.Info("created a topic", "topic", name, "partitions", partitions)
-	case errors.Is(err, kerr.InvalidReplicationFactor), errors.Is(err, kerr.PolicyViolation), errors.Is(err, kerr.InvalidConfig):
-		return Topic{}, "", halt.Errorf("creating topic %s: %w (%s); create it yourself, or change --replication-factor", name, err, created.ErrMessage)
-	case !errors.Is(err, kerr.TopicAlreadyExists):
-		return Topic{}, "", fmt.Errorf("creating topic %s: %w", name, err)
-	}
-	return p.awaitCreated(ctx, name)
 }
 
-// inspect returns a topic and its cleanup policy. Where the user may not read
-// its configuration, the policy is empty and the size limit is Kafka's default.
-func (p *preparer) inspect(ctx context.Context, name string) (topic Topic, policy string, err error) {
-	if topic, err = Describe(ctx, p.client, name); err != nil {
-		return Topic{}, "", err
+func (p *Preparer) ensure(ctx context.Context, want wanted) (Topic, error) {
+	topic, err := Inspect(ctx, p.Client, want.name)
+	if !errors.Is(err, ErrMissing) {
+		return topic, err
+	}
+	switch err := p.create(ctx, want); {
+	case err == nil:
+		p.Log.Info("created a topic", "topic", want.name, "partitions", want.partitions)
+	case errors.Is(err, kerr.InvalidReplicationFactor), refusesConfig(err):
+		return Topic{}, halt.Errorf("%w; create it yourself, or change --replication-factor", err)
+	case !errors.Is(err, kerr.TopicAlreadyExists):
+		return Topic{}, err
+	}
+	// The brokers have yet to hear of it from the controller.
+	for {
+		if topic, err := Inspect(ctx, p.Client, want.name); !errors.Is(err, ErrMissing) || !pause(ctx) {
+			return topic, err
+		}
+	}
+}
+
+func refusesConfig(err error) bool {
+	return errors.Is(err, kerr.PolicyViolation) || errors.Is(err, kerr.InvalidConfig)
+}
+
+// create gives up the preferred configs one by one for as long as the cluster refuses.
+func (p *Preparer) create(ctx context.Context, want wanted) error {
+	configs := map[string]*string{cleanupPolicy: new("delete")}
+	for _, some := range []map[string]string{want.needed, want.preferred} {
+		for key, value := range some {
+			configs[key] = &value
+		}
+	}
+	replicas := int16(cmp.Or(p.Settings.ReplicationFactor, -1)) // -1 is the brokers' default
+	for optional := slices.Sorted(maps.Keys(want.preferred)); ; {
+		created, err := kadm.NewClient(p.Client).CreateTopic(ctx, int32(want.partitions), replicas, configs, want.name)
+		switch {
+		case err == nil:
+			return nil
+		case !refusesConfig(err) || len(optional) == 0:
+			return fmt.Errorf("creating topic %s: %w (%s)", want.name, err, created.ErrMessage)
+		}
+		blamed := max(slices.IndexFunc(optional, func(key string) bool { return strings.Contains(created.ErrMessage, key) }), 0)
+		p.Log.Warn("the cluster refused a new topic; trying with its own default for a setting", "topic", want.name, "setting", optional[blamed], "cause", created.ErrMessage)
+		delete(configs, optional[blamed])
+		optional = slices.Delete(optional, blamed, blamed+1)
+	}
+}
+
+// Inspect describes a topic with its configuration. Where the user may not read
+// that, the size limit is taken to be Kafka's default.
+func Inspect(ctx context.Context, client *kgo.Client, name string) (Topic, error) {
+	topic, err := Describe(ctx, client, name)
+	if err != nil {
+		return Topic{}, err
 	}
 	topic.MaxBatchBytes = usualBatchBytes
-	described, err := p.admin.DescribeTopicConfigs(ctx, name)
+	described, err := kadm.NewClient(client).DescribeTopicConfigs(ctx, name)
 	var resource kadm.ResourceConfig
 	if err == nil {
 		resource, err = described.On(name, func(r *kadm.ResourceConfig) error { return r.Err })
 	}
 	switch {
 	case errors.Is(err, kerr.TopicAuthorizationFailed):
-		return topic, "", nil
+		return topic, nil
 	case errors.Is(err, kerr.UnknownTopicOrPartition):
-		return Topic{}, "", fmt.Errorf("topic %s %w", name, ErrMissing)
+		return Topic{}, fmt.Errorf("topic %s %w", name, ErrMissing)
 	case err != nil:
-		return Topic{}, "", fmt.Errorf("reading the configuration of topic %s: %w", name, err)
+		return Topic{}, fmt.Errorf("reading the configuration of topic %s: %w", name, err)
 	}
-	policy = "delete"
+	configs := map[string]string{}
 	for _, c := range resource.Configs {
-		if c.Key == cleanupPolicy {
-			policy = c.MaybeValue()
-		} else if limit, err := strconv.Atoi(c.MaybeValue()); c.Key == maxMessageBytes && err == nil {
-			topic.MaxBatchBytes = min(max(limit, 2*batchOverhead), largestBatchBytes)
-		}
+		configs[c.Key] = c.MaybeValue()
 	}
-	return topic, policy, nil
-}
-
-// awaitCreated waits for the brokers to hear of a new topic from the controller.
-func (p *preparer) awaitCreated(ctx context.Context, name string) (Topic, string, error) {
-	for {
-		topic, policy, err := p.inspect(ctx, name)
-		if !errors.Is(err, ErrMissing) || !pause(ctx) {
-			return topic, policy, err
+	size := func(key string, usual int) int {
+		if n, err := strconv.Atoi(configs[key]); err == nil {
+			return n
 		}
+		return usual
 	}
+	// A batch must fit in a segment too, whatever max.message.bytes allows.
+	limit := min(size(maxMessageBytes, usualBatchBytes), size(segmentBytes, largestBatchBytes), largestBatchBytes)
+	topic.MaxBatchBytes, topic.Policy = max(limit, 2*batchOverhead), cmp.Or(configs[cleanupPolicy], "delete")
+	return topic, nil
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
@@ -14,14 +15,23 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 )
 
-// Topic is a topic as it was when the service started.
+// Topic is a topic as it was when the service last inspected it.
 type Topic struct {
 	Name       string
 	ID         kadm.TopicID
 	Partitions int
-	// MaxBatchBytes is its max.message.bytes.
+	// MaxBatchBytes is its max.message.bytes, or its segment.bytes if that is less.
 	MaxBatchBytes int
+	// Policy is its cleanup.policy, or empty if the user may not read that.
+	Policy string
 }
+
+// Compacted reports whether the topic is known to be compacted.
+func (t Topic) Compacted() bool { return strings.Contains(t.Policy, "compact") }
+
+// SameID reports whether two ids may be of one topic. Older brokers give
+// topics no id, and an upgrade then gives them one.
+func SameID(a, b kadm.TopicID) bool { return a == b || a == kadm.TopicID{} || b == kadm.TopicID{} }
 
 // batchOverhead is more than Kafka's framing of one record and its headers.
 const batchOverhead = 512
@@ -29,7 +39,7 @@ const batchOverhead = 512
 // Room returns how many bytes of key, value and headers fit in one record.
 func (t Topic) Room() int { return t.MaxBatchBytes - batchOverhead }
 
-// Layout holds the service's topics.
+// Layout holds the service's topics. It never changes: [Refresh] makes a new one.
 type Layout struct {
 	Input, Output, State, DeadLetters Topic
 	// Repartition has no name unless the input is repartitioned.
@@ -67,6 +77,9 @@ func (l *Layout) Written() []Topic {
 // ErrMissing is wrapped by the error for a topic that does not exist.
 var ErrMissing = errors.New("does not exist")
 
+// ErrOutdated is wrapped by the error for a layout that needs a [Refresh].
+var ErrOutdated = errors.New("has changed")
+
 // Describe asks a broker, never a cache, for a topic's id and partition count.
 func Describe(ctx context.Context, client *kgo.Client, name string) (Topic, error) {
 	request := kmsg.NewPtrMetadataRequest()
@@ -92,16 +105,42 @@ func (l *Layout) Verify(ctx context.Context, client *kgo.Client) error {
 			continue
 		}
 		now, err := Describe(ctx, client, was.Name)
-		switch {
-		case err != nil:
+		if err := l.compare(was, now, err); err != nil {
 			return err
-		case now.ID != was.ID:
-			return Recreated(was.Name)
-		case now.Partitions > was.Partitions && was == l.Keyed():
-			return halt.Errorf("topic %s gained partitions, from %d to %d, which moves window ids away from their state; %s",
-				was.Name, was.Partitions, now.Partitions, halt.ResetAdvice)
-		case now.Partitions > was.Partitions && was == l.State:
-			return l.mismatch(now.Partitions)
+		}
+		if was.ID == (kadm.TopicID{}) && now.ID != was.ID {
+			return fmt.Errorf("topic %s %w: it has gained an id", was.Name, ErrOutdated)
+		}
+	}
+	return nil
+}
+
+// compare judges the outcome of a new look at a topic that the state depends on.
+func (l *Layout) compare(was, now Topic, err error) error {
+	switch {
+	case errors.Is(err, ErrMissing):
+		return fmt.Errorf("%w; if it was deleted, %s", err, halt.ResetAdvice)
+	case err != nil:
+		return err
+	case !SameID(now.ID, was.ID):
+		return Recreated(was.Name)
+	case now.Partitions > was.Partitions && was == l.Keyed():
+		return halt.Errorf("topic %s gained partitions, from %d to %d, which moves window ids away from their state; %s",
+			was.Name, was.Partitions, now.Partitions, halt.ResetAdvice)
+	case now.Partitions > was.Partitions && was == l.State:
+		return l.mismatch(now.Partitions)
+	}
+	return nil
+}
+
+// VerifyOutputs checks that the topics that are only written have not been deleted.
+func (l *Layout) VerifyOutputs(ctx context.Context, client *kgo.Client) error {
+	for _, was := range []Topic{l.Output, l.DeadLetters} {
+		now, err := Describe(ctx, client, was.Name)
+		if errors.Is(err, ErrMissing) || err == nil && !SameID(now.ID, was.ID) {
+			return fmt.Errorf("topic %s %w: it was deleted", was.Name, ErrOutdated)
+		} else if err != nil {
+			return err
 		}
 	}
 	return nil

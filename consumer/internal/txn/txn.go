@@ -49,6 +49,11 @@ func (w *Writer) Takeover(ctx context.Context) (Position, error) {
 	if _, _, err := w.Client.ProducerID(ctx); err != nil {
 		return Position{}, fmt.Errorf("taking over transactional id %s: %w", w.ID, err)
 	}
+	return w.Committed(ctx)
+}
+
+// Committed returns the group's position, once no transaction is about to change it.
+func (w *Writer) Committed(ctx context.Context) (Position, error) {
 	var position Position
 	err := retry(ctx, func() (err error) {
 		position, err = w.fetchOffset(ctx)
@@ -87,16 +92,25 @@ func (w *Writer) Commit(ctx context.Context, records []*kgo.Record, position Pos
 	return nil
 }
 
+// Write commits records with no offset. The group does not fence it, so it is for a stopped group.
+func (w *Writer) Write(ctx context.Context, records []*kgo.Record) error {
+	return w.transact(ctx, records, kgo.TryCommit)
+}
+
 // Abort writes a record and aborts it, which leaves a marker at the end of
 // that record's partition and nothing for readers of committed records.
 func (w *Writer) Abort(ctx context.Context, record *kgo.Record) error {
+	return w.transact(ctx, []*kgo.Record{record}, kgo.TryAbort)
+}
+
+func (w *Writer) transact(ctx context.Context, records []*kgo.Record, end kgo.TransactionEndTry) error {
 	if _, _, err := w.begin(ctx); err != nil {
 		return err
 	}
-	if err := w.produce(ctx, []*kgo.Record{record}); err != nil {
+	if err := w.produce(ctx, records); err != nil {
 		return err
 	}
-	return w.Client.EndTransaction(ctx, kgo.TryAbort)
+	return w.Client.EndTransaction(ctx, end)
 }
 
 func (w *Writer) begin(ctx context.Context) (id int64, epoch int16, err error) {

@@ -28,6 +28,8 @@ func (e *explained) Unwrap() error { return e.err }
 
 const (
 	unreachable   = "the broker is unreachable: check --brokers, that it is running, and the addresses that the cluster advertises"
+	noCoordinator = "the cluster has no coordinator, because its topic __transaction_state or __consumer_offsets is missing or offline: on fewer than three brokers, " +
+		"set transaction.state.log.replication.factor, transaction.state.log.min.isr and offsets.topic.replication.factor to 1; otherwise bring the brokers back"
 	wrongPassword = "wrong user name or password: check --sasl-username, the password and --sasl-mechanism"
 )
 
@@ -52,6 +54,9 @@ func Explain(err error) error {
 	}
 	if operation, ok := errors.AsType[*net.OpError](err); ok && operation.Op == "dial" && !errors.Is(err, context.Canceled) {
 		return &explained{cause: unreachable, err: err}
+	}
+	if errors.Is(err, kerr.CoordinatorNotAvailable) {
+		return &explained{cause: noCoordinator, err: err}
 	}
 	if hungUp(err) && !is[*kgo.ErrFirstReadEOF](err) { // that one explains itself
 		return &explained{err: err, cause: "the broker closed the connection: it may be restarting; if this goes on, " +

@@ -99,7 +99,7 @@ func (c *Cluster) properties(node *Node, options Options) map[string]string {
 	properties := map[string]string{
 		"process.roles":             "broker,controller",
 		"node.id":                   strconv.Itoa(node.ID),
-		"log.dirs":                  filepath.Join(node.dir, "data"),
+		"log.dirs":                  node.DataDir(),
 		"controller.quorum.voters":  strings.Join(voters, ","),
 		"controller.listener.names": controllerListener,
 		"listeners":                 node.listeners(plainListener, controllerListener),

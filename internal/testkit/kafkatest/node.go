@@ -74,6 +74,9 @@ func (n *Node) listeners(names ...string) string {
 	return strings.Join(urls, ",")
 }
 
+// DataDir returns the folder that holds the node's partitions.
+func (n *Node) DataDir() string { return filepath.Join(n.dir, "data") }
+
 func (n *Node) propertiesFile() string { return filepath.Join(n.dir, "server.properties") }
 func (n *Node) logFile() string        { return filepath.Join(n.dir, "log") }
 
