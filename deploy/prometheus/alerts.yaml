@@ -42,6 +42,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has {{ $value }} records waiting, and commits none."
 
+      - alert: SlidematchPartitionStuck
+        expr: slidematch_stalled_seconds > 600
+        labels: {severity: critical}
+        annotations:
+          summary: "Partition {{ $labels.partition }} of {{ $labels.topic }} has made no progress for {{ $value | humanizeDuration }}."
+
       - alert: SlidematchFallingBehind
         expr: slidematch_lag_records > 100000 and deriv(slidematch_lag_records[10m]) > 0
         for: 15m
@@ -80,7 +86,7 @@ groups:
           (slidematch_lost_records_total > 0 unless slidematch_lost_records_total offset 1h)
         labels: {severity: critical}
         annotations:
-          summary: "Retention removed records before {{ $labels.instance }} had read them."
+          summary: "Retention, compaction or a truncation removed input of {{ $labels.instance }}."
 
       - alert: SlidematchSplitWindowID
         expr: |

@@ -71,6 +71,18 @@ tests:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations: {summary: "a has 42 records waiting, and commits none."}
 
+  - name: one stuck partition beside one that pauses
+    interval: 1m
+    input_series:
+      - {series: 'slidematch_stalled_seconds{topic="edges", partition="0"}', values: 0+60x20}
+      - {series: 'slidematch_stalled_seconds{topic="edges", partition="1"}', values: 0x5 0+60x8 0x10}
+    alert_rule_test:
+      - eval_time: 12m
+        alertname: SlidematchPartitionStuck
+        exp_alerts:
+          - exp_labels: {severity: critical, topic: edges, partition: "0"}
+            exp_annotations: {summary: Partition 0 of edges has made no progress for 12m 0s.}
+
   - name: a growing backlog, but neither a small nor a shrinking one
     interval: 1m
     input_series:
@@ -131,7 +143,7 @@ tests:
         alertname: SlidematchInputLost
         exp_alerts: &lost
           - exp_labels: {severity: critical, instance: a}
-            exp_annotations: {summary: Retention removed records before a had read them.}
+            exp_annotations: {summary: "Retention, compaction or a truncation removed input of a."}
       - {eval_time: 90m, alertname: SlidematchInputLost}
       - {eval_time: 102m, alertname: SlidematchInputLost, exp_alerts: *lost}
       - eval_time: 2m
