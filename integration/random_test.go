@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -45,15 +46,6 @@ var faultPaths = map[string]faultPath{
 // faults; where in the stream each one lands depends on timing.
 func TestSeededFaults(t *testing.T) {
 	t.Parallel()
-	for name, path := range faultPaths {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			injectFaults(t, path, uint64(len(name)))
-		})
-	}
-}
-
-func injectFaults(t *testing.T, path faultPath, salt uint64) {
 	faults := memberFaults
 	var cluster *kafkatest.Cluster
 	if *faultNodes == 0 {
@@ -61,7 +53,17 @@ func injectFaults(t *testing.T, path faultPath, salt uint64) {
 	} else {
 		cluster, faults = kafkatest.OwnApache(t, kafkatest.Options{Nodes: *faultNodes}), slices.Concat(faults, nodeFaults)
 	}
-	c := &chaos{deployment: deploy(t, cluster, 4, path.matching...), random: rand.New(rand.NewPCG(*faultSeed, salt))}
+	var oneNodeDown sync.Mutex
+	for name, path := range faultPaths {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			random := rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))
+			injectFaults(t, &chaos{deploy(t, cluster, 4, path.matching...), random, &oneNodeDown}, path, faults)
+		})
+	}
+}
+
+func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
 	c.set("IDLE_FLUSH", "40ms") // about the pause between batches, so that early snapshots take part
 	c.set("TRANSACTION_TIMEOUT", "8s")
 	c.cluster.CreateTopic(t, c.state, 4, eagerCompaction...)
@@ -97,6 +99,8 @@ func injectFaults(t *testing.T, path faultPath, salt uint64) {
 type chaos struct {
 	*deployment
 	random *rand.Rand
+	// oneNodeDown is shared by the paths, as the cluster is.
+	oneNodeDown *sync.Mutex
 }
 
 type fault struct {
@@ -192,6 +196,8 @@ func (c *chaos) killAt(when moment) {
 }
 
 func (c *chaos) restartNode(end func(*kafkatest.Node)) {
+	c.oneNodeDown.Lock()
+	defer c.oneNodeDown.Unlock()
 	node := c.cluster.Nodes[c.random.IntN(len(c.cluster.Nodes))]
 	if end(node); len(c.cluster.Nodes) > 1 {
 		c.catchUp()
