@@ -15,14 +15,16 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
-// flood sends random edges to the window ids in turn, and keeps no copy.
+// flood sends random edges to the window ids in turn, a millisecond apart, and keeps no copy.
 func (d *deployment) flood(edges, windowIDs, vertices int) {
 	d.tb.Helper()
 	client, random := d.cluster.Client(d.tb, kgo.DefaultProduceTopic(d.input)), rand.New(rand.NewPCG(1, 2))
 	var failure kgo.FirstErrPromise
+	yesterday := time.Now().AddDate(0, 0, -1)
 	for i := range edges {
 		value := fmt.Appendf(nil, `{"u":"driver-%d","v":"rider-%d","w":%d}`, random.IntN(vertices/2), random.IntN(vertices/2), 1+random.IntN(1000))
-		client.Produce(d.tb.Context(), kgo.KeySliceRecord(fmt.Appendf(nil, "tenant-%d", i%windowIDs), value), failure.Promise())
+		record := &kgo.Record{Key: fmt.Appendf(nil, "tenant-%d", i%windowIDs), Value: value, Timestamp: yesterday.Add(time.Duration(i) * time.Millisecond)}
+		client.Produce(d.tb.Context(), record, failure.Promise())
 	}
 	must(d.tb, failure.Err())
 }
@@ -111,6 +113,28 @@ func BenchmarkRestore(b *testing.B) {
 				b.ReportMetric(float64(size)/1e6, "state-MB")
 			})
 		}
+	}
+}
+
+// BenchmarkRepartitionedBacklog merges eight partitions into one time window. Memory should not grow with the backlog.
+func BenchmarkRepartitionedBacklog(b *testing.B) {
+	cluster := kafkatest.OwnApache(b, kafkatest.Options{FullSpeed: true})
+	for _, edges := range []int{2_000_000, 10_000_000} {
+		b.Run(fmt.Sprint("edges=", edges), func(b *testing.B) {
+			for b.Loop() {
+				d := deploy(b, cluster, 8, "--window", "1m", "--hop", "30s", "--fixed-window-id", "all")
+				d.repartition = d.group + "-repartition"
+				d.flood(edges, 1000, 2000)
+				began, m := time.Now(), d.run()
+				if d.catchUp(); m.metric("dead_letters_total") > 0 {
+					b.Error("some edges were late")
+				}
+				b.ReportMetric(float64(edges)/time.Since(began).Seconds(), "edges/s")
+				b.ReportMetric(float64(m.peakMemory())/1e6, "peak-MB")
+				m.stop()
+			}
+			b.ReportMetric(0, "ns/op")
+		})
 	}
 }
 

@@ -113,7 +113,13 @@ func TestARestoreThatMissesEveryTombstone(t *testing.T) {
 	for _, s := range gone.streams {
 		s.id = "gone-" + s.id
 	}
-	gone.sendEdges(3000)
+	first := d.run()
+	d.await("a checkpoint of several parts", func() bool {
+		gone.sendEdges(1000)
+		d.catchUp()
+		return slices.ContainsFunc(live(d.cluster.Committed(t, d.state)), keyedBy("1.cgone-city-1"))
+	})
+	first.stop()
 	dropping := d.run("--idle-drop", "500ms")
 	dropping.awaitMetric("dropped_window_ids_total", 3)
 	dropping.stop()
@@ -132,7 +138,7 @@ func TestARestoreThatMissesEveryTombstone(t *testing.T) {
 			lastValue[string(r.Key)] = r.Value
 		}
 	}
-	if !deleted["cgone-city-0"] || !deleted["1.cgone-city-1"] {
+	if !deleted["cgone-city-1"] || !deleted["1.cgone-city-1"] {
 		t.Fatalf("no checkpoint of several parts was deleted: %v", deleted)
 	}
 	for key, value := range lastValue {
