@@ -46,6 +46,7 @@ func TestAGroupIsUpgradedOneInstanceAtATime(t *testing.T) {
 			}
 			old := d.runFirstRelease()
 			w := d.newWorkload(1, 12, 100)
+			w.send(1000)
 			w.keepSending()
 			d.catchUp()
 
