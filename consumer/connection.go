@@ -119,12 +119,6 @@ func (c *connection) spanOf(ctx context.Context, topic string, partition int32) 
 	return topics.SpanOf(ctx, c.client, topic, partition)
 }
 
-func (c *connection) epochEnd(ctx context.Context, epoch int32) (int64, error) {
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
-	defer cancel()
-	return topics.EpochEnd(ctx, c.client, c.partition.topic.Name, c.partition.number, epoch)
-}
-
 func (c *connection) batchLimit(name string) int32 {
 	for _, topic := range c.layout.Written() {
 		if topic.Name == name && name != "" { // the client also asks for no topic

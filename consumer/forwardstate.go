@@ -37,7 +37,7 @@ func readForwardNote(text string, offset int64) (n forwardNote, ours bool) {
 }
 
 func (f *forwarding) appendPosition(b []byte) []byte {
-	b = wire.AppendCount(wire.AppendInt(wire.AppendCount(b, f.at.offset), f.at.epoch), f.at.cuts)
+	b = wire.AppendCount(f.at.trail.append(wire.AppendCount(b, f.at.offset)), f.at.cuts)
 	if b = wire.AppendBool(b, f.behind); f.behind {
 		b = wire.AppendInt(b, f.keyer.Frontier())
 	}
@@ -46,7 +46,7 @@ func (f *forwarding) appendPosition(b []byte) []byte {
 
 func (f *forwarding) loadPosition(position []byte) error {
 	in := wire.NewReader(position)
-	f.at.offset, f.at.epoch, f.at.cuts = int64(in.Uint()), int32(in.Int()), int64(in.Uint())
+	f.at.offset, f.at.trail, f.at.cuts = int64(in.Uint()), readTrail(in), int64(in.Uint())
 	if f.saves, f.behind = true, in.Bool(); f.behind {
 		// The last owner may have used up the budget.
 		frontier := in.Int()

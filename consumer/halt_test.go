@@ -7,12 +7,14 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
+	"github.com/twmb/franz-go/pkg/kversion"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer"
@@ -241,4 +243,32 @@ func TestReset(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Brokers that give topics no id let a new topic stand for a log that was cut, and grew again, in one leader epoch.
+func TestATruncationShowsWithoutANewLeaderEpoch(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, kafkatest.Embedded(t, kfake.MaxVersions(kversion.V2_7_0())), 1)
+	start := time.Now()
+	produce := func(from, to int64) {
+		records := d.edges(int(to-from), "nyc")
+		for i, record := range records {
+			record.Timestamp = start.Add(time.Duration(from+int64(i)) * time.Millisecond)
+		}
+		d.cluster.Produce(t, records...)
+	}
+	produce(0, 200)
+	d.runThrough()
+	d.runThrough()
+	_, err := d.cluster.Admin(t).DeleteTopic(t.Context(), d.settings.InputTopic)
+	check(t, err)
+	d.cluster.CreateTopic(t, d.settings.InputTopic, 1)
+	produce(0, 100)
+	produce(200, 350)
+	d.start().expectHalt("truncated to offset 100", "--skip-lost-input")
+
+	d.settings.SkipLostInput = true
+	i := d.start()
+	i.awaitMetric("edges_total", 150)
+	i.awaitMetric("lost_records_total", 100)
 }

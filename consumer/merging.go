@@ -40,7 +40,8 @@ func (s *session) merge(record *kgo.Record) error {
 	if err := s.takeDue(); err != nil || s.reading.Err() != nil {
 		return err
 	}
-	s.at.read, s.at.epoch, m.stamped = record.Offset+1, record.LeaderEpoch, m.stamped || raw != nil
+	s.at.trail.follow(record)
+	s.at.read, m.stamped = record.Offset+1, m.stamped || raw != nil
 	if !m.queue.Add(merge.Entry[*kgo.Record]{
 		Record: record, Offset: record.Offset, Key: stamp.Key,
 		Source: origin.Partition, Place: merge.Place{Cuts: stamp.Cuts, Offset: origin.Offset},

@@ -61,9 +61,9 @@ func (m *matching) begin(ctx context.Context, committed txn.Position) error {
 	return m.loadBookmark()
 }
 
-// bookmark holds the leader epoch, and how far each input partition has been merged.
+// bookmark holds the trail, and how far each input partition has been merged.
 func (m *matching) bookmark() []byte {
-	b := wire.AppendInt(nil, m.at.epoch)
+	b := m.at.trail.append(nil)
 	if m.merging != nil {
 		b = m.merging.queue.AppendPlaces(b)
 	}
@@ -73,7 +73,7 @@ func (m *matching) bookmark() []byte {
 func (m *matching) loadBookmark() error {
 	in := wire.NewReader(m.saved.Bookmark())
 	if in.More() {
-		m.at.epoch = int32(in.Int())
+		m.at.trail = readTrail(in)
 	}
 	if m.merging != nil {
 		m.merging.queue = merge.NewQueue[*kgo.Record](in)

@@ -139,7 +139,8 @@ func (s *session) receive(record *kgo.Record) error {
 		return err
 	}
 	s.gaps.count(s.at, record.Offset)
-	if s.at.read, s.at.epoch = record.Offset+1, record.LeaderEpoch; s.merging == nil {
+	s.at.trail.follow(record)
+	if s.at.read = record.Offset + 1; s.merging == nil {
 		s.at.offset = s.at.read
 	}
 	record.Recycle()

@@ -28,9 +28,8 @@ type cursor struct {
 	// offset is the first one not yet taken, and end the last known end of the partition.
 	offset, end int64
 	// read is the next offset to fetch. It is past offset while records wait to be merged.
-	read int64
-	// epoch is the leader epoch of the last record read, or -1. It shows a truncation.
-	epoch int32
+	read  int64
+	trail trail
 	// cuts counts the truncations that were skipped.
 	cuts int64
 	// now is a recent reading of the clock, and fetchedAt is when the records at hand came.

@@ -35,7 +35,7 @@ func (s *session) start() error {
 		return err
 	}
 	s.status.confirmed.Store(s.at.offset)
-	s.conn.consume(s.conn.partition.topic.Name, s.conn.partition.number, s.at.offset, s.at.epoch)
+	s.conn.consume(s.conn.partition.topic.Name, s.conn.partition.number, s.at.offset, s.at.trail.epoch)
 	return nil
 }
 
@@ -49,7 +49,7 @@ func (s *session) checkInput() error {
 		s.at.offset = span.Start
 		return nil
 	}
-	if err := s.checkTruncation(span.End); err != nil {
+	if err := s.checkTruncation(span); err != nil {
 		return err
 	}
 	switch {
@@ -60,34 +60,7 @@ func (s *session) checkInput() error {
 	default:
 		s.log.Warn("continuing without input that retention removed", "from", s.at.offset, "to", span.Start-1)
 		s.at.open.lost += span.Start - s.at.offset
-		s.at.offset, s.at.epoch = span.Start, -1
+		s.at.offset, s.at.trail = span.Start, noTrail
 	}
-	return nil
-}
-
-// checkTruncation asks for the leader epoch, since the log may have grown again after the cut.
-func (s *session) checkTruncation(end int64) error {
-	cut := end
-	if s.at.epoch >= 0 {
-		epochEnd, err := s.conn.epochEnd(s.reading, s.at.epoch)
-		if err != nil {
-			return err
-		}
-		if epochEnd >= 0 {
-			cut = min(cut, epochEnd)
-		}
-	}
-	if cut >= s.at.offset {
-		return nil
-	}
-	if !s.skipLostInput {
-		return halt.Errorf("the partition was truncated to offset %d, as after an unclean leader election, but %d was reached before; "+
-			"start with --skip-lost-input to keep the windows and read on from there, or %s", cut, s.at.offset, halt.ResetAdvice)
-	}
-	s.log.Warn("continuing from where the partition was truncated; the windows keep the edges that it lost", "from", cut, "reached", s.at.offset)
-	s.status.lag.forgetEnd()
-	s.at.open.lost += s.at.offset - cut
-	s.at.offset, s.at.epoch = cut, -1
-	s.at.cuts++
 	return nil
 }

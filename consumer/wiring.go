@@ -46,7 +46,7 @@ func (s *service) startWorker(a assignment, member membership, admitted <-chan s
 func (s *service) newSession(conn *connection, status *status, log *slog.Logger) *session {
 	p, warned := conn.partition, warnings{}
 	session := &session{
-		conn: conn, at: &cursor{epoch: -1, open: new(transaction)}, lookout: s.lookout, status: status, metrics: s.metrics, log: log,
+		conn: conn, at: &cursor{trail: noTrail, open: new(transaction)}, lookout: s.lookout, status: status, metrics: s.metrics, log: log,
 		gaps:           gaps{telling: !p.repartitioned && (p.topic.Compacted() || p.topic.Policy == ""), warned: warned, log: log},
 		deadLetters:    deadLetters{layout: conn.layout, repartitioned: p.repartitioned, warned: warned, log: log},
 		commitInterval: s.settings.CommitInterval,

@@ -21,29 +21,40 @@ type Span struct {
 }
 
 // SpanOf asks a partition's leader for its bounds, and waits out an election.
-func SpanOf(ctx context.Context, client *kgo.Client, topic string, partition int32) (Span, error) {
+func SpanOf(ctx context.Context, client *kgo.Client, topic string, partition int32) (span Span, err error) {
 	const earliest, latest, readCommitted = -2, -1, 1
-	var span Span
 	for _, query := range []struct {
 		offset    *int64
 		at        int64
 		isolation int8
 	}{{&span.Start, earliest, 0}, {&span.Stable, latest, readCommitted}, {&span.End, latest, 0}} {
-		wanted := kmsg.NewListOffsetsRequestTopicPartition()
-		wanted.Partition, wanted.Timestamp = partition, query.at
-		request := kmsg.NewPtrListOffsetsRequest()
-		request.IsolationLevel = query.isolation
-		request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: topic, Partitions: []kmsg.ListOffsetsRequestTopicPartition{wanted}}}
-		offset, err := listOffset(ctx, client, request)
-		for kerr.IsRetriable(err) && pause(ctx) {
-			offset, err = listOffset(ctx, client, request)
+		if *query.offset, err = offsetAt(ctx, client, topic, partition, query.at, query.isolation); err != nil {
+			return Span{}, err
 		}
-		if err != nil {
-			return Span{}, fmt.Errorf("listing the offsets of topic %s, partition %d: %w", topic, partition, err)
-		}
-		*query.offset = offset
 	}
 	return span, nil
+}
+
+// FirstAfter returns the first offset with a later timestamp, or -1 if there is none.
+func FirstAfter(ctx context.Context, client *kgo.Client, topic string, partition int32, timestamp int64) (int64, error) {
+	// Negative timestamps are codes for other questions.
+	return offsetAt(ctx, client, topic, partition, max(timestamp+1, 0), 0)
+}
+
+func offsetAt(ctx context.Context, client *kgo.Client, topic string, partition int32, at int64, isolation int8) (int64, error) {
+	wanted := kmsg.NewListOffsetsRequestTopicPartition()
+	wanted.Partition, wanted.Timestamp = partition, at
+	request := kmsg.NewPtrListOffsetsRequest()
+	request.IsolationLevel = isolation
+	request.Topics = []kmsg.ListOffsetsRequestTopic{{Topic: topic, Partitions: []kmsg.ListOffsetsRequestTopicPartition{wanted}}}
+	offset, err := listOffset(ctx, client, request)
+	for kerr.IsRetriable(err) && pause(ctx) {
+		offset, err = listOffset(ctx, client, request)
+	}
+	if err != nil {
+		return 0, fmt.Errorf("listing the offsets of topic %s, partition %d: %w", topic, partition, err)
+	}
+	return offset, nil
 }
 
 func listOffset(ctx context.Context, client *kgo.Client, request *kmsg.ListOffsetsRequest) (int64, error) {
