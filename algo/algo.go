@@ -40,7 +40,8 @@ type Extra struct {
 }
 
 // Matchable reports whether the edge can be in a matching. Matchers ignore
-// the others: self-loops, and weights that are not positive.
+// the others: self-loops, and weights that are not positive. Under another
+// [Goal] than the greatest weight, [Goal.Admits] judges the weight instead.
 func (e Edge) Matchable() bool { return e.U != e.V && e.W > 0 }
 
 // Vertices yields U, V and any further vertices of a hyperedge.
@@ -58,7 +59,8 @@ func (e Edge) Vertices() iter.Seq[Vertex] {
 }
 
 // Capacities tells how many matched edges each vertex may have: at least 1,
-// and fixed for as long as a matcher holds the vertex. Nil means 1 everywhere.
+// and fixed for as long as a matcher holds the vertex, unless that is an
+// [Editor]. Nil means 1 everywhere.
 type Capacities func(Vertex) int
 
 // Of returns the capacity of v.
@@ -105,6 +107,17 @@ type Settler interface {
 	Settle()
 }
 
+// Editor is a Settler whose window can also change in the middle.
+type Editor interface {
+	Settler
+	// Remove takes out the edge at a position, and reports whether it was held.
+	Remove(pos int64) bool
+	// RemoveVertex takes out every edge of a vertex.
+	RemoveVertex(Vertex)
+	// Resize announces that the [Capacities] now give a vertex another value, which may be 0.
+	Resize(Vertex)
+}
+
 // Passes reads a whole stream from its beginning, each time that it is called.
 type Passes func(visit func(Edge)) error
 
@@ -125,6 +138,8 @@ type Result struct {
 	Held int
 	// Passes counts how often a several-pass algorithm read the window.
 	Passes int
+	// Dual proves UpperBound, or that the goal is met. It is nil unless prices were asked for.
+	Dual *Dual
 }
 
 // NewResult sorts a matching in place and adds up its weight. It claims no

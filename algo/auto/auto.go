@@ -14,6 +14,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 	"github.com/slidematch/slidematch/algo/internal/instances"
 	"github.com/slidematch/slidematch/algo/internal/marks"
 )
@@ -90,7 +91,7 @@ func (m *Matcher) Add(e algo.Edge) {
 	}
 }
 
-func (m *Matcher) dominated() auction.Set {
+func (m *Matcher) dominated() bitset.Set {
 	return m.graph.Dominated(m.graph.Len()-m.unfolded(), m.options.Capacities)
 }
 

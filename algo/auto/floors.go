@@ -3,6 +3,7 @@ package auto
 import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 )
 
 // edgesPerVertex is how many edges the prices keep in a segment for each unit of capacity.
@@ -23,7 +24,7 @@ type floor struct {
 // filter solves the edges with indexes in [from, to) on their own, because
 // older ones leave before them, and adds to dropped those that neither the
 // prices nor the guard want. The segment's floors rise to cover them.
-func (f *folded) filter(s *segment, from, to int, dropped auction.Set) {
+func (f *folded) filter(s *segment, from, to int, dropped bitset.Set) {
 	alone := new(auction.Graph)
 	alone.Reserve(f.graph.Vertices())
 	solver := auction.New(alone, f.capacities)

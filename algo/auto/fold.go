@@ -3,6 +3,7 @@ package auto
 import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 )
 
 // mostSegments is about how many segments a window is cut into.
@@ -61,7 +62,7 @@ func (m *Matcher) fold() {
 	}
 
 	f.certifier.Settle()
-	dropped := auction.NewSet(g.Len())
+	dropped := bitset.New(g.Len())
 	for i, to := len(f.segments)-1, g.Len(); i >= changed; i-- {
 		from := g.Search(f.segments[i].first)
 		f.filter(&f.segments[i], from, to, dropped)

@@ -2,10 +2,99 @@ package exact
 
 import (
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/blossom"
+	"github.com/slidematch/slidematch/algo/internal/edgecodec"
+	"github.com/slidematch/slidematch/algo/internal/instances"
+	"github.com/slidematch/slidematch/algo/internal/marks"
 	"github.com/slidematch/slidematch/algo/internal/wholewindow"
+	"github.com/slidematch/slidematch/internal/wire"
 )
+
+// Matcher holds the whole window, and implements [algo.Editor] for graphs. Of
+// several best matchings it keeps the one that it had at the last Settle. Add
+// panics on a hyperedge.
+//
+// Call Settle before Match. Otherwise Match has to work on a copy.
+type Matcher struct {
+	options Options
+	solver  *blossom.Solver
+	order   marks.Order
+}
 
 // New returns a matcher that holds the whole window, and calls [Solve] for each Match.
 func New(capacities algo.Capacities) algo.Matcher {
 	return wholewindow.New(func(window []algo.Edge) algo.Result { return Solve(window, capacities) })
+}
+
+// NewFor returns an empty Matcher.
+func NewFor(options Options) *Matcher {
+	return &Matcher{options: options, solver: blossom.New(options.solver())}
+}
+
+// MarkStart does nothing, since a window may start at any edge.
+func (m *Matcher) MarkStart(int64) {}
+
+// Add implements [algo.Matcher].
+func (m *Matcher) Add(e algo.Edge) {
+	if e.Extra != nil {
+		instances.RequirePair(e)
+	}
+	if e.U != e.V && m.options.Goal.Admits(e.W) {
+		m.order.Arrive(e.Pos)
+		m.solver.Add(&e)
+	}
+}
+
+// Expire implements [algo.Matcher].
+func (m *Matcher) Expire(first int64) {
+	m.order.Require(first)
+	m.solver.Expire(first)
+}
+
+// Remove implements [algo.Editor].
+func (m *Matcher) Remove(pos int64) bool {
+	m.order.Require(pos)
+	return m.solver.Remove(pos)
+}
+
+// RemoveVertex implements [algo.Editor].
+func (m *Matcher) RemoveVertex(v algo.Vertex) { m.solver.RemoveVertex(v) }
+
+// Resize implements [algo.Editor].
+func (m *Matcher) Resize(v algo.Vertex) { m.solver.Resize(v) }
+
+// Settle implements [algo.Settler].
+func (m *Matcher) Settle() { m.solver.Settle() }
+
+// Match implements [algo.Matcher].
+func (m *Matcher) Match() algo.Result { return m.solver.Result(m.options.Prices) }
+
+// Holds reports every edge of the window that the goal admits.
+func (m *Matcher) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
+	for e := range m.solver.Edges {
+		edge(e)
+	}
+}
+
+// AppendBinary implements [algo.Matcher]. The solver's state follows a list of
+// edges, which is empty. The first release saved only that list.
+func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
+	return m.solver.Append(edgecodec.AppendEdges(b, nil)), nil
+}
+
+// UnmarshalBinary implements [algo.Matcher].
+func (m *Matcher) UnmarshalBinary(data []byte) error {
+	r, loaded := wire.NewReader(data), NewFor(m.options)
+	edges := edgecodec.Edges(r)
+	if len(edges) == 0 && r.More() {
+		loaded.solver = blossom.Load(r, m.options.solver())
+	}
+	if err := r.Close(); err != nil {
+		return err
+	}
+	for _, e := range edges {
+		loaded.Add(e)
+	}
+	*m = *loaded
+	return nil
 }

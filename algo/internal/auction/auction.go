@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 	"github.com/slidematch/slidematch/algo/internal/bound"
 )
 
@@ -52,7 +53,7 @@ type Auction struct {
 	nodes   []node
 	floors  []float64  // least prices; nil when all are 0
 	chosen  [][]edgeID // each vertex's matched edges in rising order, under capacities
-	matched Set        // indexed like graph.edges
+	matched bitset.Set // indexed like graph.edges
 	size    int
 
 	// waiting vertices have yet to bid; stuck ones ended a chain that was cut short.
@@ -67,7 +68,7 @@ type Auction struct {
 
 // New starts an auction on a graph that has no edges yet.
 func New(g *Graph, capacities algo.Capacities) *Auction {
-	a := &Auction{graph: g, capacities: capacities, matched: NewSet(cap(g.edges))}
+	a := &Auction{graph: g, capacities: capacities, matched: bitset.New(cap(g.edges))}
 	a.reserve(g.Vertices())
 	g.auctions = append(g.auctions, a)
 	return a
@@ -152,7 +153,7 @@ func (a *Auction) admit(u, v algo.Vertex, id edgeID, w float64) {
 // expire unmatches the edges with these indexes in graph.edges.
 func (a *Auction) expire(from, to int) {
 	a.changes += to - from
-	for i := range a.matched.between(from, to) {
+	for i := range a.matched.Between(from, to) {
 		a.release(a.graph.base + edgeID(i))
 	}
 }
@@ -165,7 +166,7 @@ func (a *Auction) renumber(expired int, newID []edgeID) {
 		a.chosen[v] = a.chosen[v][:0]
 	}
 	a.size = 0
-	for i := range old.between(expired, expired+len(newID)) {
+	for i := range old.Between(expired, expired+len(newID)) {
 		id := newID[i-expired]
 		e := &a.graph.edges[id]
 		a.matched.Put(int(id))
@@ -263,7 +264,7 @@ func (a *Auction) Matching() []algo.Edge {
 		m.mend()
 	}
 	edges, count := make([]algo.Edge, a.size), 0
-	for i := range a.matched.between(0, len(a.graph.edges)) {
+	for i := range a.matched.Between(0, len(a.graph.edges)) {
 		from, to := &a.graph.edges[i], &edges[count]
 		to.Pos, to.U, to.V, to.W = from.pos, from.u, from.v, from.w
 		count++

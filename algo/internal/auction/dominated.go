@@ -1,16 +1,19 @@
 package auction
 
-import "github.com/slidematch/slidematch/algo"
+import (
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
+)
 
 // Dominated finds the unmatched edges, at or after an index, that can never
 // matter: a newer edge of the same pair weighs as much and outlives them, and
 // the pair can use only one.
-func (g *Graph) Dominated(from int, capacities algo.Capacities) Set {
+func (g *Graph) Dominated(from int, capacities algo.Capacities) bitset.Set {
 	type rival struct {
 		seenFrom algo.Vertex // plus one
 		w        float64
 	}
-	dominated := NewSet(g.Len())
+	dominated := bitset.New(g.Len())
 	heaviest := make([]rival, len(g.arcs))
 	oldest := g.first + edgeID(from)
 	for i, arcs := range g.arcs {

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 )
 
 // edgeID numbers edges in order of arrival. Remove numbers them anew.
@@ -135,7 +136,7 @@ func (g *Graph) withRoom(arcs []arc) []arc {
 // makeRoom drops the expired edges, and resizes the store if that frees too little or shrink is set.
 func (g *Graph) makeRoom(shrink bool) {
 	if g.base > math.MaxInt32 {
-		g.Remove(NewSet(g.Len())) // starts the ids again before they overflow
+		g.Remove(bitset.New(g.Len())) // starts the ids again before they overflow
 	}
 	words := g.expired() / 64
 	rest := g.edges[words*64:]
@@ -171,7 +172,7 @@ func (g *Graph) Matched(index int) bool {
 }
 
 // Remove drops the edges at the given indexes, none of which may be matched.
-func (g *Graph) Remove(indexes Set) {
+func (g *Graph) Remove(indexes bitset.Set) {
 	expired := g.expired()
 	newID := make([]edgeID, g.Len()) // all ones for a removed edge
 	// Which edges go cannot be predicted, so both loops copy every item and move on by arithmetic.

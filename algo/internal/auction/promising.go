@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
 )
 
 // candidate is an edge with its weight as a share of its vertices' prices.
@@ -14,9 +15,9 @@ type candidate struct {
 
 // Promising finds the matched edges and, for each unit of a vertex's capacity,
 // the count edges that come nearest to their prices.
-func (a *Auction) Promising(count int) Set {
+func (a *Auction) Promising(count int) bitset.Set {
 	g := a.graph
-	promising := NewSet(g.Len())
+	promising := bitset.New(g.Len())
 	for _, e := range a.Matching() {
 		promising.Put(g.Search(e.Pos))
 	}

@@ -107,7 +107,7 @@ func (a *Auction) dualAmongSeveral() float64 {
 			sum += float64(float64(a.capacities(algo.Vertex(v))) * n.price)
 		}
 	}
-	for i := range a.matched.between(0, len(a.graph.edges)) {
+	for i := range a.matched.Between(0, len(a.graph.edges)) {
 		e := &a.graph.edges[i]
 		sum += max(0, e.w-(a.nodes[e.u].price+a.nodes[e.v].price))
 	}

@@ -56,7 +56,7 @@ func (a *Auction) Append(b []byte) []byte {
 	}
 	b = wire.AppendCount(b, a.size)
 	previous := a.graph.expired()
-	for i := range a.matched.between(0, len(a.graph.edges)) {
+	for i := range a.matched.Between(0, len(a.graph.edges)) {
 		b = wire.AppendCount(b, i-previous)
 		previous = i
 	}

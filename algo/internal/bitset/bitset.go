@@ -1,4 +1,5 @@
-package auction
+// Package bitset holds sets of small numbers.
+package bitset
 
 import (
 	"iter"
@@ -8,8 +9,8 @@ import (
 // Set is a set of small numbers, such as the indexes of a graph's edges.
 type Set []uint64
 
-// NewSet returns an empty set with room for the numbers below size.
-func NewSet(size int) Set { return make(Set, (size+63)/64) }
+// New returns an empty set with room for the numbers below size.
+func New(size int) Set { return make(Set, (size+63)/64) }
 
 // Has reports whether i is in the set.
 func (s Set) Has(i int) bool { return s[i>>6]>>(i&63)&1 != 0 }
@@ -29,8 +30,8 @@ func (s Set) Len() int {
 	return n
 }
 
-// between yields the members in [low, high), in rising order.
-func (s Set) between(low, high int) iter.Seq[int] {
+// Between yields the members in [low, high), in rising order.
+func (s Set) Between(low, high int) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		for at := low >> 6; at<<6 < high; at++ {
 			for word := s[at]; word != 0; word &= word - 1 {

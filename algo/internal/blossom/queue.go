@@ -1,9 +1,23 @@
-package exact
+package blossom
 
-// event is something that is due at a time. Its owner gives id a meaning.
+// task is a step of a search. Its kind says what the id is.
+type task struct {
+	id   int32
+	kind taskKind
+}
+
+type taskKind int32
+
+const (
+	acceptOffer   taskKind = iota // of a vertex
+	followArc                     // that turns tight
+	expandBlossom                 // by slot
+)
+
+// event is a task that is due at a time.
 type event struct {
 	time fixed
-	id   int32
+	task
 }
 
 // heap is a binary heap with the earliest event at index 0. container/heap
@@ -49,33 +63,34 @@ type agenda struct {
 	later    heap
 	// due holds the events of this instant. They go first in, first out,
 	// which keeps paths short where many weights are equal.
-	due    []int32
+	due    []task
 	served int
 }
 
-func (a *agenda) restart() {
-	*a = agenda{deadline: never, later: a.later[:0], due: a.due[:0]}
+func (a *agenda) restart(deadline fixed) {
+	a.now, a.deadline, a.served = zero, deadline, 0
+	a.later, a.due = a.later[:0], a.due[:0]
 }
 
-func (a *agenda) add(time fixed, id int32) {
+func (a *agenda) add(time fixed, t task) {
 	if time == a.now {
-		a.due = append(a.due, id)
+		a.due = append(a.due, t)
 	} else {
-		a.later.push(event{time, id})
+		a.later.push(event{time, t})
 	}
 }
 
 // next moves time on to the next event, or else to the deadline.
-func (a *agenda) next() (id int32, ok bool) {
+func (a *agenda) next() (t task, ok bool) {
 	if a.served < len(a.due) && a.now != a.deadline {
 		a.served++
 		return a.due[a.served-1], true
 	}
 	if len(a.later) == 0 || !a.later[0].time.less(a.deadline) {
 		a.now = a.deadline
-		return 0, false
+		return task{}, false
 	}
 	e := a.later.pop()
 	a.now = e.time
-	return e.id, true
+	return e.task, true
 }

@@ -1,9 +1,6 @@
-package exact
+package blossom
 
-import (
-	"math"
-	"math/bits"
-)
+import "math/bits"
 
 // fixed is a signed 128-bit integer. Weights, duals and times are all fixed,
 // so every comparison is exact and a tight edge has a slack of exactly zero.
@@ -12,10 +9,7 @@ type fixed struct {
 	lo uint64
 }
 
-var (
-	zero  = fixed{}
-	never = fixed{hi: math.MaxInt64}
-)
+var zero = fixed{}
 
 func (a fixed) plus(b fixed) fixed {
 	lo, carry := bits.Add64(a.lo, b.lo, 0)
@@ -44,7 +38,18 @@ func (a fixed) compare(b fixed) int {
 
 func (a fixed) half() fixed { return fixed{a.hi >> 1, a.lo>>1 | uint64(a.hi)<<63} }
 
-func (a fixed) times(n int) fixed {
-	carry, lo := bits.Mul64(a.lo, uint64(n))
-	return fixed{a.hi*int64(n) + int64(carry), lo}
+func (a fixed) twice() fixed { return a.plus(a) }
+
+func (a fixed) negative() bool { return a.hi < 0 }
+
+// total is a sum of any number of fixed values.
+type total struct {
+	low   fixed // unsigned
+	wraps int64
+}
+
+func (t *total) add(a fixed) {
+	lo, carry := bits.Add64(t.low.lo, a.lo, 0)
+	hi, carry := bits.Add64(uint64(t.low.hi), uint64(a.hi), carry)
+	t.low, t.wraps = fixed{int64(hi), lo}, t.wraps+int64(carry)+a.hi>>63
 }

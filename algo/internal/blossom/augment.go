@@ -1,0 +1,103 @@
+package blossom
+
+// detour is a trail that has yet to be flipped, from a vertex of a blossom to its base.
+type detour struct {
+	blossom *blossom
+	vertex  int32
+	// base is the arc by which the trail comes in, turned round, or none if it
+	// begins at the vertex. matched is what that was before it was flipped.
+	base    arc
+	matched bool
+}
+
+// augment flips the trail from the end of the search to the root.
+func (f *forest) augment() {
+	out, v, matched := f.end.arc, f.end.vertex, f.end.takes
+	if out != none {
+		v, matched = f.tail(out), f.matched(out)
+		f.addDetour(f.around(f.head(out)), out^1, matched)
+		f.flip(out >> 1)
+	}
+	for {
+		b := f.around(v)
+		entry, _ := f.placeOf(v)
+		if b != nil && b.label == outer {
+			f.detours = append(f.detours, detour{b, v, out, matched})
+		}
+		if entry == none {
+			break
+		}
+		out, v, matched = entry, f.tail(entry), f.matched(entry)
+		if b != nil && b.label == inner {
+			f.addDetour(b, entry^1, matched)
+		}
+		f.flip(entry >> 1)
+	}
+	for last := len(f.detours) - 1; last >= 0; last = len(f.detours) - 1 {
+		d := f.detours[last]
+		f.detours[last], f.detours = detour{}, f.detours[:last]
+		f.rebase(d)
+	}
+}
+
+func (f *forest) addDetour(b *blossom, base arc, matched bool) {
+	if b != nil {
+		f.detours = append(f.detours, detour{b, f.tail(base), base, matched})
+	}
+}
+
+// rebase flips a detour in each blossom around its vertex, innermost first.
+func (f *forest) rebase(d detour) {
+	var inner *blossom
+	var innerBase arc
+	for b := f.members[d.vertex].innermost; inner != d.blossom; inner, b = b, b.parent {
+		i := f.indexOf(b, inner, d.vertex)
+		switch next := b.children[i].next; {
+		case inner == nil && (i != b.first || f.matched(next) != d.matched):
+			f.flipToFirst(b, i, f.direction(b, i, d.matched))
+		case inner != nil && i != b.first && innerBase == next:
+			f.flipToFirst(b, i, 1)
+		case inner != nil && i != b.first:
+			f.flipToFirst(b, i, -1)
+		}
+		innerBase, b.base = b.base, d.base
+		f.setFirst(b, i)
+	}
+}
+
+// direction tells which way round the cycle a trail leaves a child that it has
+// entered by a matched or an unmatched arc.
+func (f *forest) direction(b *blossom, i int, matched bool) int {
+	c := b.children[i]
+	if c.blossom == nil && f.matched(c.next) != matched || c.blossom != nil && c.blossom.base == c.next {
+		return 1
+	}
+	return -1
+}
+
+// step returns the arc from a child to the next in a direction, and that one's index.
+func (b *blossom) step(i, direction int) (arc, int) {
+	j := (i + direction + len(b.children)) % len(b.children)
+	if direction > 0 {
+		return b.children[i].next, j
+	}
+	return b.children[j].next ^ 1, j
+}
+
+// flipToFirst flips the cycle's arcs from a child to the first child, or right
+// round if it is that one, and leaves detours for the blossoms on the way.
+func (f *forest) flipToFirst(b *blossom, i, direction int) {
+	for {
+		var in arc
+		in, i = b.step(i, direction)
+		if c := b.children[i].blossom; c != nil && c.base == in^1 {
+			out, _ := b.step(i, direction)
+			f.addDetour(c, out, f.matched(out))
+		} else {
+			f.addDetour(c, in^1, f.matched(in))
+		}
+		if f.flip(in >> 1); i == b.first {
+			return
+		}
+	}
+}

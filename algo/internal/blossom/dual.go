@@ -1,0 +1,157 @@
+package blossom
+
+import (
+	"math"
+	"slices"
+
+	"github.com/slidematch/slidematch/algo"
+)
+
+// dual reads off the prices of a settled Solver, each rounded up.
+func (s *Solver) dual() *algo.Dual {
+	p := pricing{Solver: s, dual: new(algo.Dual)}
+	for v, price := range s.coveringPrices() {
+		if price != zero {
+			p.dual.Vertices = append(p.dual.Vertices, algo.PricedVertex{Vertex: algo.Vertex(v), Price: p.export(price)})
+		}
+	}
+	s.eachOutermost(func(b *blossom) {
+		for _, i := range p.addSets(b).sets {
+			p.dual.OddSets[i].Within = none
+		}
+	})
+	if p.drifted {
+		fresh := s.Clone()
+		fresh.abandon()
+		fresh.changes++
+		fresh.Settle()
+		return fresh.dual()
+	}
+	return p.dual
+}
+
+// coveringPrices gives what a matched link gains above its cover to its ends of
+// capacity 1, where it costs the bound no more. It also makes up for rounded gains.
+func (s *Solver) coveringPrices() []fixed {
+	prices := make([]fixed, len(s.nodes))
+	for v := range int32(len(prices)) {
+		list := &s.lists[v]
+		if prices[v] = s.price(v); s.rounded && len(list.arcs) > 0 {
+			prices[v] = prices[v].plus(fixed{lo: 2})
+		}
+		if list.load != 1 || s.nodes[v].room > 0 || s.together(v, list.arcs[0].head) {
+			continue
+		}
+		n := list.arcs[0]
+		switch slack := s.slack(n.arc); {
+		case s.capacity(n.head) > 1:
+			prices[v] = prices[v].plus(slack)
+		case v < n.head:
+			prices[v] = prices[v].plus(slack.half())
+		default:
+			prices[v] = prices[v].plus(slack.minus(slack.half()))
+		}
+	}
+	return prices
+}
+
+// eachOutermost visits the outermost blossoms in the order of their lowest vertices.
+func (n *nesting) eachOutermost(visit func(*blossom)) {
+	seen := make([]bool, len(n.outermost))
+	for v := range n.members {
+		if slot := n.nodes[v].slot; slot != single && !seen[slot] {
+			seen[slot] = true
+			visit(n.outermost[slot])
+		}
+	}
+}
+
+type pricing struct {
+	*Solver
+	dual *algo.Dual
+	// drifted is set if a price's gain has grown too large to tell from its pairs.
+	drifted bool
+}
+
+func (p *pricing) export(price fixed) algo.Price {
+	if p.scale.base != onePair {
+		return algo.Price{Gain: p.scale.up(price)}
+	}
+	quarter := onePair.hi / 4
+	quarters := (price.hi + quarter/2) / quarter
+	rest := price.minus(fixed{hi: quarters * quarter})
+	p.drifted = p.drifted || max(rest.hi, -rest.hi) > quarter/4
+	exported := algo.Price{Pairs: float64(quarters) / 4, Gain: p.scale.up(rest)}
+	if goal := p.options.Goal; goal.Aim == algo.GreatestSaving && quarters > 0 {
+		return algo.Price{Gain: math.Nextafter(math.FMA(exported.Pairs, goal.UnmatchedCost, exported.Gain), math.Inf(1))}
+	}
+	return exported
+}
+
+// contents is what lies directly within a blossom, where blossoms with no dual do not count.
+type contents struct {
+	vertices []algo.Vertex
+	sets     []int
+	// leaving has the matched arcs that leave it.
+	leaving []arc
+}
+
+func (p *pricing) addSets(b *blossom) (c contents) {
+	for _, child := range b.children {
+		if child.blossom == nil {
+			v := p.tail(child.next)
+			c.vertices = append(c.vertices, v)
+			for _, n := range p.lists[v].matched() {
+				c.leaving = append(c.leaving, n.arc)
+			}
+			continue
+		}
+		inner := p.addSets(child.blossom)
+		c = contents{join(c.vertices, inner.vertices), join(c.sets, inner.sets), join(c.leaving, inner.leaving)}
+	}
+	c.leaving = withoutPairs(c.leaving)
+	if p.halfDual(b) == zero {
+		return c
+	}
+	set := algo.OddSet{Vertices: c.vertices, Price: p.export(p.halfDual(b).twice())}
+	for _, a := range append(slices.Clip(c.leaving), b.base) {
+		if a != none && p.matched(a) != (a == b.base) {
+			set.Edges = append(set.Edges, p.edge(p.links[a>>1].edge).pos)
+		}
+	}
+	slices.Sort(set.Vertices)
+	slices.Sort(set.Edges)
+	for _, i := range c.sets {
+		p.dual.OddSets[i].Within = len(p.dual.OddSets)
+	}
+	p.dual.OddSets = append(p.dual.OddSets, set)
+	return contents{sets: []int{len(p.dual.OddSets) - 1}, leaving: c.leaving}
+}
+
+// join appends the shorter list to the longer.
+func join[T any](a, b []T) []T {
+	if len(a) < len(b) {
+		a, b = b, a
+	}
+	return append(a, b...)
+}
+
+// withoutPairs drops the arcs whose reverse is in the list too.
+func withoutPairs(arcs []arc) []arc {
+	slices.Sort(arcs)
+	kept := arcs[:0]
+	for _, a := range arcs {
+		if last := len(kept) - 1; last >= 0 && kept[last] == a^1 {
+			kept = kept[:last]
+		} else {
+			kept = append(kept, a)
+		}
+	}
+	return kept
+}
+
+func inQuarters(dual *algo.Dual) bool {
+	rough := func(p algo.Price) bool { return 4*p.Gain != math.Trunc(4*p.Gain) }
+	return !slices.ContainsFunc(dual.Vertices, func(v algo.PricedVertex) bool { return rough(v.Price) }) &&
+		!slices.ContainsFunc(dual.OddSets, func(set algo.OddSet) bool { return rough(set.Price) })
+}

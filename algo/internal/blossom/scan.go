@@ -1,0 +1,172 @@
+package blossom
+
+// scan schedules the open arcs of an outer vertex or a member of an outer
+// blossom, or for ^v only the matched ones.
+func (f *forest) scan(v int32) {
+	if v < 0 {
+		f.scanMatched(^v)
+		return
+	}
+	f.scanUnmatched(v)
+	if f.nodes[v].slot != single {
+		f.scanMatched(v)
+	}
+}
+
+// baseAround returns the one arc that is not open in a vertex's outer blossom.
+func (f *forest) baseAround(v int32) arc {
+	if b := f.around(v); b != nil {
+		return b.base
+	}
+	return none
+}
+
+// spent is the part of an open arc's time that comes from its tail's share.
+func (f *forest) spent(share fixed, matched bool) fixed {
+	if matched {
+		return f.now.minus(share)
+	}
+	return f.now.plus(share)
+}
+
+// scanUnmatched is the innermost loop, so it treats single vertices itself.
+// It begins with the newest arcs, which will last the longest.
+func (f *forest) scanUnmatched(v int32) {
+	nodes, arcs, home := f.nodes, f.lists[v].unmatched(), f.nodes[v].slot
+	spent, base := f.now.plus(f.price(v)), f.baseAround(v)
+	f.work += len(arcs)
+	for i := len(arcs) - 1; i >= 0; i-- {
+		n := &arcs[i]
+		other := &nodes[n.head]
+		if other.slot != single {
+			if other.slot != home && n.arc != base {
+				f.consider(n, spent, false)
+			}
+			continue
+		}
+		offerTime := spent.minus(n.gain)
+		time := offerTime.plus(other.price)
+		if other.label == outer {
+			time = time.half() // both ends move
+		}
+		switch {
+		case !time.less(f.deadline) || other.label == inner || n.arc == base:
+		case other.label == outer:
+			f.add(time, task{n.arc, followArc})
+		case other.room > 0:
+			if f.deadline, f.end = time, (ending{arc: n.arc}); time == f.now {
+				return
+			}
+		case f.offer(n, offerTime):
+			f.add(time, task{n.head, acceptOffer})
+		}
+	}
+}
+
+func (f *forest) scanMatched(v int32) {
+	arcs, home := f.lists[v].matched(), f.nodes[v].slot
+	spent, base := f.now.minus(f.coveredShare(v)), f.baseAround(v)
+	f.work, f.mostLoad = f.work+len(arcs), max(f.mostLoad, len(arcs))
+	for i := range arcs {
+		n := &arcs[i]
+		other := &f.nodes[n.head]
+		if other.slot != single {
+			if other.slot != home && n.arc != base {
+				f.consider(n, spent, true)
+			}
+			continue
+		}
+		time := spent.plus(n.gain).minus(other.price)
+		if other.label == inner {
+			time = time.half()
+		}
+		switch {
+		case !time.less(f.deadline) || other.label == outer || n.arc == base:
+		case other.label == inner:
+			f.add(time, task{n.arc, followArc})
+		case time == f.now:
+			if other.entry == none {
+				f.touched = append(f.touched, n.head)
+			}
+			f.labelVertex(n.head, outer, n.arc)
+		case f.offer(n, time.minus(other.price)):
+			f.add(time, task{n.head, acceptOffer})
+		}
+	}
+}
+
+// consider schedules an open arc whose head may be anywhere but in the tail's blossom.
+func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
+	rest := f.share(n.arc^1, n.head, matched).minus(n.gain)
+	if matched {
+		rest = zero.minus(rest)
+	}
+	time, b := spent.plus(rest), f.around(n.head)
+	if f.isOpen(n.arc ^ 1) {
+		if time = time.plus(f.now).half(); time.less(f.deadline) {
+			f.add(time, task{n.arc, followArc})
+		}
+		return
+	}
+	switch label := f.labelOf(n.head); {
+	case !time.less(f.deadline) || label == outer || label == inner && b == nil:
+	case b == nil && !matched && f.nodes[n.head].room > 0, b != nil && b.base == none:
+		f.deadline, f.end = time, ending{arc: n.arc}
+	case b != nil && b.base == n.arc^1:
+		f.add(time, task{n.arc, followArc})
+	case f.offer(n, time.minus(f.price(n.head))):
+		f.fileOffer(n.head)
+		if label == outside {
+			f.add(time, task{n.head, acceptOffer})
+		}
+	}
+}
+
+// offer reports whether an arc is the best that its head has been offered.
+func (f *forest) offer(n *neighbour, offerTime fixed) bool {
+	other := &f.nodes[n.head]
+	if other.entry == none {
+		f.touched = append(f.touched, n.head)
+	} else if !offerTime.less(other.offerTime) {
+		return false
+	}
+	other.entry, other.offerTime = n.arc, offerTime
+	return true
+}
+
+// fileOffer remembers a vertex's offer for when its blossom is expanded.
+func (f *forest) fileOffer(v int32) {
+	n, b := &f.nodes[v], f.around(v)
+	if b == nil || n.entry == none {
+		return
+	}
+	if len(b.offers) == 0 {
+		f.touchedBlossoms = append(f.touchedBlossoms, b)
+	}
+	b.offers.push(event{time: n.offerTime.plus(n.price), task: task{id: v}})
+}
+
+// shareOffers passes the offers of a blossom that has been split to its children.
+func (f *forest) shareOffers(b, largest *blossom) {
+	for _, c := range b.children {
+		switch c.blossom {
+		case nil:
+			continue
+		case largest:
+			largest.offers, b.offers = b.offers, nil
+		default:
+			f.eachMember(c.blossom, f.fileOffer)
+		}
+		f.touchedBlossoms = append(f.touchedBlossoms, c.blossom)
+	}
+}
+
+// bestOffered returns the vertex of a child with the best offer, if any has one.
+func (f *forest) bestOffered(c child) int32 {
+	for b := c.blossom; b != nil && len(b.offers) > 0; b.offers.pop() {
+		if v := b.offers[0].id; f.nodes[v].slot == b.slot {
+			return v
+		}
+	}
+	return f.tail(c.next)
+}

@@ -1,0 +1,133 @@
+package blossom
+
+import (
+	"math/bits"
+	"slices"
+	"sort"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/bitset"
+)
+
+// An edge without a link is asleep or gone. It is asleep while a newer edge of
+// its pair gains as much, if the pair can use only one.
+const asleep, gone = -1, -2
+
+type edge struct {
+	pos  int64
+	w    float64
+	u, v int32
+	link int32
+	// next is the next older edge with a link in its bucket, and previous the
+	// next older one of its pair. Either may be gone by now.
+	next, previous int32
+}
+
+func (e *edge) joins(u, v int32) bool { return e.u == u && e.v == v || e.u == v && e.v == u }
+
+// store holds the edges in a ring, and finds those of a pair. They are numbered
+// in order of arrival. Expiry touches no bucket: a chain simply ends at a number below first.
+type store struct {
+	ring []edge // its length is a power of two
+	// The edges have the numbers from first up to end, and held of them are not gone.
+	first, end int32
+	held       int
+	buckets    []int32
+	// published has the edges of the last settled matching, by their index in the ring.
+	published bitset.Set
+}
+
+func (s *store) index(i int32) int        { return int(i) & (len(s.ring) - 1) }
+func (s *store) edge(i int32) *edge       { return &s.ring[s.index(i)] }
+func (s *store) isPublished(i int32) bool { return s.published.Has(s.index(i)) }
+
+func (s *store) setPublished(i int32, published bool) {
+	if published {
+		s.published.Put(s.index(i))
+	} else {
+		s.published.Delete(s.index(i))
+	}
+}
+
+// matching lists the published edges, oldest first.
+func (s *store) matching() []algo.Edge {
+	edges, count := make([]algo.Edge, s.published.Len()), 0
+	for _, span := range [...][2]int{{s.index(s.first), len(s.ring)}, {0, s.index(s.first)}} {
+		for i := range s.published.Between(span[0], span[1]) {
+			from, to := &s.ring[i], &edges[count]
+			to.Pos, to.U, to.V, to.W = from.pos, from.u, from.v, from.w
+			count++
+		}
+	}
+	return edges
+}
+
+// Len counts the edges that are held.
+func (s *store) Len() int { return s.held }
+
+// Edges yields them, oldest first.
+func (s *store) Edges(yield func(algo.Edge) bool) {
+	for i := s.first; i < s.end; i++ {
+		if e := s.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
+			return
+		}
+	}
+}
+
+func (s *store) weights(yield func(float64) bool) {
+	for i := s.first; i < s.end; i++ {
+		if e := s.edge(i); e.link != gone && !yield(e.w) {
+			return
+		}
+	}
+}
+
+func (s *store) bucket(u, v int32) *int32 {
+	pair := uint64(min(u, v))<<32 | uint64(max(u, v))
+	at, _ := bits.Mul64(pair*0x9e3779b97f4a7c15, uint64(len(s.buckets)))
+	return &s.buckets[at]
+}
+
+// file puts an edge that has got a link into its bucket.
+func (s *store) file(i int32) {
+	e := s.edge(i)
+	at := s.bucket(e.u, e.v)
+	for *at > i {
+		at = &s.edge(*at).next
+	}
+	e.next, *at = *at, i
+}
+
+// find returns the number of the edge at a position, or none.
+func (s *store) find(pos int64) int32 {
+	i := s.first + int32(sort.Search(int(s.end-s.first), func(i int) bool { return s.edge(s.first+int32(i)).pos >= pos }))
+	if i == s.end || s.edge(i).pos != pos || s.edge(i).link == gone {
+		return none
+	}
+	return i
+}
+
+// compact drops the edges that are gone, numbers the rest from 0, and leaves room for so many in all.
+func (s *store) compact(room int, links []link) {
+	old, size := *s, 1<<bits.Len(uint(max(room, 8)-1))
+	*s = store{ring: make([]edge, size), held: s.held, buckets: slices.Repeat([]int32{none}, 2*size), published: bitset.New(size)}
+	// An edge's new number, or for one that is gone that of its previous edge.
+	moved := make([]int32, old.end-old.first)
+	for i := old.first; i < old.end; i++ {
+		from, previous := old.edge(i), int32(none)
+		if from.previous >= old.first {
+			previous = moved[from.previous-old.first]
+		}
+		if moved[i-old.first] = previous; from.link == gone {
+			continue
+		}
+		e := &s.ring[s.end]
+		*e = *from
+		if moved[i-old.first], e.previous = s.end, previous; e.link != asleep {
+			at := s.bucket(e.u, e.v)
+			links[e.link].edge, e.next, *at = s.end, *at, s.end
+			s.setPublished(s.end, old.isPublished(i))
+		}
+		s.end++
+	}
+}
