@@ -23,7 +23,7 @@ func (s *Solver) dual() *algo.Dual {
 	if p.drifted {
 		fresh := s.Clone()
 		fresh.abandon()
-		fresh.changes++
+		fresh.changed = true
 		fresh.Settle()
 		return fresh.dual()
 	}

@@ -69,7 +69,7 @@ func (s *Solver) Resize(v algo.Vertex) {
 	if before == after {
 		return
 	}
-	s.changes++
+	s.changed = true
 	s.setCapacity(v, after)
 	if after < before {
 		s.withdrawExcess(v)

@@ -67,7 +67,7 @@ func rename(dual *algo.Dual, names []int32, edges []algo.Edge) {
 // Result returns the best matching, with the dual if it is priced. It changes
 // nothing, and so works on a copy unless the Solver is settled.
 func (s *Solver) Result(priced bool) algo.Result {
-	if !s.Settled() {
+	if s.changed {
 		s = s.Clone()
 		s.Settle()
 	}

@@ -34,7 +34,6 @@ func (f *forest) spent(share fixed, matched bool) fixed {
 func (f *forest) scanUnmatched(v int32) {
 	nodes, arcs, home := f.nodes, f.lists[v].unmatched(), f.nodes[v].slot
 	spent, base := f.now.plus(f.price(v)), f.baseAround(v)
-	f.work += len(arcs)
 	for i := len(arcs) - 1; i >= 0; i-- {
 		n := &arcs[i]
 		other := &nodes[n.head]
@@ -66,7 +65,7 @@ func (f *forest) scanUnmatched(v int32) {
 func (f *forest) scanMatched(v int32) {
 	arcs, home := f.lists[v].matched(), f.nodes[v].slot
 	spent, base := f.now.minus(f.coveredShare(v)), f.baseAround(v)
-	f.work, f.mostLoad = f.work+len(arcs), max(f.mostLoad, len(arcs))
+	f.mostLoad = max(f.mostLoad, len(arcs))
 	for i := range arcs {
 		n := &arcs[i]
 		other := &f.nodes[n.head]
@@ -85,9 +84,6 @@ func (f *forest) scanMatched(v int32) {
 		case other.label == inner:
 			f.add(time, task{n.arc, followArc})
 		case time == f.now:
-			if other.entry == none {
-				f.touched = append(f.touched, n.head)
-			}
 			f.labelVertex(n.head, outer, n.arc)
 		case f.offer(n, time.minus(other.price)):
 			f.add(time, task{n.head, acceptOffer})

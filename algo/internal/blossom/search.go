@@ -25,8 +25,6 @@ type forest struct {
 	touchedBlossoms []*blossom
 
 	detours []detour
-	// work counts the arcs that have been scanned.
-	work int
 }
 
 // ending is the end of an augmenting trail: an arc that leads to room, or else
@@ -58,7 +56,6 @@ func (f *forest) search(root int32, scans int) (ended bool) {
 	if b := f.around(root); b != nil {
 		f.labelBlossom(b, outer, none)
 	} else {
-		f.touched = append(f.touched, root)
 		f.labelVertex(root, outer, none)
 	}
 	for {
@@ -88,9 +85,12 @@ func (f *forest) search(root int32, scans int) (ended bool) {
 	return true
 }
 
-// labelVertex adds a single vertex to the tree. The caller sees to it that it is touched.
+// labelVertex adds a single vertex to the tree.
 func (f *forest) labelVertex(v int32, to label, entry arc) {
 	n := &f.nodes[v]
+	if n.entry == none {
+		f.touched = append(f.touched, v)
+	}
 	n.price, n.label, n.entry = f.moved(n.price, -to), to, entry
 	if to == inner {
 		f.unscanned = append(f.unscanned, ^v)
@@ -130,15 +130,10 @@ func (f *forest) grow(a arc) {
 		f.labelBlossom(b, outer, a)
 	case b != nil:
 		f.labelBlossom(b, inner, a)
+	case f.matched(a):
+		f.labelVertex(v, outer, a)
 	default:
-		if f.nodes[v].entry == none {
-			f.touched = append(f.touched, v)
-		}
-		if f.matched(a) {
-			f.labelVertex(v, outer, a)
-		} else {
-			f.labelVertex(v, inner, a)
-		}
+		f.labelVertex(v, inner, a)
 	}
 }
 
@@ -256,7 +251,7 @@ func (f *forest) expand(b *blossom) {
 	}
 	entry := b.entry
 	v := f.head(entry)
-	i := slices.IndexFunc(b.children, func(c child) bool { return c.blossom == nil && f.tail(c.next) == v })
+	i := f.indexOf(b, nil, v)
 	if i == b.first && f.matched(entry) != f.matched(b.children[i].next) {
 		// The trail goes right round the cycle, which so becomes an outer blossom.
 		b.base = entry ^ 1

@@ -27,7 +27,7 @@ func (s *Solver) Add(e *algo.Edge) {
 	if !s.scale.fits(e.W, s.held) {
 		s.abandon()
 	}
-	s.changes++
+	s.changed = true
 	// The newer edges of a pair gain less, so those that this one outdoes come first.
 	inherited, bucket := int32(none), s.bucket(e.U, e.V)
 	for at := bucket; *at >= s.first; {
@@ -124,7 +124,7 @@ func (s *Solver) drop(i int32) {
 	if e.link != gone {
 		e.link = gone
 		s.held--
-		s.changes++
+		s.changed = true
 	}
 }
 

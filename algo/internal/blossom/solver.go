@@ -38,7 +38,8 @@ type Solver struct {
 	stale bool
 	// rounded is set if the scale may have cut bits off a weight.
 	rounded bool
-	changes int
+	// changed is set from any change until Settle.
+	changed bool
 	parts   parts
 }
 
@@ -61,18 +62,14 @@ func (s *Solver) Reserve(degrees []int32) {
 	s.compact(arcs/2+1, nil)
 }
 
-// Settled reports whether nothing has changed since Settle.
-func (s *Solver) Settled() bool { return s.changes == 0 }
-
-// Settle makes the matching optimal, and returns how many arcs it scanned.
-func (s *Solver) Settle() (work int) {
-	if s.Settled() {
-		return 0
+// Settle makes the matching optimal.
+func (s *Solver) Settle() {
+	if !s.changed {
+		return
 	}
 	if s.stale || s.rounded {
 		s.rescale()
 	}
-	s.work = 0
 	for _, v := range s.roots {
 		if s.nodes[v].room > manySeats && s.nodes[v].slot == single {
 			s.takeUncontested(v)
@@ -88,9 +85,8 @@ func (s *Solver) Settle() (work int) {
 			return !s.nodes[v].waiting
 		})
 	}
-	s.changes = 0
+	s.changed = false
 	s.publish()
-	return s.work
 }
 
 // rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
@@ -99,11 +95,11 @@ func (s *Solver) rescale() {
 	if best.exponent < s.scale.exponent {
 		s.abandon()
 	}
-	if s.stale {
+	if s.rounded = false; s.stale {
 		s.scale, s.stale = best, false
 		s.start()
+		return
 	}
-	s.rounded = false
 	for w := range s.weights {
 		s.gainOf(w)
 	}

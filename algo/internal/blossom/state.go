@@ -24,7 +24,7 @@ const exponentLimit = 1 << 12
 func (s *Solver) Append(b []byte) []byte {
 	b = wire.AppendBool(wire.AppendBool(b, s.stale), s.rounded)
 	b = wire.AppendCount(wire.AppendCount(b, s.scale.exponent+exponentLimit), s.scale.pairBits)
-	b = wire.AppendCount(wire.AppendCount(wire.AppendCount(b, s.changes), len(s.nodes)), s.held)
+	b = wire.AppendCount(wire.AppendCount(wire.AppendBool(b, s.changed), len(s.nodes)), s.held)
 	var pos int64
 	for i := s.first; i < s.end; i++ {
 		if e := s.edge(i); e.link != gone {
@@ -68,7 +68,7 @@ func (n *nesting) ownPrice(v int32) fixed {
 func Load(r *wire.Reader, options Options) *Solver {
 	s := &Solver{options: options, stale: r.Bool(), rounded: r.Bool()}
 	s.scale = newScale(options.Goal, r.Index(2*exponentLimit)-exponentLimit, r.Index(64))
-	s.changes = r.Index(math.MaxInt)
+	s.changed = r.Bool()
 	s.reserve(r.Len())
 	count := r.Len()
 	s.compact(count+1, nil)
@@ -178,7 +178,7 @@ func readFixed(r *wire.Reader) fixed {
 
 // Clone returns a copy that shares nothing with the Solver.
 func (s *Solver) Clone() *Solver {
-	c := &Solver{options: s.options, store: s.store, scale: s.scale, stale: s.stale, rounded: s.rounded, changes: s.changes}
+	c := &Solver{options: s.options, store: s.store, scale: s.scale, stale: s.stale, rounded: s.rounded, changed: s.changed}
 	c.ring, c.buckets, c.published = slices.Clone(s.ring), slices.Clone(s.buckets), slices.Clone(s.published)
 	c.graph = graph{slices.Clone(s.nodes), slices.Clone(s.lists), slices.Clone(s.links), slices.Clone(s.unused), slices.Clone(s.flips)}
 	c.roots = slices.Clone(s.roots)

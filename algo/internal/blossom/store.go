@@ -62,10 +62,7 @@ func (s *store) matching() []algo.Edge {
 	return edges
 }
 
-// Len counts the edges that are held.
-func (s *store) Len() int { return s.held }
-
-// Edges yields them, oldest first.
+// Edges yields the edges that are held, oldest first.
 func (s *store) Edges(yield func(algo.Edge) bool) {
 	for i := s.first; i < s.end; i++ {
 		if e := s.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
