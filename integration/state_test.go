@@ -50,18 +50,20 @@ func TestRestoreNeedsNoOldInput(t *testing.T) {
 
 func TestCheckpointAndSnapshotOverTenMegabytes(t *testing.T) {
 	t.Parallel()
-	const edges, large = 9000, 10 << 20
-	d := deploy(t, kafkatest.Apache(t), 1, "--window", "9000", "--hop", "9000")
+	// The window never holds less than a hop, which is large. So it does not matter where in a hop a checkpoint falls.
+	const hop, large = 6000, 10 << 20
+	d := deploy(t, kafkatest.Apache(t), 1, "--window", "12000", "--hop", "6000")
 	d.set("IDLE_FLUSH", "0")
-	w := d.newWorkload(1, 1, edges)
+	w := d.newWorkload(1, 1, hop)
 	w.vertex = w.bulkyVertex
 	first := d.run()
 	for largestCheckpoint := 0; largestCheckpoint < large; {
-		for range edges {
+		for range hop {
 			w.queueEdge(w.streams[0])
 		}
-		if w.flush(); w.streams[0].edges > 10*edges {
-			t.Fatalf("after ten windows the checkpoint has %d bytes", largestCheckpoint)
+		// A checkpoint just short of large is overdue after eight times its size in journals.
+		if w.flush(); w.streams[0].edges > 12*hop {
+			t.Fatalf("after twelve hops the checkpoint has %d bytes", largestCheckpoint)
 		}
 		d.catchUp()
 		largestCheckpoint = bytesOf(slices.DeleteFunc(live(d.cluster.Committed(t, d.state)),
