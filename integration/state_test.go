@@ -5,6 +5,7 @@ package integration
 import (
 	"bytes"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -55,13 +56,13 @@ func TestCheckpointAndSnapshotOverTenMegabytes(t *testing.T) {
 	d := deploy(t, kafkatest.Apache(t), 1, "--window", "12000", "--hop", "6000")
 	d.set("IDLE_FLUSH", "0")
 	w := d.newWorkload(1, 1, hop)
-	w.vertex = w.bulkyVertex
+	// Input that is no larger than its journal never pays for a checkpoint, which then waits until it is overdue.
+	w.vertex, w.padding = w.bulkyVertex, strings.Repeat(" ", 4000)
 	first := d.run()
 	for largestCheckpoint := 0; largestCheckpoint < large; {
 		for range hop {
 			w.queueEdge(w.streams[0])
 		}
-		// A checkpoint just short of large is overdue after eight times its size in journals.
 		if w.flush(); w.streams[0].edges > 12*hop {
 			t.Fatalf("after twelve hops the checkpoint has %d bytes", largestCheckpoint)
 		}

@@ -34,7 +34,9 @@ type workload struct {
 	random *rand.Rand
 	hop    int
 	// vertex names an end of the next edge.
-	vertex  func() string
+	vertex func() string
+	// padding is white space at the end of each edge.
+	padding string
 	streams []*stream
 	// keyless leaves the window id in the value alone.
 	keyless bool
@@ -93,8 +95,8 @@ func (w *workload) queueEdge(s *stream) {
 		return
 	}
 	ts := epoch + 1000*s.edges - w.random.IntN(3000)
-	w.produce(s, fmt.Appendf(nil, `{"u":%q,"v":%q,"w":%g,"ts":%d,"id":"e%d","city":%q}`,
-		w.vertex(), w.vertex(), float64(w.random.IntN(400)-4)/4, ts, s.edges, s.id))
+	w.produce(s, fmt.Appendf(nil, `{"u":%q,"v":%q,"w":%g,"ts":%d,"id":"e%d","city":%q%s}`,
+		w.vertex(), w.vertex(), float64(w.random.IntN(400)-4)/4, ts, s.edges, s.id, w.padding))
 }
 
 func (w *workload) produce(s *stream, value []byte) *kgo.Record {
