@@ -1,11 +1,13 @@
-// Package auto is slidematch's default algorithm. It answers near the optimum,
-// proves how near with a dual, and keeps the papers' worst-case factor.
+// Package auto is slidematch's default algorithm. It proves each matching
+// within a chosen gap of the optimum, on any input.
 //
 // An auction follows the held edges and repairs only what each hop changed.
+// Where its prices cannot prove the gap, the exact solver takes over for a while.
 // Edges that a newer one of the same pair outweighs are dropped. Beyond
 // [Options.Keep] edges the window is folded: only the edges that local-ratio
-// instances or the prices single out are held, and floors on the prices cover
-// the rest. docs/auto.md gives the method and why its claims hold.
+// instances or the prices single out are held, floors on the prices cover the
+// rest, and the papers' worst-case factor stands in for the gap.
+// docs/auto.md gives the method and why its claims hold.
 package auto
 
 import (
@@ -15,14 +17,20 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
 	"github.com/slidematch/slidematch/algo/internal/bitset"
+	"github.com/slidematch/slidematch/algo/internal/blossom"
 	"github.com/slidematch/slidematch/algo/internal/instances"
 	"github.com/slidematch/slidematch/algo/internal/marks"
 )
 
 // Options configure a Matcher. The zero value gives the defaults.
 type Options struct {
-	// Epsilon sets the worst-case factor, 2(1+ε). A smaller one holds more
-	// edges when folded. The default is 0.05.
+	// Gap is the share of the upper bound that the weight may lack, unless the
+	// window is folded. The default is 0.005. At 1, only Epsilon's factor holds.
+	Gap float64
+	// Exact asks for no gap at all.
+	Exact bool
+	// Epsilon sets the factor of a folded window, 2(1+ε). A smaller one holds
+	// more edges. The default is 0.05.
 	Epsilon float64
 	// Keep is how many edges are held whole before they are folded. The default is 1,000,000.
 	Keep int
@@ -31,18 +39,37 @@ type Options struct {
 	Starts int
 	// Capacities is nil for a plain matching.
 	Capacities algo.Capacities
+	// Goal is met exactly, and without folding, unless it is the greatest weight.
+	Goal algo.Goal
+	// Editable allows the methods of [algo.Editor]. Every edge is then held, and solved exactly.
+	Editable bool
+	// Prices adds the dual to each result.
+	Prices bool
+}
+
+// solverOnly reports whether the options ask for what no auction can do.
+func (o *Options) solverOnly() bool { return o.Editable || o.Goal.Aim != algo.GreatestWeight }
+
+func (o *Options) solver() blossom.Options {
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Forget: !o.Editable}
 }
 
 // leastTidyGap is the fewest edges between two searches for dominated ones.
 const leastTidyGap = 32
 
-// Matcher implements [algo.Settler] for graphs. Add panics on a hyperedge.
+// Matcher implements [algo.Editor] for graphs. Add panics on a hyperedge. Its
+// saved form also loads under another Gap, Exact or Prices.
 type Matcher struct {
 	options Options
+	// The edges are either in graph, which auction follows, or in solver.
 	graph   *auction.Graph
-	solver  *auction.Auction
+	auction *auction.Auction
+	solver  *blossom.Solver
+	turn    turn
 	// folded is nil while the whole window is held.
 	folded *folded
+	// proven is the result that Settle has checked, until Match takes it.
+	proven *algo.Result
 
 	first     int64
 	starts    starts // marked, and not yet folded past
@@ -56,15 +83,23 @@ func New(options Options) (*Matcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	options.Epsilon, options.Keep = epsilon, cmp.Or(options.Keep, 1_000_000)
-	if options.Keep < 0 {
+	options.Epsilon, options.Keep, options.Gap = epsilon, cmp.Or(options.Keep, 1_000_000), cmp.Or(options.Gap, 0.005)
+	switch {
+	case options.Keep < 0:
 		return nil, fmt.Errorf("keep is %d: use at least 1", options.Keep)
+	case !(options.Gap > 0 && options.Gap <= 1):
+		return nil, fmt.Errorf("gap is %v: use a share from 0 to 1", options.Gap)
+	case options.Exact:
+		options.Gap = 0
 	}
-	graph := new(auction.Graph)
-	return &Matcher{
-		options: options, graph: graph, solver: auction.New(graph, options.Capacities),
-		first: 1, untilTidy: leastTidyGap,
-	}, nil
+	m := &Matcher{options: options, first: 1, untilTidy: leastTidyGap}
+	if options.Exact || options.solverOnly() {
+		m.solver = blossom.New(options.solver())
+	} else {
+		m.graph = new(auction.Graph)
+		m.auction = auction.New(m.graph, options.Capacities)
+	}
+	return m, nil
 }
 
 // MarkStart implements [algo.Matcher].
@@ -72,12 +107,17 @@ func (m *Matcher) MarkStart(pos int64) { m.starts.push(pos) }
 
 // Add implements [algo.Matcher].
 func (m *Matcher) Add(e algo.Edge) {
+	if m.solver != nil {
+		m.addToSolver(&e)
+		return
+	}
 	if !instances.Admit(&e) {
 		return
 	}
 	m.order.Arrive(e.Pos)
 	m.graph.Add(e)
 	m.untilTidy--
+	m.turn.left = max(m.turn.left-1, 0)
 	switch unfolded := m.unfolded(); {
 	// Folding reads all that is held, so it waits for enough edges to pay for that.
 	case unfolded > m.options.Keep && unfolded >= m.graph.Len()/8:
@@ -117,8 +157,12 @@ func (m *Matcher) Expire(first int64) {
 	}
 	m.order.Require(first)
 	m.first = first
-	m.graph.Expire(first)
 	m.starts.popThrough(first)
+	if m.solver != nil {
+		m.solver.Expire(first)
+		return
+	}
+	m.graph.Expire(first)
 	switch f := m.folded; {
 	case f == nil:
 	case first > f.through:
@@ -129,45 +173,38 @@ func (m *Matcher) Expire(first int64) {
 	}
 }
 
-// Settle implements [algo.Settler].
-func (m *Matcher) Settle() {
-	m.solver.Settle()
-	if m.folded != nil {
-		m.folded.certifier.Settle()
-	}
+// Remove implements [algo.Editor].
+func (m *Matcher) Remove(pos int64) bool {
+	m.order.Require(pos)
+	return m.editor().Remove(pos)
 }
 
-// Match implements [algo.Matcher].
-func (m *Matcher) Match() algo.Result {
-	solver := settled(m.solver)
-	result := algo.Result{Edges: solver.Matching(), Held: m.graph.Len()}
-	for i := range result.Edges {
-		result.Weight += result.Edges[i].W
-	}
-	if m.folded == nil {
-		result.UpperBound = solver.Bound()
-	} else {
-		result.UpperBound = settled(m.folded.certifier).Bound()
-	}
-	m.secure(&result)
-	return result
-}
+// RemoveVertex implements [algo.Editor].
+func (m *Matcher) RemoveVertex(v algo.Vertex) { m.editor().RemoveVertex(v) }
 
-// settled returns the auction, or a settled copy so that no later result changes.
-func settled(a *auction.Auction) *auction.Auction {
-	if !a.Settled() {
-		a = a.Copy()
-		a.Settle()
+// Resize implements [algo.Editor].
+func (m *Matcher) Resize(v algo.Vertex) { m.editor().Resize(v) }
+
+// editor refuses to edit a window that may have dropped the edges that would count again.
+func (m *Matcher) editor() *blossom.Solver {
+	if !m.options.Editable {
+		panic("slidematch: removals and new capacities need auto.Options.Editable")
 	}
-	return a
+	return m.solver
 }
 
 // Holds implements [algo.Matcher].
 func (m *Matcher) Holds(edge func(algo.Edge), vertex func(algo.Vertex)) {
-	for i := range m.graph.Len() {
-		edge(m.graph.At(i))
+	if m.solver != nil {
+		for e := range m.solver.Edges {
+			edge(e)
+		}
+		return
 	}
-	m.solver.Holds(vertex)
+	for e := range m.graph.Edges {
+		edge(e)
+	}
+	m.auction.Holds(vertex)
 	if m.folded != nil {
 		m.folded.certifier.Holds(vertex)
 		m.folded.guard.bank.Vertices(vertex)

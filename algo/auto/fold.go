@@ -37,7 +37,7 @@ func (m *Matcher) fold() {
 	if m.folded == nil {
 		m.folded = &folded{
 			graph: m.graph, capacities: m.options.Capacities, guard: newGuard(m.options),
-			segments: []segment{{first: m.first}}, certifier: m.solver.Fork(),
+			segments: []segment{{first: m.first}}, certifier: m.auction.Fork(),
 		}
 		m.folded.guard.bank.MarkStart(m.first)
 		m.folded.guard.expire(m.first)

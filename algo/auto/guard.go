@@ -73,24 +73,23 @@ func (g *guard) sift(graph *auction.Graph) {
 // secure makes the guarantee true of an auction's result. Nearly always the
 // bound proves it; otherwise local ratio runs, and the heavier matching wins.
 func (m *Matcher) secure(result *algo.Result) {
-	result.Guarantee = 2 * (1 + m.options.Epsilon)
+	result.Guarantee = m.wholeFactor()
 	if m.folded != nil {
 		result.Guarantee = m.folded.guard.bank.Factor()
 	}
 	if result.UpperBound <= result.Guarantee*result.Weight {
 		return
 	}
-	held := make([]algo.Edge, m.graph.Len())
-	for i := range held {
-		held[i] = m.graph.At(i)
-	}
+	held := slices.AppendSeq(make([]algo.Edge, 0, m.graph.Len()), m.graph.Edges)
 	var unwound algo.Result
 	if m.folded != nil {
 		unwound = m.folded.guard.bank.Finish(held)
 	} else {
 		unwound = instances.Run(held, m.options.Epsilon, m.options.Capacities)
 	}
-	result.UpperBound = min(result.UpperBound, unwound.UpperBound)
+	if result.Dual == nil {
+		result.UpperBound = min(result.UpperBound, unwound.UpperBound)
+	}
 	if unwound.Weight > result.Weight {
 		result.Edges, result.Weight = unwound.Edges, unwound.Weight
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/smooth"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
 
 var seeds = flag.Int("seeds", 150, "random streams for each kind of weight")
@@ -20,7 +21,7 @@ var weightKinds = map[string]func(r *rand.Rand, i int) float64{
 	"rising":  func(r *rand.Rand, i int) float64 { return math.Pow(1.3, float64(i)) * (1 + r.Float64()) },
 	"falling": func(r *rand.Rand, i int) float64 { return math.Pow(0.7, float64(i)) * (1 + r.Float64()) },
 	"wild":    func(r *rand.Rand, _ int) float64 { return math.Pow(10, 400*r.Float64()-300) },
-	// The auction rounds these up to many times their size, so local ratio must prove the factor.
+	// The auction rounds these up to many times their size, so its prices prove nothing.
 	"tiny": func(r *rand.Rand, _ int) float64 { return math.Ldexp(1+r.Float64(), -1050) },
 }
 
@@ -49,7 +50,8 @@ type trial struct {
 
 func newTrial(r *rand.Rand, weight func(*rand.Rand, int) float64) trial {
 	c := trial{capacities: make([]int, 2+r.IntN(6)), window: 1 + r.IntN(40), edges: make([]algo.Edge, 120)}
-	c.options = Options{Epsilon: []float64{0.01, 0.25}[r.IntN(2)], Keep: []int{1, 4, 1000}[r.IntN(3)]}
+	c.options = Options{Epsilon: []float64{0.01, 0.25}[r.IntN(2)], Keep: []int{1, 4, 1000, 1000}[r.IntN(4)], Prices: r.IntN(2) == 0}
+	c.options.Gap, c.options.Exact = []float64{0, 0, 1e-6, 0.2, 1}[r.IntN(5)], r.IntN(8) == 0
 	highest := 1
 	if r.IntN(3) == 0 {
 		highest, c.window = 3, min(c.window, 13)
@@ -82,8 +84,27 @@ func (c trial) check(t *testing.T, window []algo.Edge, result algo.Result) {
 		previous, sum = e.Pos, sum+e.W
 	}
 	optimum := bruteForce(window, c.capacities)
-	if sum != result.Weight || !(result.UpperBound >= optimum) || optimum > result.Guarantee*result.Weight || result.Guarantee > 6 {
+	if sum != result.Weight || !(result.UpperBound >= optimum) || optimum > result.Guarantee*result.Weight*(1+1e-15) || result.Guarantee > 6 {
 		t.Fatalf("the optimum is %v, against %+v", optimum, result)
+	}
+}
+
+// checkProof holds a result to its gap and its prices.
+func (c trial) checkProof(t *testing.T, m *Matcher, window []algo.Edge, result algo.Result) {
+	t.Helper()
+	if gap := m.options.Gap; m.folded == nil && gap < 1 {
+		// Even an exact bound is rounded up.
+		if result.Weight < (1-max(gap, 1e-7))*result.UpperBound || math.Abs(result.Guarantee*(1-gap)-1) > 1e-12 {
+			t.Fatalf("the gap is %v, against %+v", gap, result)
+		}
+	}
+	if !c.options.Prices {
+		return
+	}
+	bound, excess, err := conformance.DualBound(result.Dual, window, c.options.Capacities, algo.Goal{})
+	const subnormalRounding = 1e-320
+	if err != nil || bound.Gain > result.UpperBound+subnormalRounding || c.options.Capacities == nil && excess.Gain > 1e-15*bound.Gain {
+		t.Fatalf("%+v proves %v of %v, with the excess %v, against %+v (%v)", result.Dual, bound, window, excess, result, err)
 	}
 }
 
@@ -116,6 +137,10 @@ func (c trial) run(t *testing.T, r *rand.Rand) (floored, thinned int) {
 		}
 		result := m.Match()
 		c.check(t, c.edges[first:i+1], result)
+		c.checkProof(t, m, c.edges[first:i+1], result)
+		if m.solver != nil && r.IntN(10) == 0 {
+			m.turn.left, twin.turn.left = 1, 1 // no turn would end within so short a stream
+		}
 		if m.folded != nil && m.folded.segments[0].floors != nil {
 			floored++
 		}
@@ -158,13 +183,16 @@ func TestTheGuardAloneKeepsTheFactor(t *testing.T) {
 	for seed := range *seeds {
 		r := rand.New(rand.NewPCG(uint64(seed), 2))
 		c := newTrial(r, weightKinds["uniform"])
-		c.options.Keep = 1
+		c.options.Keep, c.options.Exact = 1, false
 		m, _ := New(c.options)
 		for i, e := range c.edges {
 			m.MarkStart(e.Pos)
 			m.Add(e)
 			first := max(0, i+1-c.window)
 			m.Expire(int64(first + 1))
+			if m.folded == nil {
+				continue
+			}
 			nothing := algo.Result{UpperBound: math.Inf(1)}
 			m.secure(&nothing)
 			c.check(t, c.edges[first:i+1], nothing)

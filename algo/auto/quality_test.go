@@ -1,6 +1,7 @@
 package auto_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/auto"
 	"github.com/slidematch/slidematch/algo/exact"
+	"github.com/slidematch/slidematch/internal/testkit/conformance"
 	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
@@ -87,14 +89,36 @@ func sharesOf(t *testing.T, stream shareddata.Stream, options auto.Options) *sha
 func TestRealStreamsAreNearTheOptimum(t *testing.T) {
 	for _, stream := range shareddata.Streams(t) {
 		t.Run(stream.Name+"/whole", func(t *testing.T) {
-			sharesOf(t, stream, auto.Options{}).require(t, 0.995, 0.985, 1.02)
+			sharesOf(t, stream, auto.Options{}).require(t, 0.999, 0.995, 1.005)
 		})
 		t.Run(stream.Name+"/folded", func(t *testing.T) {
 			sharesOf(t, stream, auto.Options{Keep: int(stream.Window / 10)}).require(t, 0.98, 0.97, 1.05)
 		})
 		if slices.Contains([]string{"flights", "taxi", "bitcoin-otc"}, stream.Name) {
 			t.Run(stream.Name+"/capacity 3", func(t *testing.T) {
-				sharesOf(t, stream, auto.Options{Capacities: func(algo.Vertex) int { return 3 }}).require(t, 0.99, 0.98, 1.02)
+				sharesOf(t, stream, auto.Options{Capacities: func(algo.Vertex) int { return 3 }}).require(t, 0.998, 0.995, 1.005)
+			})
+		}
+	}
+}
+
+func TestEverySnapshotProvesTheGap(t *testing.T) {
+	for _, stream := range append(shareddata.Hard(t), shareddata.Streams(t)...) {
+		for capacity := 1; capacity <= 3; capacity++ {
+			t.Run(fmt.Sprint(stream.Name, "/", capacity), func(t *testing.T) {
+				t.Parallel()
+				options := auto.Options{Prices: true}
+				if capacity > 1 {
+					options.Capacities = func(algo.Vertex) int { return capacity }
+				}
+				least := 1.0
+				slide(t, options, stream.Edges, int(stream.Window), int(stream.Hop), func(window []algo.Edge, result algo.Result) {
+					bound, _, err := conformance.DualBound(result.Dual, window, options.Capacities, algo.Goal{})
+					if least = min(least, result.Weight/result.UpperBound); err != nil || bound.Gain > result.UpperBound || least < 0.995 {
+						t.Fatalf("from edge %d: the weight is %v and the bound %v, and the prices prove %v (%v)", window[0].Pos, result.Weight, result.UpperBound, bound.Gain, err)
+					}
+				})
+				t.Logf("the least proven share is %.4f", least)
 			})
 		}
 	}
@@ -149,7 +173,7 @@ func TestRepeatedPairsAreNotHeld(t *testing.T) {
 }
 
 // Prices cannot tell a chain of triangles from its fractional matching.
-func TestOddCyclesAreMended(t *testing.T) {
+func TestOddCyclesLoosenNeitherWeightNorBound(t *testing.T) {
 	var edges []algo.Edge
 	join := func(u, v algo.Vertex, w float64) {
 		edges = append(edges, algo.Edge{Pos: int64(len(edges) + 1), U: u, V: v, W: w})
@@ -166,5 +190,5 @@ func TestOddCyclesAreMended(t *testing.T) {
 	slide(t, auto.Options{}, edges, len(edges), len(edges), func(edges []algo.Edge, result algo.Result) {
 		s.add(t, result, exact.Solve(edges, nil).Weight)
 	})
-	s.require(t, 0.97, 0.97, 1.05)
+	s.require(t, 0.995, 0.995, 1.005)
 }

@@ -1,17 +1,28 @@
 package auto
 
 import (
+	"math"
+
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/auction"
+	"github.com/slidematch/slidematch/algo/internal/blossom"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
-// AppendBinary implements [algo.Matcher].
+// AppendBinary implements [algo.Matcher]. The turn comes after a 0, which no
+// window starts at. It is left out when it is over, as in the first release's form.
 func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
+	if m.solver != nil || m.turn.left > 0 {
+		b = wire.AppendCount(wire.AppendCount(append(b, 0), m.turn.left), m.turn.windows)
+		b = wire.AppendBool(b, m.solver != nil)
+	}
 	b = wire.AppendCount(b, m.first)
 	b = wire.AppendCount(b, m.untilTidy)
 	b = m.starts.appendTo(b)
-	b = m.solver.Append(m.graph.Append(b))
+	if m.solver != nil {
+		return m.solver.Append(b), nil
+	}
+	b = m.auction.Append(m.graph.Append(b))
 	b = wire.AppendBool(b, m.folded != nil)
 	if m.folded != nil {
 		b = m.folded.appendTo(b)
@@ -22,11 +33,23 @@ func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
 // UnmarshalBinary implements [algo.Matcher].
 func (m *Matcher) UnmarshalBinary(b []byte) error {
 	r := wire.NewReader(b)
-	loaded := Matcher{options: m.options, first: int64(r.Uint()), untilTidy: int(r.Uint()), starts: readStarts(r)}
-	loaded.graph = auction.LoadGraph(r)
-	loaded.solver = auction.Load(r, loaded.graph, m.options.Capacities, nil)
-	if r.Bool() {
-		loaded.folded = readFolded(r, loaded.graph, m.options)
+	loaded, solving := Matcher{options: m.options, first: int64(r.Uint())}, false
+	if loaded.first == 0 {
+		loaded.turn = turn{left: r.Index(math.MaxInt), windows: r.Index(mostWindows + 1)}
+		solving, loaded.first = r.Bool(), int64(r.Uint())
+	}
+	loaded.untilTidy, loaded.starts = int(r.Uint()), readStarts(r)
+	switch {
+	case solving:
+		loaded.solver = blossom.Load(r, m.options.solver())
+	case m.options.solverOnly():
+		r.Fail("it was saved for another goal, or without edits")
+	default:
+		loaded.graph = auction.LoadGraph(r)
+		loaded.auction = auction.Load(r, loaded.graph, m.options.Capacities, nil)
+		if r.Bool() {
+			loaded.folded = readFolded(r, loaded.graph, m.options)
+		}
 	}
 	if err := r.Close(); err != nil {
 		return err

@@ -1,6 +1,8 @@
 package exact
 
 import (
+	"bytes"
+
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/blossom"
 	"github.com/slidematch/slidematch/algo/internal/edgecodec"
@@ -21,7 +23,8 @@ type Matcher struct {
 	order   marks.Order
 }
 
-// New returns a matcher that holds the whole window, and calls [Solve] for each Match.
+// New returns a matcher that holds the whole window, and calls [Solve] for each
+// Match. On a window that slides, [NewFor] is several times faster.
 func New(capacities algo.Capacities) algo.Matcher {
 	return wholewindow.New(func(window []algo.Edge) algo.Result { return Solve(window, capacities) })
 }
@@ -76,24 +79,28 @@ func (m *Matcher) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 	}
 }
 
-// AppendBinary implements [algo.Matcher]. The solver's state follows a list of
-// edges, which is empty. The first release saved only that list.
+// solverMark begins the saved form. The first release saved a list of edges,
+// and never wrote their count as these bytes.
+const solverMark = "\x80\x00"
+
+// AppendBinary implements [algo.Matcher].
 func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
-	return m.solver.Append(edgecodec.AppendEdges(b, nil)), nil
+	return m.solver.Append(append(b, solverMark...)), nil
 }
 
-// UnmarshalBinary implements [algo.Matcher].
+// UnmarshalBinary implements [algo.Matcher]. It also reads the saved form of [New].
 func (m *Matcher) UnmarshalBinary(data []byte) error {
+	data, marked := bytes.CutPrefix(data, []byte(solverMark))
 	r, loaded := wire.NewReader(data), NewFor(m.options)
-	edges := edgecodec.Edges(r)
-	if len(edges) == 0 && r.More() {
+	if marked {
 		loaded.solver = blossom.Load(r, m.options.solver())
+	} else {
+		for _, e := range edgecodec.Edges(r) {
+			loaded.Add(e)
+		}
 	}
 	if err := r.Close(); err != nil {
 		return err
-	}
-	for _, e := range edges {
-		loaded.Add(e)
 	}
 	*m = *loaded
 	return nil

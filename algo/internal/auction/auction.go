@@ -20,6 +20,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bitset"
 	"github.com/slidematch/slidematch/algo/internal/bound"
+	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
 const (
@@ -101,15 +102,17 @@ func (a *Auction) Leave() {
 }
 
 func (a *Auction) reserve(count int) {
-	for len(a.nodes) < count {
-		a.nodes = append(a.nodes, node{mate: nobody})
+	known := len(a.nodes)
+	a.nodes = grow.To(a.nodes, count)
+	for v := known; v < count; v++ {
+		a.nodes[v].mate = nobody
 	}
-	a.listed, a.takenIn = extend(a.listed, count), extend(a.takenIn, count)
+	a.listed, a.takenIn = grow.To(a.listed, count), grow.To(a.takenIn, count)
 	if a.floors != nil {
-		a.floors = extend(a.floors, count)
+		a.floors = grow.To(a.floors, count)
 	}
 	if a.capacities != nil {
-		a.chosen = extend(a.chosen, count)
+		a.chosen = grow.To(a.chosen, count)
 	}
 }
 
@@ -127,7 +130,7 @@ func (a *Auction) Floor(v algo.Vertex) float64 {
 // SetFloor keeps v's price at or above floor, so that the dual also covers
 // edges that are not in the graph. The floor should not exceed the present price.
 func (a *Auction) SetFloor(v algo.Vertex, floor float64) {
-	a.floors = extend(a.floors, len(a.nodes))
+	a.floors = grow.To(a.floors, len(a.nodes))
 	a.floors[v] = floor
 	a.changes++
 	a.nodes[v].price = max(a.nodes[v].price, floor)

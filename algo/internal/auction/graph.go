@@ -7,6 +7,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bitset"
+	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
 // edgeID numbers edges in order of arrival. Remove numbers them anew.
@@ -55,6 +56,15 @@ func (g *Graph) Vertices() int { return len(g.arcs) }
 
 // At returns the edge at an index.
 func (g *Graph) At(index int) algo.Edge { return g.edges[g.expired()+index].export() }
+
+// Edges yields the edges, oldest first.
+func (g *Graph) Edges(yield func(algo.Edge) bool) {
+	for _, e := range g.edges[g.expired():] {
+		if !yield(e.export()) {
+			return
+		}
+	}
+}
 
 // Search returns the index of the first edge at or after a position.
 func (g *Graph) Search(pos int64) int {
@@ -108,13 +118,11 @@ func push(arcs *[]arc, to algo.Vertex, id edgeID, w shortWeight) {
 
 // Reserve makes the graph know every vertex below count.
 func (g *Graph) Reserve(count int) {
-	g.arcs = extend(g.arcs, count)
+	g.arcs = grow.To(g.arcs, count)
 	for _, a := range g.auctions {
 		a.reserve(count)
 	}
 }
-
-func extend[T any](s []T, size int) []T { return append(s, make([]T, max(size-len(s), 0))...) }
 
 // liveArcs cuts the expired arcs off a list.
 func (g *Graph) liveArcs(arcs []arc) []arc {
@@ -130,7 +138,7 @@ func (g *Graph) withRoom(arcs []arc) []arc {
 	if len(live) < len(arcs)-len(arcs)/16 {
 		return append(arcs[:0], live...)
 	}
-	return append(slices.Grow([]arc(nil), len(live)+len(live)/4+2), live...)
+	return append(slices.Grow([]arc(nil), len(live)+max(len(live)/4, min(len(live), 16))+2), live...)
 }
 
 // makeRoom drops the expired edges, and resizes the store if that frees too little or shrink is set.
@@ -148,7 +156,7 @@ func (g *Graph) makeRoom(shrink bool) {
 	copy(g.edges, rest)
 	g.base += edgeID(words * 64)
 	for _, a := range g.auctions {
-		a.matched = extend(slices.Delete(a.matched, 0, words), (cap(g.edges)+63)/64)
+		a.matched = grow.To(slices.Delete(a.matched, 0, words), (cap(g.edges)+63)/64)
 	}
 }
 

@@ -1,6 +1,10 @@
 package blossom
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/slidematch/slidematch/algo/internal/grow"
+)
 
 // label is a place in the tree, and the rate at which prices move there.
 type label int8
@@ -160,7 +164,7 @@ func (n *nesting) seat(b *blossom) {
 		b.slot, n.freeSlots = n.freeSlots[last], n.freeSlots[:last]
 	} else {
 		b.slot = int32(max(len(n.outermost), single+1))
-		n.outermost = extend(n.outermost, int(b.slot)+1)
+		n.outermost = grow.To(n.outermost, int(b.slot)+1)
 	}
 	n.outermost[b.slot] = b
 }
@@ -186,7 +190,7 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 		b.slot, b.offset, n.outermost[largest.slot] = largest.slot, n.shift(largest), b
 	}
 	n.setFirst(b, 0)
-	b.birth, n.members = b.offset, extend(n.members, len(n.nodes))
+	b.birth, n.members = b.offset, grow.To(n.members, len(n.nodes))
 	for _, c := range children {
 		n.links[c.next>>1].inCycle = true
 		inner := c.blossom
@@ -241,11 +245,4 @@ func (n *nesting) setFirst(b *blossom, i int) {
 	} else {
 		b.bare = n.tail(b.children[i].next)
 	}
-}
-
-func extend[T any](s []T, size int) []T {
-	if size <= len(s) {
-		return s
-	}
-	return append(s, make([]T, size-len(s))...)
 }

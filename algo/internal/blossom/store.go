@@ -62,6 +62,9 @@ func (s *store) matching() []algo.Edge {
 	return edges
 }
 
+// Len counts the edges that are held.
+func (s *store) Len() int { return s.held }
+
 // Edges yields the edges that are held, oldest first.
 func (s *store) Edges(yield func(algo.Edge) bool) {
 	for i := s.first; i < s.end; i++ {

@@ -32,6 +32,13 @@ func (s *Solver) differs(l *link) bool {
 	return l.edge != none && l.matched != s.isPublished(l.edge)
 }
 
+// Prefer makes the edge that was added last win ties, as if it had been
+// published. The preferred edges must be a matching.
+func (s *Solver) Prefer() {
+	s.setPublished(s.end-1, true)
+	s.noteFlip(s.edge(s.end - 1).link)
+}
+
 // publish adopts the parts that gain. It flips the others back or, if it cannot, keeps them for the next time.
 func (s *Solver) publish() {
 	s.pruneFlips()

@@ -36,7 +36,7 @@ func DualBound(dual *algo.Dual, window []algo.Edge, capacities algo.Capacities, 
 		addPrice(&bound, v.Price, float64(capacities.Of(v.Vertex)))
 	}
 	around, sizes := map[algo.Vertex][]int{}, make([]int, len(dual.OddSets))
-	listing := map[int64][]int{}
+	listing := map[slot][]int{}
 	for i, set := range dual.OddSets {
 		if isNegative(set.Price) || set.Within >= 0 && set.Within <= i {
 			return bound, excess, fmt.Errorf("odd set %d is %+v", i, set)
@@ -47,15 +47,19 @@ func DualBound(dual *algo.Dual, window []algo.Edge, capacities algo.Capacities, 
 			}
 		}
 		addPrice(&bound, set.Price, math.Floor(float64(sizes[i]+len(set.Edges))/2))
-		for _, pos := range listed(set, window, capacities) {
-			listing[pos] = append(listing[pos], i)
+		for _, pos := range set.Edges {
+			for _, e := range (Span{pos, pos}).Of(window) {
+				if at := slotOf(e, capacities); !slices.Contains(listing[at], i) {
+					listing[at] = append(listing[at], i)
+				}
+			}
 		}
 	}
 	for _, e := range window {
 		rest := Gain([]algo.Edge{e}, goal)
 		addPrice(&rest, prices[e.U], -1)
 		addPrice(&rest, prices[e.V], -1)
-		for _, i := range slices.Concat(common(around[e.U], around[e.V]), listing[e.Pos]) {
+		for _, i := range slices.Concat(common(around[e.U], around[e.V]), listing[slotOf(e, capacities)]) {
 			addPrice(&rest, dual.OddSets[i].Price, -1)
 		}
 		if e.U != e.V && goal.Admits(e.W) && !isNegative(rest) {
@@ -75,18 +79,16 @@ func common(a, b []int) []int {
 	return a[len(a)-n:]
 }
 
-// listed returns a set's edges, and the other edges of their pairs where a pair can use only one.
-func listed(set algo.OddSet, window []algo.Edge, capacities algo.Capacities) (positions []int64) {
-	for _, pos := range set.Edges {
-		for _, named := range (Span{pos, pos}).Of(window) {
-			for _, e := range window {
-				parallel := min(e.U, e.V) == min(named.U, named.V) && max(e.U, e.V) == max(named.U, named.V)
-				if e.Pos == pos || parallel && min(capacities.Of(e.U), capacities.Of(e.V)) <= 1 {
-					positions = append(positions, e.Pos)
-				}
-			}
-		}
+// slot stands for edges of which a matching has one at most: those of a pair
+// with a vertex of capacity 1, or else a single edge.
+type slot struct {
+	low, high algo.Vertex
+	pos       int64
+}
+
+func slotOf(e algo.Edge, capacities algo.Capacities) slot {
+	if min(capacities.Of(e.U), capacities.Of(e.V)) > 1 {
+		return slot{pos: e.Pos}
 	}
-	slices.Sort(positions)
-	return slices.Compact(positions)
+	return slot{low: min(e.U, e.V), high: max(e.U, e.V)}
 }

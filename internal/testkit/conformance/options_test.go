@@ -58,7 +58,7 @@ func TestZeroOptionsAreTheDefaults(t *testing.T) {
 		"submodular":           must(submodular.New(submodular.Options{})),
 		"replace-multipass":    must(multipass.NewReplace(multipass.ReplaceOptions{})),
 		"augment":              must(multipass.NewAugment(multipass.AugmentOptions{})),
-		"exact":                exact.New(nil),
+		"exact":                exact.NewFor(exact.Options{}),
 	}
 	tr := trial{
 		params: catalog.Params{Tuning: defaults},

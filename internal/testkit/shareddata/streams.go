@@ -22,6 +22,8 @@ type Stream struct {
 	Path string
 	// Edges[i] has Pos i+1. Self-loops and weights below zero are among them.
 	Edges []algo.Edge
+	// Times[i] is the time of Edges[i] in milliseconds, if the file has times.
+	Times []int64
 	// Names gives each vertex's name in the file.
 	Names       []string
 	Window, Hop int64
@@ -49,6 +51,21 @@ func Streams(tb testing.TB) []Stream {
 	return streams
 }
 
+// Hard reads the generated streams that are shaped like real uses, and hard
+// for an auction. They have no Optima.
+func Hard(tb testing.TB) []Stream {
+	tb.Helper()
+	streams := []Stream{{Name: "neighbours", Window: 8000}, {Name: "ratings", Window: 3000}, {Name: "duplicates", Window: 5000}, {Name: "offset", Window: 10_000}}
+	for i := range streams {
+		s := &streams[i]
+		s.Path, s.Hop = Path(tb, "hard/"+s.Name+".csv.gz"), s.Window/10
+		if err := s.readEdges(); err != nil {
+			tb.Fatal(err)
+		}
+	}
+	return streams
+}
+
 // ReadStreams reads every stream that the optimum.tsv of a folder names.
 func ReadStreams(dir string) ([]Stream, error) {
 	var streams []Stream
@@ -71,6 +88,14 @@ func ReadStreams(dir string) ([]Stream, error) {
 	return streams, err
 }
 
+// ReadOffers reads the offers between cabs, as U, and riders. Their weights
+// are metres, and Window and Hop are in milliseconds.
+func ReadOffers(dir string) (Stream, error) {
+	s := Stream{Name: "offers", Path: filepath.Join(dir, "offers.csv.gz"), Window: 5 * 60_000, Hop: 60_000}
+	err := s.readEdges()
+	return s, err
+}
+
 func (s *Stream) readEdges() error {
 	numbers := map[string]algo.Vertex{}
 	number := func(name string) algo.Vertex {
@@ -87,6 +112,11 @@ func (s *Stream) readEdges() error {
 		}
 		w, err := strconv.ParseFloat(row[2], 64)
 		s.Edges = append(s.Edges, algo.Edge{Pos: int64(len(s.Edges) + 1), U: number(row[0]), V: number(row[1]), W: w})
+		if len(row) > 3 && err == nil {
+			var at int64
+			at, err = strconv.ParseInt(row[3], 10, 64)
+			s.Times = append(s.Times, at)
+		}
 		return err
 	})
 }

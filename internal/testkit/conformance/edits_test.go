@@ -1,4 +1,4 @@
-package exact_test
+package conformance_test
 
 import (
 	"bytes"
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/auto"
 	"github.com/slidematch/slidematch/algo/exact"
 	"github.com/slidematch/slidematch/internal/testkit/conformance"
 )
@@ -23,11 +24,20 @@ var goals = map[string]algo.Goal{
 	"negative saving": {Aim: algo.GreatestSaving, UnmatchedCost: -0.25},
 }
 
+var editors = []func(exact.Options) algo.Editor{
+	func(o exact.Options) algo.Editor { return exact.NewFor(o) },
+	func(o exact.Options) algo.Editor {
+		m, _ := auto.New(auto.Options{Goal: o.Goal, Capacities: o.Capacities, Prices: o.Prices, Editable: true, Keep: 1})
+		return m
+	},
+}
+
 // history makes random changes to a window, and to two matchers. One of them is restored after every change.
 type history struct {
 	*rand.Rand
 	options        exact.Options
-	kept, restored *exact.Matcher
+	newEditor      func(exact.Options) algo.Editor
+	kept, restored algo.Editor
 	window         []algo.Edge
 	capacity       []int
 	mostCapacity   int
@@ -44,7 +54,8 @@ func newHistory(seed uint64, goal algo.Goal, vertices int) *history {
 		h.capacity[v] = 1 + h.IntN(h.mostCapacity)
 	}
 	h.options = exact.Options{Goal: goal, Prices: true, Capacities: func(v algo.Vertex) int { return h.capacity[v] }}
-	h.kept, h.restored = exact.NewFor(h.options), exact.NewFor(h.options)
+	h.newEditor = editors[seed%uint64(len(editors))]
+	h.kept, h.restored = h.newEditor(h.options), h.newEditor(h.options)
 	return h
 }
 
@@ -62,24 +73,24 @@ func (h *history) weight() float64 {
 }
 
 func (h *history) change(t *testing.T, size int) {
-	var apply func(*exact.Matcher)
+	var apply func(algo.Editor)
 	switch kind := h.IntN(20); {
 	case kind == 0:
 		v := h.vertex()
 		h.capacity[v], h.published = h.IntN(h.mostCapacity+1), nil
-		apply = func(m *exact.Matcher) { m.Resize(v) }
+		apply = func(m algo.Editor) { m.Resize(v) }
 	case kind == 1 && len(h.window) > size/2:
 		v := h.vertex()
 		h.window = slices.DeleteFunc(h.window, func(e algo.Edge) bool { return e.U == v || e.V == v })
-		apply = func(m *exact.Matcher) { m.RemoveVertex(v) }
+		apply = func(m algo.Editor) { m.RemoveVertex(v) }
 	case len(h.window) >= size && kind < 8:
 		h.window = h.window[1+h.IntN(3):]
-		apply = func(m *exact.Matcher) { m.Expire(h.window[0].Pos) }
+		apply = func(m algo.Editor) { m.Expire(h.window[0].Pos) }
 	case len(h.window) >= size:
 		i := h.IntN(len(h.window))
 		e := h.window[i]
 		h.window = slices.Delete(h.window, i, i+1)
-		apply = func(m *exact.Matcher) {
+		apply = func(m algo.Editor) {
 			if held := e.U != e.V && h.options.Goal.Admits(e.W); m.Remove(e.Pos) != held || m.Remove(e.Pos) {
 				t.Fatalf("Remove is wrong about holding %v", e)
 			}
@@ -88,7 +99,7 @@ func (h *history) change(t *testing.T, size int) {
 		h.pos++
 		e := algo.Edge{Pos: h.pos, U: h.vertex(), V: h.vertex(), W: h.weight()}
 		h.window = append(h.window, e)
-		apply = func(m *exact.Matcher) { m.Add(e) }
+		apply = func(m algo.Editor) { m.Add(e) }
 	}
 	apply(h.kept)
 	apply(h.restored)
@@ -100,7 +111,7 @@ func (h *history) restore(t *testing.T) {
 	if want, _ := h.kept.AppendBinary(nil); !bytes.Equal(saved, want) {
 		t.Fatal("a restore has changed the state")
 	}
-	h.restored = exact.NewFor(h.options)
+	h.restored = h.newEditor(h.options)
 	if err := h.restored.UnmarshalBinary(saved); err != nil {
 		t.Fatal(err)
 	}
