@@ -14,8 +14,32 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
-// exact sets all of our solver's time against LEMON's solving alone.
+// exact sets the solver that follows the window against LEMON, which solves each window anew.
 func (b *bench) exact() error {
+	command, err := b.cppPeer("lemon")
+	if err != nil {
+		return err
+	}
+	heading("workload", "LEMON, ms a window", "`exact`'s speed against it", "at hop 1/1000, output aside")
+	for _, w := range b.workloads {
+		exact, fine, runs := algorithmOn("exact", w), w.window/1000, b.runs
+		if w.path == "" {
+			runs = 1 // LEMON takes minutes
+		}
+		samples, err := b.samples(runs, b.agreeing(command, w, exact.sampledWeights(w)), exact.timed(),
+			onCPU(func() { slide(newMatcher("exact", w, fine), w, fine, func() {}) }))
+		if err != nil {
+			return err
+		}
+		sampled := float64(len(w.sample()))
+		row(w.name, figure(1000*quantile(samples[0], 0.5)/sampled), times(medianRatio(samples[0], samples[1])*float64(len(w.spans()))/sampled),
+			times(medianRatio(samples[0], samples[2])*float64(int64(len(w.edges))/fine)/sampled))
+	}
+	return nil
+}
+
+// solve sets all of one call of our solver against LEMON's solving alone.
+func (b *bench) solve() error {
 	workloads := slices.DeleteFunc(slices.Clone(b.workloads), func(w *workload) bool { return w.path == "" })
 	graphs, err := shareddata.ReadGraphs(filepath.Join(b.data, "exact"))
 	if err != nil {
@@ -28,7 +52,7 @@ func (b *bench) exact() error {
 	if err != nil {
 		return err
 	}
-	heading("workload", "LEMON, ms a window", "`exact`'s time against it")
+	heading("workload", "LEMON, ms a window", "`exact.Solve`'s time against it")
 	for _, w := range workloads {
 		var windows [][]algo.Edge
 		for _, span := range w.spans() {
@@ -55,8 +79,8 @@ func (b *bench) agreeing(command []string, w *workload, ours []float64) trial {
 		if err != nil {
 			return 0, err
 		}
-		if share := meanShare(ours, run.weights); math.Abs(share-1) > 1e-9 {
-			return 0, fmt.Errorf("on %s we have %v times the weight of %s", w.name, share, command[0])
+		if !slices.EqualFunc(ours, run.weights, func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*a }) {
+			return 0, fmt.Errorf("on %s we have the weights %v, and %v has %v", w.name, ours, command, run.weights)
 		}
 		return run.solving * float64(len(ours)) / float64(len(w.spans())), nil
 	}

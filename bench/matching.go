@@ -63,26 +63,30 @@ func (s solver) timed() trial { return onCPU(func() { s(func([]algo.Edge) {}) })
 // quality returns the mean share of LEMON's optimum, and the churn: the share
 // of pairs that the snapshot before did not have.
 func (s solver) quality(w *workload) (share, churn float64) {
-	var weights []float64
 	var before map[[2]algo.Vertex]bool
 	var pairs, fresh float64
 	s(func(matching []algo.Edge) {
-		now, weight := map[[2]algo.Vertex]bool{}, 0.0
+		now := map[[2]algo.Vertex]bool{}
 		for _, e := range matching {
 			pair := [2]algo.Vertex{min(e.U, e.V), max(e.U, e.V)}
-			if now[pair], weight = true, weight+e.W; before != nil {
+			if now[pair] = true; before != nil {
 				if pairs++; !before[pair] {
 					fresh++
 				}
 			}
 		}
-		before, weights = now, append(weights, weight)
+		before = now
 	})
-	var sampled []float64
+	return meanShare(s.sampledWeights(w), w.lemon.weights), fresh / pairs
+}
+
+func (s solver) sampledWeights(w *workload) (sampled []float64) {
+	var weights []float64
+	s(func(matching []algo.Edge) { weights = append(weights, algo.NewResult(matching).Weight) })
 	for _, i := range w.sample() {
 		sampled = append(sampled, weights[i])
 	}
-	return meanShare(sampled, w.lemon.weights), fresh / pairs
+	return sampled
 }
 
 func meanShare(weights, optima []float64) (share float64) {

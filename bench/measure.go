@@ -15,8 +15,8 @@ import (
 // trial does some work once, and returns the seconds that it took.
 type trial func() (float64, error)
 
-// medians runs the trials in turn, so that a machine's drift falls on all alike.
-func (b *bench) medians(runs int, trials ...trial) ([]float64, error) {
+// samples runs the trials in turn, so that a machine's drift falls on all alike.
+func (b *bench) samples(runs int, trials ...trial) ([][]float64, error) {
 	samples := make([][]float64, len(trials))
 	for range runs {
 		for i, t := range trials {
@@ -27,11 +27,25 @@ func (b *bench) medians(runs int, trials ...trial) ([]float64, error) {
 			samples[i] = append(samples[i], sample)
 		}
 	}
-	medians := make([]float64, len(trials))
+	return samples, b.ctx.Err()
+}
+
+func (b *bench) medians(runs int, trials ...trial) ([]float64, error) {
+	samples, err := b.samples(runs, trials...)
+	medians := make([]float64, len(samples))
 	for i := range samples {
 		medians[i] = quantile(samples[i], 0.5)
 	}
-	return medians, b.ctx.Err()
+	return medians, err
+}
+
+// medianRatio compares samples of the same turn, which cancels more drift than a ratio of medians.
+func medianRatio(samples, others []float64) float64 {
+	ratios := make([]float64, len(samples))
+	for i := range ratios {
+		ratios[i] = samples[i] / others[i]
+	}
+	return quantile(ratios, 0.5)
 }
 
 func quantile(values []float64, q float64) float64 {

@@ -64,6 +64,18 @@ func (b *bench) javaPeer(class string) ([]string, error) {
 	return []string{"java", "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-cp", dir + "/classes:" + dir + "/dependency/*", "bench." + class}, err
 }
 
+// python returns an interpreter that has the Python peers' libraries.
+func (b *bench) python() (string, error) {
+	dir, err := b.made("python", func(path string) error {
+		_, err := b.output("python3", "-m", "venv", path)
+		if err == nil {
+			_, err = b.output(path+"/bin/pip", "install", "--quiet", "--requirement", "bench/peers/requirements.txt")
+		}
+		return err
+	})
+	return dir + "/bin/python", err
+}
+
 // peerRun is how a peer did on a workload.
 type peerRun struct {
 	// weights has an entry for each sampled snapshot.

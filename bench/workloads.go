@@ -47,6 +47,8 @@ type workload struct {
 	window   int64
 	// whole is set for a graph that is solved once.
 	whole bool
+	// timed has the snapshots of a time window, and is nil for a count window.
+	timed []conformance.Span
 	// path is the file of a public stream.
 	path string
 	// lemon is kept, since it is slow and several sections need it.
@@ -61,6 +63,9 @@ func (w *workload) hop() int64 {
 }
 
 func (w *workload) spans() []conformance.Span {
+	if w.timed != nil {
+		return w.timed
+	}
 	return conformance.CountSpans(int64(len(w.edges)), w.window, w.hop())
 }
 
