@@ -36,7 +36,7 @@ linters:
         config:
           files: ["${base-path}/config/**", "!$test"]
           list-mode: lax
-          allow: [github.com/slidematch/slidematch/internal/input/charset, github.com/slidematch/slidematch/internal/input/times]
+          allow: [github.com/slidematch/slidematch/algo$, github.com/slidematch/slidematch/internal/input/charset, github.com/slidematch/slidematch/internal/input/times]
           deny:
             - {pkg: github.com/slidematch/slidematch, desc: nearly every package imports config}
         input:

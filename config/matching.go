@@ -2,10 +2,13 @@ package config
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
+
+	"github.com/slidematch/slidematch/algo"
 )
 
 // Matching says what is matched, over which window, and how often.
@@ -14,6 +17,10 @@ type Matching struct {
 	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
 	Algorithm string `env:"ALGORITHM" envDefault:"auto" section:"Matching" help:"matching algorithm; 'slidematch algorithms' lists them"`
 	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
+
+	MostPairs     bool   `env:"MOST_PAIRS" envDefault:"false" help:"make the most pairs, and of such matchings take the heaviest"`
+	Minimize      bool   `env:"MINIMIZE" envDefault:"false" help:"read weights as costs: make the most pairs, and of such matchings take the cheapest"`
+	UnmatchedCost string `env:"UNMATCHED_COST" help:"with --minimize, what it costs to leave a pair unmade; a pair that costs as much or more is never made"`
 
 	Capacity       int    `env:"CAPACITY" envDefault:"1" min:"1" max:"1000000" help:"number of matched edges that a vertex may have"`
 	CapacityU      int    `env:"CAPACITY_U" envDefault:"0" min:"0" max:"1000000" help:"with --bipartite, the capacity of the u side; 0 uses --capacity"`
@@ -25,6 +32,7 @@ type Matching struct {
 
 	Changes   bool `env:"CHANGES" envDefault:"false" section:"Output" help:"publish only the edges added and removed since the last snapshot"`
 	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
+	Prices    bool `env:"PRICES" envDefault:"false" help:"publish the prices of the vertices, with which anyone can check the bound"`
 
 	Tuning
 }
@@ -48,6 +56,9 @@ func (m *Matching) Check() error {
 	if _, err := m.Extent(); err != nil {
 		return err
 	}
+	if _, err := m.Goal(); err != nil {
+		return err
+	}
 	const problem = "only a bipartite graph has sides; add --bipartite, or give --capacity"
 	switch {
 	case m.CapacityU != 0 && !m.Bipartite:
@@ -56,6 +67,26 @@ func (m *Matching) Check() error {
 		return &Error{Flag: "capacity-v", Problem: problem}
 	}
 	return nil
+}
+
+// Goal says which matching is the best.
+func (m *Matching) Goal() (algo.Goal, error) {
+	cost, err := strconv.ParseFloat(m.UnmatchedCost, 64)
+	switch given := m.UnmatchedCost != ""; {
+	case given && !m.Minimize:
+		return algo.Goal{}, &Error{Flag: "unmatched-cost", Problem: "it needs weights that are costs; add --minimize"}
+	case given && m.MostPairs:
+		return algo.Goal{}, &Error{Flag: "unmatched-cost", Problem: "it leaves dear pairs unmade, and --most-pairs makes them; give one of the two"}
+	case given && (err != nil || !(math.Abs(cost) <= algo.MaxWeight)):
+		return algo.Goal{}, notAllowed("unmatched-cost", m.UnmatchedCost, fmt.Sprintf("a number within ±%g", algo.MaxWeight))
+	case given:
+		return algo.Goal{Aim: algo.GreatestSaving, UnmatchedCost: cost}, nil
+	case m.Minimize:
+		return algo.Goal{Aim: algo.LeastCost}, nil
+	case m.MostPairs:
+		return algo.Goal{Aim: algo.MostPairs}, nil
+	}
+	return algo.Goal{}, nil
 }
 
 // Extent parses the window, the hop and the settings of event time.

@@ -2,6 +2,7 @@ package config
 
 // Tuning holds the settings that only some algorithms read.
 type Tuning struct {
+	Gap     float64 `env:"GAP" envDefault:"0.005" min:"0" max:"1" section:"Matching" help:"auto proves each weight within this share of the optimum, unless it has folded the window; 0 is exact"`
 	Epsilon float64 `env:"EPSILON" envDefault:"0.05" min:"0.001" max:"0.25" section:"Algorithm tuning" help:"the papers' ε; a smaller one gives a better guarantee and stores more edges"`
 	Keep    int     `env:"KEEP" envDefault:"1000000" min:"1" max:"1000000000" help:"number of edges that auto stores for one window id before it starts to drop the least useful (folding)"`
 	Seed    uint64  `env:"SEED" envDefault:"1" help:"seed for the randomised algorithms"`

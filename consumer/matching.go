@@ -82,6 +82,7 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	if refusal = m.checkLeap(w, timestamp); refusal != nil {
 		return refusal
 	}
+	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
 	if refusal = w.window.Add(&m.edge, m.emit); refusal != nil {
 		return m.explainLate(w, refusal)
 	}

@@ -26,15 +26,21 @@ type pendingSnapshot struct {
 	fetchedAt time.Time
 }
 
-// addSnapshot counts the edges' texts, and a fixed size for their other fields.
+// addSnapshot counts the texts of edges and prices, and a fixed size for their other fields.
 func (t *transaction) addSnapshot(s pendingSnapshot) {
-	const headBytes, edgeBytes = 500, 150
+	const headBytes, edgeBytes, priceBytes = 500, 150, 80
 	t.snapshots, t.bytes = append(t.snapshots, s), t.bytes+headBytes+len(s.WindowID)
 	for _, edges := range [...][]event.MatchedEdge{s.Edges, s.Added, s.Removed} {
 		for i := range edges {
 			e := &edges[i]
 			t.bytes += edgeBytes + len(e.U) + len(e.V) + len(e.ID) + totalLength(e.Vertices) + totalLength(e.Tags)
 		}
+	}
+	for i := range s.Prices {
+		t.bytes += priceBytes + len(s.Prices[i].Vertex)
+	}
+	for i := range s.OddSets {
+		t.bytes += edgeBytes + totalLength(s.OddSets[i].Vertices)
 	}
 }
 

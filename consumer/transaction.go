@@ -75,7 +75,13 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 		if snapshot.kind == hopSnapshot {
 			m.Latency.Observe(now.Sub(snapshot.fetchedAt).Seconds())
 		}
-		if bound := snapshot.UpperBound; bound != nil && *bound > 0 && snapshot.Size > 0 {
+		m.SnapshotSize.Observe(float64(snapshot.Size))
+		m.SnapshotWeight.Observe(snapshot.Weight)
+		switch bound := snapshot.UpperBound; {
+		case snapshot.Size == 0:
+		case snapshot.Goal != "":
+			m.WeightToBound.Observe(1)
+		case bound != nil && *bound > 0:
 			m.WeightToBound.Observe(*cmp.Or(snapshot.Value, &snapshot.Weight) / *bound)
 		}
 	}

@@ -14,7 +14,8 @@ type Edge struct {
 	// U and V name the edge's ends. A hyperedge has Vertices in their place.
 	U, V     string
 	Vertices []string
-	// W is the weight. It is always written: an edge of weight 0 is never matched.
+	// W is the weight. It is always written: an edge of weight 0 is never matched,
+	// unless the service has a goal other than the greatest weight.
 	W float64
 	// Time is the event time, to the millisecond. If it is zero, the record's
 	// timestamp stands in.

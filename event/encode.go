@@ -11,11 +11,18 @@ import (
 func (s *Snapshot) AppendJSON(b []byte) []byte {
 	b = s.appendHead(b)
 	if s.Base == nil {
-		return append(appendEdges(append(b, `,"edges":`...), s.Edges), '}')
+		b = appendEdges(append(b, `,"edges":`...), s.Edges)
+	} else {
+		b = appendInt(b, `,"base":`, *s.Base)
+		b = appendEdges(append(b, `,"added":`...), s.Added)
+		b = appendEdges(append(b, `,"removed":`...), s.Removed)
 	}
-	b = appendInt(b, `,"base":`, *s.Base)
-	b = appendEdges(append(b, `,"added":`...), s.Added)
-	b = appendEdges(append(b, `,"removed":`...), s.Removed)
+	if s.Prices != nil {
+		b = appendList(append(b, `,"prices":`...), s.Prices, (*Price).appendJSON)
+	}
+	if s.OddSets != nil {
+		b = appendList(append(b, `,"odd_sets":`...), s.OddSets, (*OddSet).appendJSON)
+	}
 	return append(b, '}')
 }
 
@@ -34,6 +41,12 @@ func (s *Snapshot) appendHead(b []byte) []byte {
 		b = appendInt(b, `,"end":`, *s.End)
 	}
 	b = appendString(append(b, `,"algorithm":`...), s.Algorithm)
+	if s.Goal != "" {
+		b = appendString(append(b, `,"goal":`...), s.Goal)
+	}
+	if s.UnmatchedCost != nil {
+		b = appendFloat(append(b, `,"unmatched_cost":`...), *s.UnmatchedCost)
+	}
 	b = appendFloat(append(b, `,"weight":`...), s.Weight)
 	if s.Value != nil {
 		b = appendFloat(append(b, `,"value":`...), *s.Value)
@@ -49,15 +62,46 @@ func (s *Snapshot) appendHead(b []byte) []byte {
 	return appendInt(b, `,"parts":`, s.Parts)
 }
 
-func appendEdges(b []byte, edges []MatchedEdge) []byte {
+func appendList[T any](b []byte, items []T, appendItem func(*T, []byte) []byte) []byte {
 	b = append(b, '[')
-	for i := range edges {
+	for i := range items {
 		if i > 0 {
 			b = append(b, ',')
 		}
-		b = edges[i].appendJSON(b)
+		b = appendItem(&items[i], b)
 	}
 	return append(b, ']')
+}
+
+func appendEdges(b []byte, edges []MatchedEdge) []byte {
+	return appendList(b, edges, (*MatchedEdge).appendJSON)
+}
+
+func (p *Price) appendJSON(b []byte) []byte {
+	b = appendString(append(b, `{"vertex":`...), p.Vertex)
+	if p.Side != "" {
+		b = appendString(append(b, `,"side":`...), p.Side)
+	}
+	return appendPrice(b, p.Pairs, p.Price)
+}
+
+func (o *OddSet) appendJSON(b []byte) []byte {
+	b = appendStrings(append(b, `{"vertices":`...), o.Vertices)
+	if len(o.Edges) > 0 {
+		b = appendList(append(b, `,"edges":`...), o.Edges, func(seq *int64, b []byte) []byte { return appendInt(b, "", *seq) })
+	}
+	if o.Within != nil {
+		b = appendInt(b, `,"within":`, *o.Within)
+	}
+	return appendPrice(b, o.Pairs, o.Price)
+}
+
+// appendPrice closes the object of a price or an odd set.
+func appendPrice(b []byte, pairs, price float64) []byte {
+	if pairs != 0 {
+		b = appendFloat(append(b, `,"pairs":`...), pairs)
+	}
+	return append(appendFloat(append(b, `,"price":`...), price), '}')
 }
 
 func (e *MatchedEdge) appendJSON(b []byte) []byte {
@@ -130,14 +174,7 @@ func appendCents(b []byte, cents int64) []byte {
 }
 
 func appendStrings(b []byte, texts []string) []byte {
-	b = append(b, '[')
-	for i, text := range texts {
-		if i > 0 {
-			b = append(b, ',')
-		}
-		b = appendString(b, text)
-	}
-	return append(b, ']')
+	return appendList(b, texts, func(text *string, b []byte) []byte { return appendString(b, *text) })
 }
 
 func appendString(b []byte, text string) []byte {

@@ -1,13 +1,15 @@
 package event
 
+import "slices"
+
 // Split encodes a whole snapshot as one record value or, if that would take
-// more than maxBytes, as several parts. A part has at least one edge, even if
-// that edge alone is too large.
+// more than maxBytes, as several parts. A part has at least one edge, price or
+// odd set, even if that alone is too large.
 func Split(s *Snapshot, maxBytes int) [][]byte {
-	listed := len(s.Edges) + len(s.Added) + len(s.Removed)
-	const shortestEdge, usualEdge, usualHead = 30, 56, 256
-	if listed*shortestEdge <= maxBytes || listed <= 1 {
-		whole := s.AppendJSON(make([]byte, 0, usualHead+listed*usualEdge))
+	listed := len(s.Edges) + len(s.Added) + len(s.Removed) + len(s.Prices) + len(s.OddSets)
+	const shortestItem, usualItem, usualHead = 24, 56, 256
+	if listed*shortestItem <= maxBytes || listed <= 1 {
+		whole := s.AppendJSON(make([]byte, 0, usualHead+listed*usualItem))
 		if len(whole) <= maxBytes || listed <= 1 {
 			return [][]byte{whole}
 		}
@@ -16,8 +18,15 @@ func Split(s *Snapshot, maxBytes int) [][]byte {
 	// The head is measured with the widest part numbers that it can get.
 	head := *s
 	head.Edges, head.Added, head.Removed = nil, nil, nil
+	head.Prices, head.OddSets = s.Prices[:0], s.OddSets[:0]
 	head.Part, head.Parts = listed, listed
-	parts := cutParts(s, head, maxBytes-len(head.AppendJSON(nil)))
+	c := cutter{whole: s, head: head, parts: []Snapshot{head}, room: maxBytes - len(head.AppendJSON(nil))}
+	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Edges }, (*MatchedEdge).appendJSON)
+	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Added }, (*MatchedEdge).appendJSON)
+	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Removed }, (*MatchedEdge).appendJSON)
+	cut(&c, func(s *Snapshot) *[]Price { return &s.Prices }, (*Price).appendJSON)
+	cut(&c, func(s *Snapshot) *[]OddSet { return &s.OddSets }, (*OddSet).appendJSON)
+	parts := c.parts
 
 	values := make([][]byte, len(parts))
 	var scratch []byte
@@ -29,28 +38,26 @@ func Split(s *Snapshot, maxBytes int) [][]byte {
 	return values
 }
 
-// cutParts shares the edges of s among copies of head, at most room bytes to each.
-func cutParts(s *Snapshot, head Snapshot, room int) []Snapshot {
-	parts := []Snapshot{head}
-	var scratch []byte
-	used := 0
-	for kind, list := range s.lists() {
-		from := 0
-		for i := range *list {
-			scratch = (*list)[i].appendJSON(scratch[:0])
-			size := len(scratch) + len(",")
-			if used > 0 && used+size > room {
-				parts, used, from = append(parts, head), 0, i
-			}
-			used += size
-			*parts[len(parts)-1].lists()[kind] = (*list)[from : i+1]
-		}
-	}
-	return parts
+// cutter shares the lists of a whole snapshot among copies of head, at most room bytes to each.
+type cutter struct {
+	whole      *Snapshot
+	head       Snapshot
+	parts      []Snapshot
+	room, used int
 }
 
-func (s *Snapshot) lists() [3]*[]MatchedEdge {
-	return [...]*[]MatchedEdge{&s.Edges, &s.Added, &s.Removed}
+func cut[T any](c *cutter, listOf func(*Snapshot) *[]T, appendItem func(*T, []byte) []byte) {
+	var scratch []byte
+	list, from := *listOf(c.whole), 0
+	for i := range list {
+		scratch = appendItem(&list[i], scratch[:0])
+		size := len(scratch) + len(",")
+		if c.used > 0 && c.used+size > c.room {
+			c.parts, c.used, from = append(c.parts, c.head), 0, i
+		}
+		c.used += size
+		*listOf(&c.parts[len(c.parts)-1]) = list[from : i+1]
+	}
 }
 
 // Joiner puts the parts of snapshots together. Window ids may be interleaved.
@@ -71,15 +78,14 @@ func (j *Joiner) Add(part Snapshot) (whole Snapshot, ok bool) {
 		return part, true
 	case part.Part == 1:
 		first := part
-		for _, list := range first.lists() {
-			*list = (*list)[:len(*list):len(*list)] // appending must not touch the caller's array
-		}
+		// Appending must not touch the caller's arrays.
+		first.Edges, first.Added, first.Removed = slices.Clip(part.Edges), slices.Clip(part.Added), slices.Clip(part.Removed)
+		first.Prices, first.OddSets = slices.Clip(part.Prices), slices.Clip(part.OddSets)
 		sofar = &first
 	case sofar != nil && part.continues(sofar):
 		sofar.Part++
-		for kind, list := range sofar.lists() {
-			*list = append(*list, *part.lists()[kind]...)
-		}
+		sofar.Edges, sofar.Added, sofar.Removed = append(sofar.Edges, part.Edges...), append(sofar.Added, part.Added...), append(sofar.Removed, part.Removed...)
+		sofar.Prices, sofar.OddSets = append(sofar.Prices, part.Prices...), append(sofar.OddSets, part.OddSets...)
 	default:
 		return Snapshot{}, false
 	}

@@ -21,8 +21,13 @@ type Snapshot struct {
 	Start *int64 `json:"start,omitempty"`
 	End   *int64 `json:"end,omitempty"`
 
-	Algorithm string  `json:"algorithm"`
-	Weight    float64 `json:"weight"`
+	Algorithm string `json:"algorithm"`
+	// Goal is [MostPairs] or [Minimize], and empty for the greatest weight.
+	Goal string `json:"goal,omitempty"`
+	// UnmatchedCost is set if [Minimize] leaves pairs unmade that cost as much or more.
+	UnmatchedCost *float64 `json:"unmatched_cost,omitempty"`
+	// Weight is the sum of the matched edges' W, whatever the goal.
+	Weight float64 `json:"weight"`
 	// Value is the matching's value under a submodular objective.
 	Value *float64 `json:"value,omitempty"`
 	// UpperBound is at least the optimum of the whole window, or nil.
@@ -47,6 +52,39 @@ type Snapshot struct {
 	// Added and Removed turn the matching of Base into this one. They are sorted by seq.
 	Added   []MatchedEdge `json:"added,omitzero"`
 	Removed []MatchedEdge `json:"removed,omitzero"`
+
+	// Prices and OddSets prove UpperBound, or that the Goal is met. They are
+	// nil unless they were asked for, and are whole even if Base is set.
+	Prices  []Price  `json:"prices,omitzero"`
+	OddSets []OddSet `json:"odd_sets,omitzero"`
+}
+
+// The goals that a snapshot can name.
+const (
+	MostPairs = "most-pairs"
+	Minimize  = "minimize"
+)
+
+// Price is the price of a vertex. docs/proof.md gives the rules that prices keep.
+type Price struct {
+	Vertex string `json:"vertex"`
+	// Side is u or v in a bipartite graph, and otherwise empty.
+	Side string `json:"side,omitempty"`
+	// Pairs counts before Price, under a goal that makes the most pairs.
+	Pairs float64 `json:"pairs,omitempty"`
+	Price float64 `json:"price"`
+}
+
+// OddSet is a set of vertices with a price.
+type OddSet struct {
+	// Vertices leaves out those of the sets within it.
+	Vertices []string `json:"vertices"`
+	// Edges has the seqs of some edges that leave the set. Only capacities call for them.
+	Edges []int64 `json:"edges,omitempty"`
+	// Within is the index of the set around it, which comes later, counted over all parts.
+	Within *int    `json:"within,omitempty"`
+	Pairs  float64 `json:"pairs,omitempty"`
+	Price  float64 `json:"price"`
 }
 
 // MatchedEdge is an edge of a snapshot. A hyperedge has Vertices in place of U and V.

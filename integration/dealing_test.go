@@ -30,6 +30,7 @@ func inTurn(partitions int) func(int) int32 {
 
 func (d *deployment) newDealtWorkload(seed uint64, windowIDs int, deal dealing) *workload {
 	w := d.newWorkload(seed, windowIDs, 1)
+	w.expect = d.expectEdgesOfSortedMatch
 	w.dealing, w.client = &deal, d.cluster.Client(d.tb, kgo.RecordPartitioner(kgo.ManualPartitioner()))
 	return w
 }

@@ -45,14 +45,19 @@ func (d *deployment) published() map[string][]snapshotLine {
 	return byID
 }
 
-// expectAsMatch compares a window id's snapshots with those that match gives for a file.
-// It returns how many there were, and what match logged.
+func finals(snapshots []snapshotLine) []snapshotLine {
+	return slices.DeleteFunc(slices.Clone(snapshots), func(s snapshotLine) bool { return s.Early })
+}
+
+// oracle checks a window id's snapshots against the file of its edges. It
+// returns how many there were, and what match logged.
+type oracle func(published []snapshotLine, windowID, file string) (int, string)
+
+// expectAsMatch is the oracle that wants the bytes of match.
 func (d *deployment) expectAsMatch(published []snapshotLine, windowID, file string) (int, string) {
 	d.tb.Helper()
 	match := slidematch(d.tb, nil, slices.Concat([]string{"match", file, "--window-id", windowID}, d.matching)...)
-	early := func(s snapshotLine) bool { return s.Early }
-	want := slices.DeleteFunc(parseSnapshots(d.tb, match.exits(0)), early)
-	got := slices.DeleteFunc(slices.Clone(published), early)
+	got, want := finals(published), finals(parseSnapshots(d.tb, match.exits(0)))
 	for i := range min(len(got), len(want)) {
 		if got[i].text != want[i].text {
 			d.tb.Fatalf("window id %s: published snapshot %d where match has snapshot %d:\n%s",
@@ -105,11 +110,7 @@ func (w *workload) check() {
 	var edges, snapshots int
 	var bad []*kgo.Record
 	for _, s := range w.streams {
-		expect := w.d.expectAsMatch
-		if w.dealing != nil {
-			expect = w.d.expectEdgesOfSortedMatch
-		}
-		compared, log := expect(published[s.id], s.id, writeFile(tb, s.id+".jsonl", s.lines))
+		compared, log := w.expect(published[s.id], s.id, writeFile(tb, s.id+".jsonl", s.lines))
 		if skipped := skippedRows(log); skipped != len(s.bad) {
 			tb.Fatalf("window id %s: match skipped %d rows, and %d were bad:\n%s", s.id, skipped, len(s.bad), log)
 		}

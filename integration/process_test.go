@@ -5,7 +5,6 @@ package integration
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -17,6 +16,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/slidematch/slidematch/internal/testkit/history"
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
@@ -27,9 +27,6 @@ func TestMain(m *testing.M) {
 	}
 	m.Run()
 }
-
-// firstRelease is the commit whose state and members every later one must get along with.
-const firstRelease = "d686d46"
 
 var testedCommit = flag.String("commit", "", "test the binary of this commit, to see a test fail where a fault is not yet fixed")
 
@@ -42,21 +39,15 @@ var installed = sync.OnceValues(func() (string, error) {
 	return binary, cmp.Or(err, dependOnSources())
 })
 
-var installedFirstRelease = sync.OnceValues(func() (string, error) { return installCommit(firstRelease) })
-
-var errNoHistory = errors.New("the repository's history lacks the commit")
+var installedFirstRelease = sync.OnceValues(func() (string, error) { return installCommit(history.FirstRelease) })
 
 func installCommit(commit string) (string, error) {
 	source, _, err := kafkatest.TempDir("")
 	if err != nil {
 		return "", err
 	}
-	archive := filepath.Join(source, "source.tar")
-	if output, err := exec.Command("git", "-C", "..", "archive", "--output", archive, commit).CombinedOutput(); err != nil {
-		return "", fmt.Errorf("%w %s: %w %s", errNoHistory, commit, err, output)
-	}
-	if output, err := exec.Command("tar", "-xf", archive, "-C", source).CombinedOutput(); err != nil {
-		return "", fmt.Errorf("tar: %w\n%s", err, output)
+	if err := history.Extract("..", commit, source); err != nil {
+		return "", err
 	}
 	return installFrom(source)
 }

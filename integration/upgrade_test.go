@@ -6,10 +6,12 @@ import (
 	"bytes"
 	"errors"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/slidematch/slidematch/internal/testkit/history"
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
@@ -17,7 +19,7 @@ import (
 func (d *deployment) runFirstRelease() *member {
 	d.tb.Helper()
 	binary, err := installedFirstRelease()
-	if errors.Is(err, errNoHistory) {
+	if errors.Is(err, history.ErrMissing) {
 		d.tb.Skip(err)
 	}
 	must(d.tb, err)
@@ -33,6 +35,29 @@ func (d *deployment) stateIsOfFormat(version string) bool {
 		}
 	}
 	return true
+}
+
+// expectUpgraded wants the first release's bytes in the snapshots that came
+// before the upgrade. The later ones must have match's windows, and pass verify.
+func (d *deployment) expectUpgraded(firstRelease string, before map[string][]snapshotLine) oracle {
+	return func(published []snapshotLine, windowID, file string) (int, string) {
+		d.tb.Helper()
+		flags := slices.Concat([]string{"--window-id", windowID}, d.matching)
+		match := runBinary(d.tb, firstRelease, nil, slices.Concat([]string{"match", file}, flags))
+		got, want, unchanged := finals(published), finals(parseSnapshots(d.tb, match.exits(0))), len(finals(before[windowID]))
+		if len(got) != len(want) || len(got) == unchanged {
+			d.tb.Fatalf("window id %s: %d snapshots were published, %d of them before the upgrade, and match gives %d", windowID, len(got), unchanged, len(want))
+		}
+		var lines []byte
+		for i, s := range got {
+			if lines = append(lines, s.text...); s.Number != want[i].Number || s.Last != want[i].Last || i < unchanged && s.text != want[i].text {
+				d.tb.Fatalf("window id %s: snapshot %d differs %s", windowID, s.Number, firstDifference(s.text, want[i].text))
+			}
+		}
+		slidematch(d.tb, nil, slices.Concat([]string{"verify", file, writeFile(d.tb, "snapshots.jsonl", lines)}, flags)...).exits(0)
+		expectEarlyInOrder(d.tb, published)
+		return len(want), match.stderr.String()
+	}
 }
 
 func TestAGroupIsUpgradedOneInstanceAtATime(t *testing.T) {
@@ -60,6 +85,7 @@ func TestAGroupIsUpgradedOneInstanceAtATime(t *testing.T) {
 			if d.catchUp(); !d.stateIsOfFormat("1") {
 				t.Error("the format changed while the first release was a member")
 			}
+			w.expect = d.expectUpgraded(old.binary, d.published())
 			old.kill()
 			d.catchUp()
 			d.await("the new format", func() bool { return d.stateIsOfFormat("2") })

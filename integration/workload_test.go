@@ -42,6 +42,7 @@ type workload struct {
 	keyless bool
 	// dealing is nil unless the edges are in time order and spread over the partitions.
 	dealing *dealing
+	expect  oracle
 	stop    func()
 
 	mu  sync.Mutex
@@ -61,7 +62,7 @@ var smallWindow = []string{"--window", "400", "--hop", "100", "--keep", "150"}
 
 // newWorkload sends under that many window ids. The deployment's hop must divide hop.
 func (d *deployment) newWorkload(seed uint64, windowIDs, hop int) *workload {
-	w := &workload{d: d, client: d.cluster.Client(d.tb), random: rand.New(rand.NewPCG(seed, 0)), hop: hop, stop: func() {}}
+	w := &workload{d: d, client: d.cluster.Client(d.tb), random: rand.New(rand.NewPCG(seed, 0)), hop: hop, expect: d.expectAsMatch, stop: func() {}}
 	w.vertex = func() string { return "v" + strconv.Itoa(w.random.IntN(150)) }
 	for i := range windowIDs {
 		w.streams = append(w.streams, &stream{id: fmt.Sprint("city-", i)})

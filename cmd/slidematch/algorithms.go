@@ -40,6 +40,12 @@ func extensions(a catalog.Algorithm) []string {
 	if a.Objectives {
 		names = append(names, "objectives")
 	}
+	if a.Goals {
+		names = append(names, "least cost", "most pairs")
+	}
+	if a.Prices {
+		names = append(names, "prices")
+	}
 	return names
 }
 

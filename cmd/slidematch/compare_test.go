@@ -18,6 +18,7 @@ func TestCompare(t *testing.T) {
 		{path, "", len(catalog.All()), []string{"OF OPTIMUM", "auto 8.00 100.00% 100.00% 3", "greedy 5.00 62.50% 62.50% 1", "exact 8.00"}},
 		{path, "--algorithm greedy", 2, []string{"greedy 5.00 62.50%"}},
 		{path, "--capacity 2 --algorithm auto,blocks", 3, []string{"auto 13.00 100.00%", "blocks does not support capacities"}},
+		{path + "a,d,inf\n", "--minimize --algorithm auto,greedy", 3, []string{"COST PAIRS EACH", "auto 8.00 2.00 4.00", "greedy does not support --minimize"}},
 		{`{"vertices":[1,2,3],"w":2}`, "--algorithm local-ratio", 2, []string{"OF BOUND", "local-ratio 2.00", "exact does not support hyperedges"}},
 	} {
 		printed := slidematch(t, c.stdin, "compare - "+c.flags).ok(t)

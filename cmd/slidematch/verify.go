@@ -25,11 +25,13 @@ func newVerify() *cobra.Command {
 		Use:   "verify FILE SNAPSHOTS",
 		Short: "Check snapshots against the edges that they came from",
 		Long: `Check that each snapshot is a matching of its window, that its weight adds up,
-and that its bound and guarantee hold. FILE has the edges, and SNAPSHOTS the
-JSON Lines that match or watch printed. Either may be - for standard input.
+and that its bound and guarantee hold, or that it meets its goal. A snapshot
+with prices is checked by those, with no solving. FILE has the edges, and
+SNAPSHOTS the JSON Lines that match or watch printed. Either may be - for
+standard input.
 
-Give the flags that the snapshots were made with. Window, hop, algorithm and
-window id are taken from the snapshots if they are left out.`,
+Give the flags that the snapshots were made with. Window, hop, algorithm, goal
+and window id are taken from the snapshots if they are left out.`,
 		Example: `  slidematch match examples/offers.csv | slidematch verify examples/offers.csv -
   slidematch verify trips.csv snapshots.jsonl --bipartite --capacity-u 3`,
 		Args: cobra.MatchAll(needsFiles(edgesFile, "SNAPSHOTS, the JSON Lines that match or watch printed"), func(_ *cobra.Command, args []string) error {

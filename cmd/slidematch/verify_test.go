@@ -46,10 +46,28 @@ func TestVerifyNamesTheWrongSnapshot(t *testing.T) {
 		{"wrong edge weight", "", "edge 3 has the weight 5", func(s *event.Snapshot) { s.Edges[0].W++; s.Weight++ }},
 		{"wrong vertex", "", "edge 3 joins", func(s *event.Snapshot) { s.Edges[0].U = "z" }},
 		{"false bound", "", "its upper_bound is 11, but the window has a matching of weight 12", func(s *event.Snapshot) { keepLast(s); *s.UpperBound = 11 }},
-		{"false guarantee", "", "its guarantee is 2.1", keepLast},
+		{"false guarantee", "", "its guarantee is 1.005", keepLast},
 		{"wider window", "--window 4", "must begin at 3", func(s *event.Snapshot) { s.First = 1 }},
 		{"missing part", "", "part 2 of 2 is missing", func(s *event.Snapshot) { s.Parts = 2 }},
 		{"false bound under capacities", "--capacity 2", "a matching of weight 17", func(s *event.Snapshot) { s.Edges, s.Size, s.Weight, *s.UpperBound = s.Edges[3:], 1, 2, 12 }},
+		{"low price", "--prices", "edge 3, of weight 4, is worth more than the prices", func(s *event.Snapshot) { s.Prices = s.Prices[2:] }},
+		{"high price", "--prices", "but its prices prove only", func(s *event.Snapshot) { s.Prices[0].Price++ }},
+		{"negative price", "--prices", `the price of "p" is below 0`, func(s *event.Snapshot) { s.Prices = append(s.Prices, event.Price{Vertex: "p", Price: -1}) }},
+		{"no prices", "--prices", "it has no prices", func(s *event.Snapshot) { s.Prices = nil }},
+		{"priced, but not the best", "--prices", "its guarantee is 1.005", keepLast},
+		{"even set", "--prices", "but its prices prove only 18", func(s *event.Snapshot) {
+			s.Prices, s.OddSets = s.Prices[:0], []event.OddSet{{Vertices: strings.Split("abcdef", ""), Price: 6}}
+		}},
+		{"set within itself", "--prices", "odd set 0 is within 0", func(s *event.Snapshot) { s.OddSets = []event.OddSet{{Within: new(0)}} }},
+		{"edge listed in vain", "--prices --capacity 2", "does not leave the set", func(s *event.Snapshot) {
+			s.OddSets = []event.OddSet{{Vertices: []string{"e"}, Edges: []int64{3}, Price: 1}}
+		}},
+		{"too few pairs", "--minimize", "a better matching, with 3 pairs of weight 12", keepLast},
+		{"too few pairs for the prices", "--minimize --prices", "its prices do not prove it the best", keepLast},
+		{"too dear", "--minimize --unmatched-cost 5.1", "a better matching, with 2 pairs of weight 6", func(s *event.Snapshot) {
+			s.Edges[0], s.Weight = event.MatchedEdge{U: "b", V: "c", W: 5, Seq: 4}, 7
+		}},
+		{"other goal", "--minimize", "its goal is --most-pairs, not --minimize", func(s *event.Snapshot) { s.Goal = event.MostPairs }},
 		{"wrong value", "--algorithm submodular", "under --objective coverage", func(s *event.Snapshot) { *s.Value++ }},
 	} {
 		t.Run(c.name, func(t *testing.T) {

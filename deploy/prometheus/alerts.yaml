@@ -107,11 +107,12 @@ groups:
         annotations:
           summary: "More than one record is refused as {{ $labels.reason }} for each 100 accepted."
 
-      # Made for auto. Other algorithms' bounds are loose by nature: lower the figure for them.
+      # At the default gap, auto falls below 0.995 only in windows that it has folded.
+      # Other algorithms' bounds are loose by nature: lower the figure for them.
       - alert: SlidematchWeakCertificate
         expr: |
           sum by (namespace, job) (rate(slidematch_weight_to_bound_ratio_sum[30m]))
-          / sum by (namespace, job) (rate(slidematch_weight_to_bound_ratio_count[30m])) < 0.85
+          / sum by (namespace, job) (rate(slidematch_weight_to_bound_ratio_count[30m])) < 0.95
         for: 30m
         labels: {severity: warning}
         annotations:

@@ -171,7 +171,7 @@ tests:
   - name: loose bounds, but neither tight ones nor none
     interval: 1m
     input_series:
-      - {series: 'slidematch_weight_to_bound_ratio_sum{namespace="a"}', values: 0+75x45}
+      - {series: 'slidematch_weight_to_bound_ratio_sum{namespace="a"}', values: 0+94x45}
       - {series: 'slidematch_weight_to_bound_ratio_count{namespace="a"}', values: 0+100x45}
       - {series: 'slidematch_weight_to_bound_ratio_sum{namespace="b"}', values: 0+99x45}
       - {series: 'slidematch_weight_to_bound_ratio_count{namespace="b"}', values: 0+100x45}
@@ -182,4 +182,4 @@ tests:
         alertname: SlidematchWeakCertificate
         exp_alerts:
           - exp_labels: {severity: warning, namespace: a}
-            exp_annotations: {summary: Snapshots are proven to reach only 75% of the optimum.}
+            exp_annotations: {summary: Snapshots are proven to reach only 94% of the optimum.}

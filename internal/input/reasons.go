@@ -35,6 +35,11 @@ func Refuse(reason Reason, format string, args ...any) *Refusal {
 	return &Refusal{Reason: reason, Detail: fmt.Sprintf(format, args...)}
 }
 
+// RefuseInfinite refuses a weight of +Inf, which readers pass on, where weights are not costs.
+func RefuseInfinite() *Refusal {
+	return Refuse(BadWeight, "the weight is not a finite number; only under --minimize does an infinite one stand for no edge")
+}
+
 // Quote makes users' text short, and safe for a terminal or a header.
 func Quote[Text ~string | ~[]byte](text Text) string {
 	const longest = 60

@@ -1,25 +1,10 @@
 package window
 
 import (
-	"fmt"
-
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/wire"
 )
-
-// formatVersion begins every checkpoint and journal. See docs/state.md.
-const formatVersion = 1
-
-func readVersion(r *wire.Reader) error {
-	switch version := r.Uint(); {
-	case version > formatVersion:
-		return fmt.Errorf("saved state has format %d, and this release reads up to %d; run a newer release", version, formatVersion)
-	case version == 0:
-		r.Fail("it has no format version")
-	}
-	return r.Err()
-}
 
 // AppendCheckpoint appends the whole state, and changes nothing. It stands for
 // all journals so far, so take the last of them first.
@@ -27,11 +12,11 @@ func (w *Window) AppendCheckpoint(b []byte) []byte {
 	if w.packed != nil {
 		return append(b, w.packed...)
 	}
-	b = wire.AppendCount(append(b, formatVersion), w.seq)
+	b = wire.AppendCount(w.rules.appendTo(b), w.seq)
 	b = wire.AppendInt(b, w.untilSweep)
 	b = w.shifts.appendTo(w.ids.appendTo(w.names.appendTo(b)))
 	if w.time != nil {
-		b = w.time.appendTo(b)
+		b = w.appendTimeline(b)
 	}
 	b = wire.AppendBool(b, w.base != nil)
 	if w.base != nil {
@@ -72,7 +57,7 @@ func (w *Window) clone() *Window {
 
 func (w *Window) load(checkpoint []byte) error {
 	r := wire.NewReader(checkpoint)
-	if err := readVersion(r); err != nil {
+	if err := w.followSaved(r); err != nil {
 		return err
 	}
 	w.seq, w.untilSweep = readCount(r), int(r.Int())
@@ -111,7 +96,8 @@ func (w *Window) checkNamed(r *wire.Reader, e algo.Edge) {
 	}
 }
 
-func (t *timeline) appendTo(b []byte) []byte {
+func (w *Window) appendTimeline(b []byte) []byte {
+	t := w.time
 	b = wire.AppendBool(wire.AppendBool(wire.AppendBool(b, t.started), t.claimed), t.shown)
 	for _, n := range [...]int64{t.now, t.claim, t.due, t.pos} {
 		b = wire.AppendInt(b, n)
@@ -129,7 +115,7 @@ func (t *timeline) appendTo(b []byte) []byte {
 		b = wire.AppendCount(wire.AppendInt(b, s.start), len(s.edges))
 		var seq int64
 		for _, e := range s.edges {
-			b, seq = appendWaiting(wire.AppendCount(b, e.Pos-seq), e), e.Pos
+			b, seq = w.appendWaiting(wire.AppendCount(b, e.Pos-seq), e), e.Pos
 		}
 	}
 	return b
@@ -158,8 +144,12 @@ func (w *Window) loadTimeline(r *wire.Reader) {
 	}
 }
 
-func appendWaiting(b []byte, e algo.Edge) []byte {
-	if b = wire.AppendFloat(b, e.W); e.W == 0 {
+// appendWaiting marks an edge that is never matched by its weight of 0, unless the goal admits that.
+func (w *Window) appendWaiting(b []byte, e algo.Edge) []byte {
+	if b = wire.AppendFloat(b, e.W); e.W == 0 && w.plan.params.Goal.Admits(0) {
+		b = wire.AppendBool(b, numbered(&e))
+	}
+	if !numbered(&e) {
 		return b
 	}
 	b = wire.AppendBool(wire.AppendCount(wire.AppendCount(b, e.U), e.V), e.Extra != nil)
@@ -175,7 +165,7 @@ func appendWaiting(b []byte, e algo.Edge) []byte {
 
 func (w *Window) readWaiting(r *wire.Reader, seq int64) algo.Edge {
 	e := algo.Edge{Pos: seq, W: r.Float()}
-	if e.W == 0 {
+	if e.W == 0 && (!w.plan.params.Goal.Admits(0) || !r.Bool()) {
 		return e
 	}
 	vertex := func() algo.Vertex { return algo.Vertex(r.Index(len(w.names.vertices))) }

@@ -43,8 +43,10 @@ func (p *Plan) admit(in *input.Edge, c *clock) *input.Refusal {
 	switch {
 	case len(in.More) > 0 && !p.algorithm.Hyperedges:
 		return input.Refuse(Hyperedge, "%s", p.cannotTake("hyperedges", func(a catalog.Algorithm) bool { return a.Hyperedges }))
-	case !(in.W <= algo.MaxWeight) || math.IsInf(in.W, -1):
-		return input.Refuse(Overflow, "the weight is %g; give a finite one of at most %g", in.W, algo.MaxWeight)
+	case in.W > math.MaxFloat64 && !p.params.Goal.Minimizes():
+		return input.RefuseInfinite()
+	case !(math.Abs(in.W) <= algo.MaxWeight) && !math.IsInf(in.W, 1):
+		return input.Refuse(Overflow, "the weight is %g; give a finite one within ±%g", in.W, algo.MaxWeight)
 	case !p.Timed:
 		return nil
 	case !in.HasTime:

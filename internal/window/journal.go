@@ -13,7 +13,8 @@ import (
 type journal struct {
 	untaken []byte
 	// time is that of the last untaken edge.
-	time int64
+	time             int64
+	keepsFirstLayout bool
 }
 
 // An entry's first byte says what follows. It is 0 for an edge that is never matched.
@@ -29,7 +30,8 @@ const (
 func (w *Window) record(in *input.Edge) algo.Edge {
 	j := &w.journal
 	if len(j.untaken) == 0 {
-		j.untaken, j.time = wire.AppendCount(append(j.untaken, formatVersion), w.seq), 0
+		w.follow(w.nextRules())
+		j.untaken, j.time = wire.AppendCount(w.rules.appendTo(j.untaken), w.seq), 0
 	}
 	kind := w.plan.kindOf(in)
 	j.untaken = append(j.untaken, kind)
@@ -97,7 +99,7 @@ func (w *Window) TakeJournal() []byte {
 func (w *Window) Replay(saved []byte) error {
 	w.unpack()
 	r := wire.NewReader(saved)
-	if err := readVersion(r); err != nil {
+	if err := w.followSaved(r); err != nil {
 		return err
 	}
 	if after := readCount(r); r.Err() == nil && after != w.seq {
@@ -112,7 +114,7 @@ func (w *Window) Replay(saved []byte) error {
 		if kind != 0 {
 			e = w.number(&entry, vertex)
 		}
-		if w.admit(&entry) != nil || (kind != 0 && !e.Matchable()) {
+		if w.admit(&entry) != nil || (kind != 0 && (!numbered(&e) || !w.plan.params.Goal.Admits(e.W))) {
 			r.Fail("the journal has an edge that the window refuses")
 		}
 		if r.Err() == nil {

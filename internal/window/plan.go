@@ -8,7 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
@@ -26,6 +28,7 @@ type Plan struct {
 	params     catalog.Params // each window adds its own Capacities
 	capacities *capacity.Table
 	secondSide capacity.Side // the side of every vertex but an edge's first
+	rules      rules
 	journaled  bool
 }
 
@@ -49,9 +52,12 @@ func NewFilePlan(settings config.Matching) (*Plan, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
-	p := &Plan{settings: settings, params: catalog.Params{Tuning: settings.Tuning, Starts: 1}}
+	p := &Plan{settings: settings, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices}}
 	var err error
 	if p.Extent, err = settings.Extent(); err != nil {
+		return nil, err
+	}
+	if p.params.Goal, err = settings.Goal(); err != nil {
 		return nil, err
 	}
 	if p.Length > 0 {
@@ -66,6 +72,7 @@ func NewFilePlan(settings config.Matching) (*Plan, error) {
 	if err := p.chooseAlgorithm(); err != nil {
 		return nil, err
 	}
+	p.rules = p.presentRules()
 	if p.capacities, err = capacity.Load(settings); err != nil {
 		return nil, err
 	}
@@ -83,6 +90,7 @@ func (p *Plan) chooseAlgorithm() error {
 			s.Algorithm, strings.Join(catalog.AllNames(), ", "))}
 	}
 	takesCapacities := func(a catalog.Algorithm) bool { return a.Capacities }
+	takesGoals := func(a catalog.Algorithm) bool { return a.Goals }
 	for _, need := range []struct {
 		flag, what string
 		asked      bool
@@ -92,6 +100,9 @@ func (p *Plan) chooseAlgorithm() error {
 		{"capacity-u", "capacities", s.CapacityU > 1, takesCapacities},
 		{"capacity-v", "capacities", s.CapacityV > 1, takesCapacities},
 		{"capacities", "capacities", s.CapacitiesFile != "", takesCapacities},
+		{"minimize", "costs", s.Minimize, takesGoals},
+		{"most-pairs", "making the most pairs", s.MostPairs, takesGoals},
+		{"prices", "prices", s.Prices, func(a catalog.Algorithm) bool { return a.Prices }},
 		{"objective", "an objective", s.Objective != defaultTuning.Objective, func(a catalog.Algorithm) bool { return a.Objectives }},
 	} {
 		if need.asked && !need.able(p.algorithm) {
@@ -148,11 +159,29 @@ func (p *Plan) Shape() []Setting {
 	}
 	defaults := tuningSettings(defaultTuning)
 	for i, s := range tuningSettings(p.settings.Tuning) {
-		if slices.Contains(p.algorithm.Reads, s.Name) && (s != defaults[i] || !slices.Contains(unknownToOldState, s.Name)) {
+		// The gap is among a window's rules, which may change.
+		if slices.Contains(p.algorithm.Reads, s.Name) && s.Name != "gap" && (s != defaults[i] || !slices.Contains(unknownToOldState, s.Name)) {
 			shape = append(shape, s)
 		}
 	}
+	if p.params.Goal.Aim == algo.GreatestSaving {
+		shape = append(shape, Setting{"unmatched-cost", fmt.Sprint(p.params.Goal.UnmatchedCost)})
+	}
+	if goal := p.goalName(); goal != "" {
+		shape = append(shape, Setting{goal, "true"})
+	}
 	return shape
+}
+
+// goalName is the flag that asks for the goal, which is also its name in a snapshot.
+func (p *Plan) goalName() string {
+	switch goal := p.params.Goal; {
+	case goal.Minimizes():
+		return event.Minimize
+	case goal.CountsPairs():
+		return event.MostPairs
+	}
+	return ""
 }
 
 // spell writes a count of edges or of milliseconds as the flags take it.

@@ -33,6 +33,10 @@ func (w *Window) closeHop(out output) {
 		settler.Settle()
 	}
 	listChanges := w.plan.settings.Changes && !out.early
+	if out.emit == nil && w.rules.layout == firstLayout {
+		// The first release may have broken a tie in another way, so its base is unknown.
+		w.base, listChanges = nil, false
+	}
 	if out.emit == nil && !listChanges {
 		return
 	}
@@ -69,7 +73,14 @@ func (w *Window) snapshot(early bool) *event.Snapshot {
 // the one that was due next, early and empty.
 func (w *Window) Last() *event.Snapshot {
 	w.unpack()
-	s := w.describe(algo.Result{Guarantee: math.Inf(1)}, true)
+	nothing := algo.Result{Guarantee: math.Inf(1)}
+	if w.plan.goalName() != "" {
+		nothing.UpperBound = math.Inf(1)
+	}
+	if w.plan.params.Prices {
+		nothing.Dual = new(algo.Dual)
+	}
+	s := w.describe(nothing, true)
 	s.First, s.Last = 0, 0
 	if t := w.time; t != nil && !t.started {
 		w.setTimes(s, w.plan.snapshotAt(t.claim))
@@ -80,13 +91,19 @@ func (w *Window) Last() *event.Snapshot {
 func (w *Window) describe(result algo.Result, early bool) *event.Snapshot {
 	s := &event.Snapshot{
 		Version: event.Version, WindowID: w.id, Number: 1, Early: early,
-		Algorithm: w.plan.algorithm.Name, Weight: result.Weight,
+		Algorithm: w.plan.algorithm.Name, Goal: w.plan.goalName(), Weight: result.Weight,
 		UpperBound: finite(result.UpperBound), Guarantee: finite(result.Guarantee),
 		Held: result.Held, Passes: result.Passes,
 		Size: len(result.Edges), Part: 1, Parts: 1, Edges: w.nameEdges(result.Edges),
 	}
 	if w.plan.algorithm.Objectives {
 		s.Value = new(result.Value)
+	}
+	if goal := w.plan.params.Goal; goal.Aim == algo.GreatestSaving {
+		s.UnmatchedCost = new(goal.UnmatchedCost)
+	}
+	if result.Dual != nil {
+		s.Prices, s.OddSets = w.namePrices(result.Dual.Vertices), w.nameOddSets(result.Dual.OddSets)
 	}
 	if w.time == nil {
 		s.First, s.Last = w.firstCounted(), w.seq

@@ -147,7 +147,7 @@ func TestDamagedStateIsRefused(t *testing.T) {
 	newer := func(saved []byte) []byte { return append([]byte{saved[0] + 1}, saved[1:]...) }
 	for want, parts := range map[string][][]byte{
 		"run a newer release":  {newer(checkpoint)},
-		"reads up to 1":        {checkpoint, newer(journal)},
+		"reads up to 2":        {checkpoint, newer(journal)},
 		"ends at edge 0":       {nil, journal},
 		"goes on from edge":    {checkpoint, journal, journal},
 		"state is corrupt at ": {checkpoint, journal[:len(journal)-1]},

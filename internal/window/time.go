@@ -116,7 +116,7 @@ func (w *Window) feedSlice(start int64, e algo.Edge) {
 		t.fed = append(t.fed, fedSlice{start: start, firstPos: t.pos, firstSeq: seq})
 	}
 	t.fed[len(t.fed)-1].lastSeq = seq
-	if e.Pos = t.pos; e.Matchable() {
+	if e.Pos = t.pos; numbered(&e) {
 		before := len(w.shifts)
 		w.shifts.note(t.pos, seq)
 		w.untilSweep -= len(w.shifts) - before

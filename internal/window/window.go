@@ -18,6 +18,7 @@ type Emit = func(*event.Snapshot)
 type Window struct {
 	plan    *Plan
 	id      string
+	rules   rules
 	matcher algo.Matcher
 	// seq is that of the latest edge.
 	seq int64
@@ -47,7 +48,7 @@ func (p *Plan) New(id string) *Window {
 }
 
 func (w *Window) begin() {
-	w.untilSweep = leastSweep
+	w.rules, w.untilSweep = w.plan.rules, leastSweep
 	w.newMatcher()
 	if w.plan.Timed {
 		w.time = new(timeline)
@@ -57,8 +58,10 @@ func (w *Window) begin() {
 }
 
 func (w *Window) newMatcher() {
+	params := w.plan.paramsFor(&w.names)
+	params.Gap, params.FirstLayout = w.rules.gap, w.rules.layout == firstLayout
 	var err error
-	if w.matcher, err = w.plan.algorithm.New(w.plan.paramsFor(&w.names)); err != nil {
+	if w.matcher, err = w.plan.algorithm.New(params); err != nil {
 		panic(err) // the plan has built a matcher from the same settings
 	}
 }
@@ -102,8 +105,11 @@ func (w *Window) admit(in *input.Edge) *input.Refusal {
 // matchable is false for an edge that only takes its place in the window.
 // Nothing else of such an edge is kept.
 func (p *Plan) matchable(in *input.Edge) bool {
-	return in.W > 0 && (p.secondSide == capacity.V || string(in.U) != string(in.V))
+	return p.params.Goal.Admits(in.W) && (p.secondSide == capacity.V || string(in.U) != string(in.V))
 }
+
+// numbered tells a matchable edge from the zero value that stands for any other.
+func numbered(e *algo.Edge) bool { return e.U != e.V }
 
 // number puts a matchable edge in the algorithm's terms.
 func (w *Window) number(in *input.Edge, vertex func(capacity.Side, []byte) algo.Vertex) algo.Edge {
@@ -142,7 +148,7 @@ func (w *Window) vertex(side capacity.Side, name []byte) algo.Vertex {
 func (w *Window) accept(e algo.Edge, time int64, id []byte, out output) {
 	w.seq++
 	e.Pos = w.seq
-	if len(id) > 0 && e.Matchable() {
+	if len(id) > 0 && numbered(&e) {
 		w.ids.add(w.seq, id)
 		w.untilSweep--
 	}
@@ -157,7 +163,7 @@ func (w *Window) accept(e algo.Edge, time int64, id []byte, out output) {
 }
 
 func (w *Window) feed(e algo.Edge) {
-	if e.Matchable() {
+	if numbered(&e) {
 		w.matcher.Add(e)
 		w.held++
 	}

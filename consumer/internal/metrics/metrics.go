@@ -27,6 +27,7 @@ type Metrics struct {
 	Lag, Stalled, Partitions                           *prometheus.GaugeVec
 
 	Solve, Latency, Commit, Restore, WeightToBound prometheus.Histogram
+	SnapshotSize, SnapshotWeight                   prometheus.Summary
 
 	// Kafka is the hook that every franz-go client of the instance shares.
 	Kafka kgo.Hook
@@ -72,6 +73,8 @@ func New(ready func() error) *Metrics {
 		Restore: f.histogram("restore_duration_seconds", "Time to restore a partition.", seconds),
 		WeightToBound: f.histogram("weight_to_bound_ratio", "A snapshot's weight over its upper bound.",
 			[]float64{.25, .5, .6, .7, .8, .9, .95, .98, .99, .995, .999, 1}),
+		SnapshotSize:   f.NewSummary(prometheus.SummaryOpts{Name: "snapshot_matched_edges", Help: "The matched edges of a snapshot."}),
+		SnapshotWeight: f.NewSummary(prometheus.SummaryOpts{Name: "snapshot_weight", Help: "The weight or cost of a snapshot."}),
 
 		Kafka:    newKafkaHook(registry),
 		registry: registry,

@@ -56,7 +56,7 @@ func Run(ctx context.Context, job Job) error {
 	if !slices.ContainsFunc(trials, (*trial).finished) {
 		return fmt.Errorf("no algorithm gave a result; the first, %s: %s", trials[0].algorithm.Name, trials[0].excuse)
 	}
-	return printTable(job.Out, trials, len(edges.rows))
+	return printTable(job.Out, trials, len(edges.rows), &job.Matching)
 }
 
 // plan fails only for a setting that is wrong whatever the algorithm.
@@ -70,7 +70,7 @@ func (job *Job) plan() ([]*trial, error) {
 	var trials []*trial
 	for _, name := range names {
 		settings := job.Matching
-		settings.Algorithm, settings.Changes = name, false
+		settings.Algorithm, settings.Changes, settings.Prices = name, false, false
 		algorithm, known := catalog.Find(name)
 		if known && !algorithm.Objectives {
 			settings.Objective = ""
@@ -78,25 +78,36 @@ func (job *Job) plan() ([]*trial, error) {
 		t := &trial{algorithm: algorithm}
 		var err error
 		if t.plan, err = window.NewFilePlan(settings); err != nil {
-			if !known || algorithm.Capacities || !job.hasCapacities() {
+			if t.excuse = job.excuse(algorithm); !known || t.finished() {
 				return nil, err
 			}
-			t.excuse = "does not support capacities"
 		}
 		trials = append(trials, t)
 	}
 	return trials, nil
 }
 
-func (job *Job) hasCapacities() bool {
-	m := &job.Matching
-	return max(m.Capacity, m.CapacityU, m.CapacityV) > 1 || m.CapacitiesFile != ""
+// excuse names what the job asks for that an algorithm lacks, if anything.
+func (job *Job) excuse(a catalog.Algorithm) string {
+	switch m := &job.Matching; {
+	case !a.Capacities && (max(m.Capacity, m.CapacityU, m.CapacityV) > 1 || m.CapacitiesFile != ""):
+		return "does not support capacities"
+	case !a.Goals && m.Minimize:
+		return "does not support --minimize"
+	case !a.Goals && m.MostPairs:
+		return "does not support --most-pairs"
+	}
+	return ""
 }
+
+func hasGoal(m *config.Matching) bool { return m.Minimize || m.MostPairs }
 
 func (job *Job) load(ctx context.Context) (_ *edges, err error) {
 	settings := job.Matching
-	// This algorithm takes every kind of edge, so its gates refuse only what all would.
-	settings.Algorithm = "submodular"
+	// This algorithm takes every kind of edge that the goal allows, so its gates refuse only what all would.
+	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) {
+		settings.Algorithm, settings.Objective = reference, ""
+	}
 	plan, err := window.NewFilePlan(settings)
 	if err != nil {
 		return nil, err

@@ -9,30 +9,34 @@ import (
 	"strings"
 	"time"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
 const rowFormat = "%-21s %14s %11s %8s %11s %10s\n"
 
-func printTable(out io.Writer, trials []*trial, edges int) error {
+func printTable(out io.Writer, trials []*trial, edges int, settings *config.Matching) error {
 	best, name := yardstick(trials)
+	headings, means := [...]string{"WEIGHT", "OF " + strings.ToUpper(name), "WORST"}, "Weight and share are means, by real weights for every algorithm."
+	cells := func(t *trial) (string, string) { return shareCells(t, best) }
+	if hasGoal(settings) {
+		// Every answer is exact, and a share of a cost would mislead.
+		headings, means, name, cells = [...]string{"WEIGHT", "PAIRS", "EACH"}, "The first two figures are means for a snapshot, and the third for a pair.", "", pairCells
+	}
+	if settings.Minimize {
+		headings[0] = "COST"
+	}
 	var b strings.Builder
-	fmt.Fprintf(&b, rowFormat, "ALGORITHM", "WEIGHT", "OF "+strings.ToUpper(name), "WORST", "EDGES HELD", "TIME")
+	fmt.Fprintf(&b, rowFormat, "ALGORITHM", headings[0], headings[1], headings[2], "EDGES HELD", "TIME")
 	for _, t := range trials {
 		if !t.finished() {
 			fmt.Fprintf(&b, "%-21s %s\n", t.algorithm.Name, t.excuse)
 			continue
 		}
-		shares := make([]float64, len(best))
-		for i, weight := range t.weights {
-			if shares[i] = 1; best[i] > 0 {
-				shares[i] = weight / best[i]
-			}
-		}
-		fmt.Fprintf(&b, rowFormat, t.algorithm.Name, formatWeight(mean(t.weights)), percent(mean(shares)), percent(slices.Min(shares)),
-			strconv.Itoa(t.mostHeld), formatTime(t.took))
+		second, third := cells(t)
+		fmt.Fprintf(&b, rowFormat, t.algorithm.Name, formatWeight(mean(t.weights)), second, third, strconv.Itoa(t.mostHeld), formatTime(t.took))
 	}
-	fmt.Fprintf(&b, "\nEdges: %d. Snapshots: %d. Weight and share are means, by real weights for every algorithm.\n", edges, len(best))
+	fmt.Fprintf(&b, "\nEdges: %d. Snapshots: %d. %s\n", edges, len(best), means)
 	b.WriteString("Edges held is the most in any snapshot. Time leaves out reading and printing.\n")
 	switch name {
 	case "bound":
@@ -42,6 +46,24 @@ func printTable(out io.Writer, trials []*trial, edges int) error {
 	}
 	_, err := io.WriteString(out, b.String())
 	return err
+}
+
+func shareCells(t *trial, best []float64) (meanShare, worst string) {
+	shares := make([]float64, len(best))
+	for i, weight := range t.weights {
+		if shares[i] = 1; best[i] > 0 {
+			shares[i] = weight / best[i]
+		}
+	}
+	return percent(mean(shares)), percent(slices.Min(shares))
+}
+
+func pairCells(t *trial) (meanPairs, each string) {
+	pairs := float64(t.pairs) / float64(len(t.weights))
+	if t.pairs == 0 {
+		return "0", "-"
+	}
+	return formatWeight(pairs), formatWeight(mean(t.weights) / pairs)
 }
 
 // yardstick returns what each snapshot's weight is held against, and a word for it.

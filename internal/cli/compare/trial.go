@@ -24,6 +24,7 @@ type trial struct {
 	// weights and bounds have an entry for each snapshot. Both speak of the
 	// edges' real weights, so a bound is +Inf where the algorithm's does not.
 	weights, bounds []float64
+	pairs           int // in all snapshots
 	mostHeld        int
 	took            time.Duration
 }
@@ -73,4 +74,5 @@ func (t *trial) note(s *event.Snapshot) {
 		bound = *s.UpperBound
 	}
 	t.weights, t.bounds, t.mostHeld = append(t.weights, weight), append(t.bounds, bound), max(t.mostHeld, s.Held)
+	t.pairs += s.Size
 }

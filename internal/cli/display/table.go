@@ -36,6 +36,8 @@ func (t *table) appendRow(b []byte, s *event.Snapshot) []byte {
 	worth, worthHeading := s.Weight, "WEIGHT"
 	if s.Value != nil {
 		worth, worthHeading = *s.Value, "VALUE"
+	} else if s.Goal == event.Minimize {
+		worthHeading = "COST"
 	}
 	heading := fmt.Sprintf(rowFormat, fit("WINDOW ID", idColumns), spanHeading, "MATCHED", worthHeading, "UPPER BOUND", "PROVEN", "")
 	if heading != t.heading || t.rows == rowsAtMost {
@@ -64,7 +66,7 @@ func formatEnd(milliseconds int64) string {
 }
 
 func formatNumber(f float64) string {
-	if f == 0 || (f >= 1 && f < 1e8) {
+	if f == 0 || (f >= 1 && f < 1e8) || (f <= -1 && f > -1e7) {
 		return strconv.FormatFloat(f, 'f', 2, 64)
 	}
 	return strconv.FormatFloat(f, 'g', 5, 64)
@@ -79,6 +81,9 @@ func provenShare(s *event.Snapshot, worth float64) string {
 	if s.UpperBound != nil && *s.UpperBound > 0 {
 		share = max(share, ProvenShare(worth, *s.UpperBound))
 	}
+	if s.Goal != "" { // which is always met exactly
+		share = 1
+	}
 	if share == 0 || s.Size == 0 {
 		return "-"
 	}
@@ -91,7 +96,11 @@ func (t *table) appendLastMatching(b []byte) []byte {
 		return b
 	}
 	slices.SortStableFunc(edges, func(a, b event.MatchedEdge) int { return cmp.Compare(b.W, a.W) })
-	b = fmt.Appendf(b, "\nThe last matching of %s, heaviest first:\n", Text(t.last.WindowID))
+	order := "heaviest"
+	if t.last.Goal == event.Minimize {
+		order = "dearest"
+	}
+	b = fmt.Appendf(b, "\nThe last matching of %s, %s first:\n", Text(t.last.WindowID), order)
 	for _, e := range edges[:min(len(edges), listedAtMost)] {
 		ends := e.U + " – " + e.V
 		if len(e.Vertices) > 0 {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"github.com/slidematch/slidematch/event"
@@ -17,7 +18,10 @@ import (
 const mostAtOnce = 4000
 
 // Source is an edgefile.Reader.
-type Source interface{ Next(*input.Edge) error }
+type Source interface {
+	Next(*input.Edge) error
+	Reject(*input.Refusal) error
+}
 
 // Report says what was sent.
 type Report struct {
@@ -65,6 +69,12 @@ func read(source Source, windowID string, records chan<- producer.Record, report
 			return nil
 		} else if err != nil {
 			return err
+		}
+		if math.IsInf(e.W, 0) {
+			if err := source.Reject(input.Refuse(input.BadWeight, "the weight is not a finite number; an infinite cost is no edge, and need not be sent")); err != nil {
+				return err
+			}
+			continue
 		}
 		record := producer.Record{WindowID: windowID, Edge: toEvent(e)}
 		if e.WindowID != nil {

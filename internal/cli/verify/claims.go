@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window/catalog"
@@ -15,21 +16,27 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 	if known && algorithm.Objectives != (s.Value != nil) {
 		return errors.New("it must have a value if, and only if, its algorithm takes an objective")
 	}
-	worth, what := measure(totalWeight), "weight"
+	worthOf, what := measure(totalWeight), "weight"
 	if algorithm.Unweighted {
-		worth = edgeCount
+		worthOf = edgeCount
 	}
-	// Sums taken in another order differ by a rounding for each term.
-	slack := 1 + 1e-12 + 1e-15*float64(len(window))
-	differ := func(a, b float64) bool { return a > b*slack || b > a*slack }
-	achieved := worth(matching)
-	if differ(s.Weight, achieved) {
+	slack := 1 + rounding(len(window))
+	achieved := worthOf(matching)
+	if math.Abs(s.Weight-achieved) > rounding(len(window))*max(achieved, magnitude(matching)) {
 		return fmt.Errorf("its weight is %v, but its edges add up to %v", s.Weight, achieved)
 	}
+	if s.Goal != "" {
+		return v.checkGoal(h, window, matching, s)
+	}
 	if s.Value != nil {
-		worth, what = objective(v.Objective, v.FatigueSpan), "value"
-		if achieved = worth(matching); differ(*s.Value, achieved) {
+		worthOf, what = objective(v.Objective, v.FatigueSpan), "value"
+		if achieved = worthOf(matching); *s.Value > achieved*slack || achieved > *s.Value*slack {
 			return fmt.Errorf("its value is %v, but under --objective %s its edges are worth %v", *s.Value, cmp.Or(v.Objective, "coverage"), achieved)
+		}
+	}
+	if s.Prices != nil {
+		if proven, err := v.checkPricedBound(h, window, achieved, s); proven || err != nil {
+			return err
 		}
 	}
 	if s.UpperBound == nil && s.Guarantee == nil {
@@ -39,7 +46,7 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 
 	best := achieved
 	if v.Exact {
-		rival, optimal := v.newProblem(h, window).best(worth, s.Value == nil, algorithm.Unweighted)
+		rival, optimal := v.newProblem(h, window).best(worthOf, s.Value == nil, algorithm.Unweighted)
 		best = max(best, rival)
 		v.report.compared(achieved, best, optimal)
 	} else {
@@ -52,4 +59,34 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 		return fmt.Errorf("its guarantee is %v and its %s %v, but the window has a matching of %s %v", *s.Guarantee, what, achieved, what, best)
 	}
 	return nil
+}
+
+// rounding is the share by which sums of so many terms may differ when taken in another order.
+func rounding(terms int) float64 { return 1e-12 + 1e-15*float64(terms) }
+
+// magnitude is what the rounding of a sum of weights is a share of.
+func magnitude(edges []edge) (sum float64) {
+	for _, e := range edges {
+		sum += math.Abs(e.w)
+	}
+	return sum
+}
+
+// checkPricedBound reports whether the prices prove the guarantee as well as the bound.
+func (v *verifier) checkPricedBound(h *history, window []edge, achieved float64, s *event.Snapshot) (proven bool, err error) {
+	bound, err := v.boundOf(h, window, s)
+	if err != nil {
+		return false, err
+	}
+	slack := 1 + rounding(len(window))
+	switch {
+	case bound.pairs != 0:
+		return false, errors.New("its prices count pairs, but its goal does not")
+	case s.UpperBound != nil && bound.gain > *s.UpperBound*slack:
+		return false, fmt.Errorf("its upper_bound is %v, but its prices prove only %v", *s.UpperBound, bound.gain)
+	case s.Guarantee != nil && bound.gain > *s.Guarantee*achieved*slack:
+		return false, nil // the guarantee of a folded window need not rest on its prices
+	}
+	v.report.Priced++
+	return true, nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
@@ -47,8 +48,6 @@ type edge struct {
 	tags []string
 }
 
-func (e edge) matchable() bool { return e.w > 0 && e.ends[0] != e.ends[1] }
-
 // readEdges files the edges under their window ids. If no window id is given
 // for those that name none, they are the snapshots' own.
 func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) error {
@@ -87,7 +86,9 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 	switch timed := v.extent.Timed; {
 	case len(in.More) > 0 && !hyperedges:
 		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm does not support hyperedges"}
-	case in.W > algo.MaxWeight:
+	case math.IsInf(in.W, 1) && !v.goal.Minimizes():
+		return input.RefuseInfinite()
+	case in.W > algo.MaxWeight && !math.IsInf(in.W, 1):
 		return &input.Refusal{Reason: "out_of_range", Detail: fmt.Sprintf("the weight is above %g", algo.MaxWeight)}
 	case timed && (!in.HasTime || max(in.Time, -in.Time) > farthestTime):
 		return &input.Refusal{Reason: "no_time", Detail: "the edge has no time that a time window can use; check --time-field"}

@@ -21,6 +21,9 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 		if err == nil {
 			err = h.compare(listed, e, s.Value != nil)
 		}
+		if err == nil && !v.matchable(e) {
+			err = errors.New("cannot be matched: it is a self-loop (was --bipartite in force?), or its weight gains nothing")
+		}
 		if err != nil {
 			return nil, fmt.Errorf("edge %d %w", listed.Seq, err)
 		}
@@ -73,8 +76,6 @@ func (h *history) compare(listed event.MatchedEdge, e edge, withTags bool) error
 		return fmt.Errorf("has the id %q, but in the file %q", listed.ID, e.id)
 	case (withTags || listed.Tags != nil) && !slices.Equal(listed.Tags, e.tags):
 		return fmt.Errorf("has the tags %q, but in the file %q", listed.Tags, e.tags)
-	case !e.matchable():
-		return errors.New("cannot be matched: it is a self-loop (was --bipartite in force?), or its weight is not positive")
 	}
 	return nil
 }

@@ -23,7 +23,7 @@ func (v *verifier) newProblem(h *history, window []edge) *problem {
 	numbers := map[int32]int32{}
 	ends := make([]int32, 0, 2*len(window))
 	for _, e := range window {
-		if !e.matchable() {
+		if !v.matchable(e) {
 			continue
 		}
 		for _, end := range e.ends {
@@ -44,14 +44,14 @@ func (v *verifier) newProblem(h *history, window []edge) *problem {
 func (p *problem) best(worth measure, linear, unweighted bool) (best float64, optimal bool) {
 	switch {
 	case linear && !slices.ContainsFunc(p.edges, func(e edge) bool { return len(e.ends) > 2 }):
-		return worth(p.solve(unweighted)), true
+		return worth(p.solve(algo.Goal{}, unweighted)), true
 	case len(p.edges) <= mostTried:
 		return p.tryAll(worth, 0, nil), true
 	}
 	return worth(p.greedy()), false
 }
 
-func (p *problem) solve(unweighted bool) (matching []edge) {
+func (p *problem) solve(goal algo.Goal, unweighted bool) (matching []edge) {
 	graph := make([]algo.Edge, len(p.edges))
 	for i, e := range p.edges {
 		graph[i] = algo.Edge{Pos: int64(i + 1), U: e.ends[0], V: e.ends[1], W: e.w}
@@ -59,7 +59,7 @@ func (p *problem) solve(unweighted bool) (matching []edge) {
 			graph[i].W = 1
 		}
 	}
-	for _, e := range exact.Solve(graph, func(v algo.Vertex) int { return p.room[v] }).Edges {
+	for _, e := range exact.SolveFor(graph, exact.Options{Goal: goal, Capacities: func(v algo.Vertex) int { return p.room[v] }}).Edges {
 		matching = append(matching, p.edges[e.Pos-1])
 	}
 	return matching

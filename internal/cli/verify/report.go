@@ -16,6 +16,9 @@ type Report struct {
 	// optimum. LowestShare is the least share of the optimum among them.
 	Solved      int
 	LowestShare float64
+	// Best counts the snapshots of another goal that no solving could better,
+	// and Priced those whose prices prove all that they claim.
+	Best, Priced int
 
 	unchecked []gap
 }
@@ -29,6 +32,7 @@ type gap struct {
 const (
 	nothingClaimed  = "no upper bound and no guarantee is claimed, so there was none to check"
 	notSolved       = "bound and guarantee were not checked against the optimum, because of --exact=false"
+	goalNotSolved   = "whether it is the best matching was not checked, because of --exact=false"
 	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
 	missing         = "not checked, because they are missing between the others"
 	otherWindowID   = "not checked, because the file has no edge of their window id"
@@ -68,6 +72,12 @@ func (r *Report) String() string {
 	fmt.Fprintf(&b, "  %s: each is a matching of its window, and adds up\n", counted(r.Snapshots, "snapshot"))
 	if r.Solved > 0 {
 		fmt.Fprintf(&b, "  %s: bound and guarantee hold against the optimum, of which the worst has %.2f%%\n", counted(r.Solved, "snapshot"), 100*r.LowestShare)
+	}
+	if r.Best > 0 {
+		fmt.Fprintf(&b, "  %s: no matching of the window meets the goal better\n", counted(r.Best, "snapshot"))
+	}
+	if r.Priced > 0 {
+		fmt.Fprintf(&b, "  %s: the prices prove the claims, with no solving\n", counted(r.Priced, "snapshot"))
 	}
 	for _, g := range r.unchecked {
 		fmt.Fprintf(&b, "  %s: %s\n", counted(g.snapshots, "snapshot"), g.why)

@@ -12,6 +12,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
@@ -20,12 +21,12 @@ import (
 )
 
 // Options are the settings under which the snapshots were made. An empty
-// Window, Hop, Algorithm or WindowID is taken from the snapshots.
+// Window, Hop, Algorithm, WindowID or goal is taken from the snapshots.
 type Options struct {
 	config.Matching
 	// WindowID is that of the edges which name none.
 	WindowID string
-	// Exact has each window solved, to check the upper bound and the guarantee.
+	// Exact has each window solved, to check the claims that its prices do not prove.
 	Exact bool
 	// Progress, unless nil, is told how many snapshots have been checked.
 	Progress func(snapshots int)
@@ -69,6 +70,7 @@ type verifier struct {
 	Options
 	capacities *capacity.Table
 	extent     extent
+	goal       algo.Goal
 	histories  map[string]*history
 	report     Report
 }
@@ -111,10 +113,16 @@ func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options)
 }
 
 // prepare reads the edges. Which of them count depends on the first snapshot's
-// algorithm and, for a time window, on its extent.
+// algorithm and goal and, for a time window, on its extent.
 func (v *verifier) prepare(edges Edges, first *located) (err error) {
 	if v.extent, err = newExtent(v.Matching, first); err != nil {
 		return err
+	}
+	if v.goal, err = v.Goal(); err != nil {
+		return err
+	}
+	if v.goal == (algo.Goal{}) {
+		v.goal = goalOf(&first.Snapshot)
 	}
 	algorithm, known := catalog.Find(first.Algorithm)
 	return v.readEdges(edges, first.WindowID, algorithm.Hyperedges || !known)
@@ -133,6 +141,10 @@ func (v *verifier) check(s *located) error {
 		return nil
 	case v.Algorithm != "" && s.Algorithm != v.Algorithm:
 		return fmt.Errorf("its algorithm is %q, not %q", s.Algorithm, v.Algorithm)
+	case goalOf(&s.Snapshot) != v.goal:
+		return fmt.Errorf("its goal is %s, not %s", describeGoal(goalOf(&s.Snapshot)), describeGoal(v.goal))
+	case v.Prices && s.Prices == nil:
+		return errors.New("it has no prices; was --prices in force?")
 	}
 	if complete, err := h.rebuild(s); !complete {
 		v.report.skip(baseUnseen)

@@ -44,7 +44,7 @@ type Board struct {
 
 // entry is one window id.
 type entry struct {
-	// head is the newest snapshot without its edges.
+	// head is the newest snapshot without its edges and prices.
 	head event.Snapshot
 	// revision is the board's count of snapshots when head came.
 	revision int64
@@ -160,7 +160,7 @@ func (e *entry) record(snapshot *event.Snapshot) {
 		e.history = e.history[:copy(e.history, e.history[1:])]
 	}
 	e.head = *snapshot
-	e.head.Edges = nil
+	e.head.Edges, e.head.Prices, e.head.OddSets = nil, nil, nil
 	e.history = append(e.history, point{
 		Number: snapshot.Number, End: snapshot.End, Early: snapshot.Early,
 		Score: score(snapshot), UpperBound: snapshot.UpperBound, Share: provenShare(snapshot),
@@ -175,8 +175,11 @@ func score(snapshot *event.Snapshot) float64 {
 	return snapshot.Weight
 }
 
-// provenShare is how much of the optimum a snapshot's bound proves it to have, or nil.
+// provenShare is how much of the optimum a snapshot is proven to have, or nil.
 func provenShare(snapshot *event.Snapshot) *float64 {
+	if snapshot.Goal != "" {
+		return new(1.0)
+	}
 	if snapshot.UpperBound == nil {
 		return nil
 	}

@@ -64,6 +64,8 @@ type vertexAnswer struct {
 	// Degree counts the vertex's matched edges, and Edges holds the heaviest.
 	Degree int         `json:"degree"`
 	Edges  []shownEdge `json:"edges"`
+	// Prices has one for each side on which the name has a price. It is nil if the snapshot has none.
+	Prices []event.Price `json:"prices"`
 }
 
 // selection says which edges get a card.
@@ -129,7 +131,7 @@ func (m *matching) sample() (marks []mark, stride int) {
 // there is none, of the vertices whose names contain it.
 func (m *matching) find(search string) (found []int, whole bool) {
 	if search != "" {
-		if found = m.filter(func(name string) bool { return name == search }); len(found) > 0 {
+		if found = m.filter(func(name string) bool { return name == search }); len(found) > 0 || len(m.pricesOf(search)) > 0 {
 			return found, true
 		}
 	}
@@ -147,7 +149,7 @@ func (m *matching) filter(fits func(name string) bool) []int {
 }
 
 func (m *matching) partners(name string, edges []int) *vertexAnswer {
-	answer := &vertexAnswer{Name: name, Edges: []shownEdge{}}
+	answer := &vertexAnswer{Name: name, Edges: []shownEdge{}, Prices: m.pricesOf(name)}
 	for _, i := range edges {
 		if m.changes[i] == removed {
 			continue
@@ -157,6 +159,16 @@ func (m *matching) partners(name string, edges []int) *vertexAnswer {
 		}
 	}
 	return answer
+}
+
+func (m *matching) pricesOf(name string) []event.Price {
+	prices := m.prices[:0:0]
+	for _, price := range m.prices {
+		if price.Vertex == name {
+			prices = append(prices, price)
+		}
+	}
+	return prices
 }
 
 func (m *matching) rivals(of int) []shownEdge {

@@ -28,6 +28,8 @@ type matching struct {
 	current, lost []event.MatchedEdge
 	changes       []change
 	last          int64
+	// prices is nil unless the snapshot has them.
+	prices []event.Price
 	// previousLast is the highest seq of the snapshot before, or nil if that is unknown.
 	previousLast *int64
 	bytes        int
@@ -38,7 +40,7 @@ type matching struct {
 
 // newMatching compares snapshot with previous, which may be nil.
 func newMatching(snapshot *event.Snapshot, previous *matching) *matching {
-	m := &matching{current: snapshot.Edges, changes: make([]change, len(snapshot.Edges)), last: snapshot.Last}
+	m := &matching{current: snapshot.Edges, changes: make([]change, len(snapshot.Edges)), last: snapshot.Last, prices: snapshot.Prices}
 	if previous != nil {
 		m.previousLast = new(previous.last)
 		m.compare(previous.current)
@@ -47,6 +49,10 @@ func newMatching(snapshot *event.Snapshot, previous *matching) *matching {
 	m.bytes = overhead + (cap(m.current)+cap(m.lost))*int(unsafe.Sizeof(event.MatchedEdge{})) + cap(m.changes)
 	for i := range m.changes {
 		m.bytes += int(unsafe.Sizeof(int32(0))) + textBytes(m.edge(i))
+	}
+	m.bytes += cap(m.prices) * int(unsafe.Sizeof(event.Price{}))
+	for i := range m.prices {
+		m.bytes += len(m.prices[i].Vertex) + stringRounding
 	}
 	m.heaviestFirst = sync.OnceValue(m.sortByWeight)
 	return m
@@ -99,14 +105,17 @@ func (m *matching) sortByWeight() []int32 {
 	return order
 }
 
+// stringRounding is about what the allocator adds to a string.
+const stringRounding = 8
+
 // textBytes estimates the heap that an edge's strings take.
 func textBytes(edge *event.MatchedEdge) int {
-	const header, rounding = 16, 8
-	n := len(edge.U) + len(edge.V) + len(edge.ID) + 3*rounding
+	const header = 16
+	n := len(edge.U) + len(edge.V) + len(edge.ID) + 3*stringRounding
 	for _, texts := range [][]string{edge.Vertices, edge.Tags} {
 		n += cap(texts) * header
 		for _, text := range texts {
-			n += len(text) + rounding
+			n += len(text) + stringRounding
 		}
 	}
 	return n

@@ -18,6 +18,7 @@ func TestPage(t *testing.T) {
 		"follows":    pageFollowsChanges,
 		"names":      pageTreatsNamesAsText,
 		"kinds":      pageShowsEveryKindOfSnapshot,
+		"prices":     pageShowsCostsAndPrices,
 		"extremes":   pageDrawsExtremeNumbers,
 		"narrow":     pageDrawsAtAnyWidth,
 		"large":      pageCopesWithSize,
@@ -111,6 +112,33 @@ func pageShowsEveryKindOfSnapshot(browser context.Context, t *testing.T) {
 	p.awaitText(".card .side", "3 more")
 	p.enter("#vertex-search", "van")
 	p.awaitText("#answer", "van is matched with ada and bea (weight 9); cy (weight 4).")
+}
+
+func pageShowsCostsAndPrices(browser context.Context, t *testing.T) {
+	board := NewBoard(roomy)
+	offers := snapshotOf("a", 1, pair(1, "7", "ann", 5), pair(2, "bob", "7", 4))
+	offers.Prices = []event.Price{{Vertex: "7", Side: "u", Price: 3.2}, {Vertex: "7", Side: "v", Price: 4}, {Vertex: "cy", Side: "u", Price: 1}}
+	costs := snapshotOf("b", 1, pair(1, "cab", "dee", -2), pair(2, "van", "eve", 0))
+	costs.Goal, costs.UpperBound, costs.Guarantee = event.Minimize, nil, nil
+	costs.Prices = []event.Price{{Vertex: "dee", Pairs: 1, Price: -212}}
+	board.Add(offers)
+	board.Add(costs)
+
+	p := open(browser, t, board)
+	p.awaitText("#window-id", "a")
+	for search, want := range map[string]string{
+		"7":   "Its price is 3.2 on the u side and 4 on the v side. A new offer is worth its weight,",
+		"bob": "bob is matched with 7 (weight 4). Its price is 0.",
+		"cy":  "cy has no partner now. Its price is 1.",
+	} {
+		p.enter("#vertex-search", search)
+		p.awaitText("#answer", want)
+	}
+	p.click(`#windows [data-key="b"]`)
+	p.awaitText(".figure", "100%|-2|Most pairs|2")
+	p.awaitText("#history-note", "the cost is -2.")
+	p.enter("#vertex-search", "dee")
+	p.awaitText("#answer", "dee is matched with cab (cost -2). Its price is 1 pair less 212. A new offer is worth 1 pair less its cost,")
 }
 
 func pageDrawsExtremeNumbers(browser context.Context, t *testing.T) {

@@ -46,12 +46,17 @@ func TrySetWeight(e *input.Edge, text []byte) bool {
 	return ok
 }
 
-// SetWeight reads e's weight.
+// SetWeight reads e's weight, which may be +Inf.
 func SetWeight(e *input.Edge, text []byte) *input.Refusal {
 	if TrySetWeight(e, text) {
 		return nil
 	}
-	if _, ok := Number(text); ok {
+	number, ok := Number(text)
+	if math.IsInf(number, 1) || Infinite(text) {
+		e.W = math.Inf(1)
+		return nil
+	}
+	if ok {
 		return input.Refuse(input.WeightTooLarge, "the weight %s is beyond ±%g; scale the weights down", input.Quote(text), algo.MaxWeight)
 	}
 	return input.Refuse(input.BadWeight, "the weight %s is not a finite number; if the weight is elsewhere, give --weight-field", input.Quote(text))

@@ -45,6 +45,12 @@ func anyNumber(text []byte) (float64, bool) {
 	return number, err == nil || errors.Is(err, strconv.ErrRange)
 }
 
+// Infinite reports whether a text is a word for positive infinity.
+func Infinite(text []byte) bool {
+	text = bytes.TrimPrefix(text, []byte("+"))
+	return bytes.EqualFold(text, []byte("inf")) || bytes.EqualFold(text, []byte("infinity")) || string(text) == "∞"
+}
+
 // Whole returns the digits of a whole number, without the ".0" that a data frame gives it.
 func Whole(text []byte) (digits []byte, ok bool) {
 	for i, c := range text {

@@ -89,7 +89,7 @@ func readings(text []byte) (withPoint, withComma bool) {
 
 func isNumber(cell string) bool {
 	withPoint, withComma := readings([]byte(cell))
-	return withPoint || withComma
+	return withPoint || withComma || edgebuild.Infinite([]byte(cell))
 }
 
 // findDecimalMark goes by the numbers that have only one reading.
@@ -134,7 +134,7 @@ func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 	var ok bool
 	if r.scratch, ok = plainNumber(r.scratch[:0], text, cmp.Or(r.mark, '.')); ok {
 		text = r.scratch
-	} else if isNumber(string(text)) {
+	} else if withPoint, withComma := readings(text); withPoint || withComma {
 		return input.Refuse(input.BadWeight, "the weight %s does not have the decimal mark of the others, %q; --decimal sets it", input.Quote(text), r.mark)
 	}
 	if refusal := edgebuild.SetWeight(e, text); refusal != nil {

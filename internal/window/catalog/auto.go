@@ -7,12 +7,17 @@ import (
 
 var automatic = []Algorithm{{
 	Name:       "auto",
-	Problem:    "weighted, capacities",
-	Guarantee:  "2(1+ε), or 3+O(ε) when folded with many hops",
+	Problem:    "weighted or least cost, capacities",
+	Guarantee:  "1/(1−gap); folded, 2(1+ε) or 3+O(ε)",
 	Memory:     "keep edges, then a few for each vertex and hop",
 	Capacities: true,
-	Reads:      []string{"epsilon", "keep"},
+	Goals:      true,
+	Prices:     true,
+	Reads:      []string{"gap", "epsilon", "keep"},
 	New: func(p Params) (algo.Matcher, error) {
-		return asMatcher(auto.New(auto.Options{Epsilon: p.Epsilon, Keep: p.Keep, Starts: p.Starts, Capacities: p.Capacities}))
+		return asMatcher(auto.New(auto.Options{
+			Gap: p.Gap, Exact: p.Gap == 0, Epsilon: p.Epsilon, Keep: p.Keep, Starts: p.Starts,
+			Capacities: p.Capacities, Goal: p.Goal, Prices: p.Prices,
+		}))
 	},
 }}

@@ -18,6 +18,10 @@ type Params struct {
 	Length int64
 	// Capacities is nil when every capacity is 1.
 	Capacities algo.Capacities
+	Goal       algo.Goal
+	Prices     bool
+	// FirstLayout asks for a saved form that the first release can read.
+	FirstLayout bool
 }
 
 // Algorithm describes one algorithm.
@@ -30,6 +34,8 @@ type Algorithm struct {
 	Unweighted bool
 	// Capacities, Hyperedges and Objectives say what it handles beyond plain matching.
 	Capacities, Hyperedges, Objectives bool
+	// Goals and Prices say whether it heeds those [Params].
+	Goals, Prices bool
 	// Reads names the flags of config.Tuning that it uses.
 	Reads []string
 

@@ -7,9 +7,16 @@ import (
 
 var exactlyFinished = []Algorithm{{
 	Name:       "exact",
-	Problem:    "weighted b-matching",
+	Problem:    "weighted or least cost, capacities",
 	Guarantee:  "1",
 	Memory:     "the window",
 	Capacities: true,
-	New:        func(p Params) (algo.Matcher, error) { return exact.New(p.Capacities), nil },
+	Goals:      true,
+	Prices:     true,
+	New: func(p Params) (algo.Matcher, error) {
+		if p.FirstLayout {
+			return exact.New(p.Capacities), nil
+		}
+		return exact.NewFor(exact.Options{Goal: p.Goal, Capacities: p.Capacities, Prices: p.Prices}), nil
+	},
 }}

@@ -8,7 +8,8 @@
  * @typedef {{seq: number, w: number, change: Change}} Mark
  * @typedef {Mark & {vertices: string[], id?: string, tags?: string[]}} Edge
  * @typedef {{edge: Edge, rivals: Edge[]}} Card
- * @typedef {{name: string, degree: number, edges: Edge[]}} Vertex
+ * @typedef {{side?: string, pairs?: number, price: number}} Price
+ * @typedef {{name: string, degree: number, edges: Edge[], prices: Price[] | null}} Vertex
  */
 
 /**
@@ -21,6 +22,8 @@
  * @property {number} [start]
  * @property {number} [end]
  * @property {string} algorithm
+ * @property {"most-pairs" | "minimize"} [goal]
+ * @property {number} [unmatched_cost]
  * @property {number} weight
  * @property {number} [value]
  * @property {number | null} upper_bound

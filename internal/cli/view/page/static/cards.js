@@ -4,6 +4,7 @@
 import { changes } from "./api.js";
 import { byId, html, show, showKeepingFocus, svg } from "./dom.js";
 import { amount, count, counted, visible } from "./format.js";
+import { describePrices, termsOf } from "./goal.js";
 
 const rowHeight = 24;
 const [leftEnd, rightEnd, linkWidth] = [7, 57, 64];
@@ -16,7 +17,7 @@ const rowsAtMost = 8;
  */
 export function showCards(snapshot, drawing, search) {
   for (const change of changes) show(byId(`count-${change}`), drawing ? count(drawing.counts[change]) : "");
-  show(byId("answer"), ...answer(drawing, search));
+  show(byId("answer"), ...answer(snapshot, drawing, search));
   showKeepingFocus(byId("cards"), (drawing?.cards ?? []).map((card) => newCard(card, snapshot, drawing?.vertex?.name)));
 }
 
@@ -24,29 +25,32 @@ export function showCards(snapshot, drawing, search) {
 const named = (name) => html("bdi", {}, visible(name));
 
 /**
+ * @param {Snapshot} snapshot
  * @param {Drawing | null} drawing
  * @param {string} search
  * @returns {(Node | string)[]}
  */
-function answer(drawing, search) {
+function answer(snapshot, drawing, search) {
   if (!drawing) return ["These edges were evicted to save memory, and return with the next snapshot. Raise --view-memory to keep more."];
-  if (drawing.vertex) return partners(drawing.vertex);
+  const { vertex } = drawing;
+  if (vertex) return [...partners(vertex, termsOf(snapshot).noun), vertex.prices ? describePrices(snapshot, vertex.prices) : ""];
   const { total } = drawing.paging;
   if (search !== "") return [`${total === 0 ? "No edge here has" : `${counted(total, "edge")} with`} a vertex whose name contains `, named(search), "."];
   if (total === 0) return ["There are no such edges in this snapshot."];
-  return [`Heaviest first. ${drawing.previous_last === null ? "Changes show from the next snapshot on" : "Changes are since the snapshot before"}. Pick a name to follow it.`];
+  return [`${termsOf(snapshot).most} first. ${drawing.previous_last === null ? "Changes show from the next snapshot on" : "Changes are since the snapshot before"}. Pick a name to follow it.`];
 }
 
 /**
  * @param {Vertex} vertex
+ * @param {string} noun
  * @returns {(Node | string)[]}
  */
-function partners({ name, degree, edges }) {
+function partners({ name, degree, edges }, noun) {
   if (degree === 0) return [named(name), " has no partner now."];
   const told = edges.flatMap((edge, i) => [
     i === 0 ? "" : "; ",
     ...edge.vertices.toSpliced(edge.vertices.indexOf(name), 1).flatMap((other, j) => [j === 0 ? "" : " and ", named(other)]),
-    ` (weight ${amount(edge.w)})`,
+    ` (${noun} ${amount(edge.w)})`,
   ]);
   return [named(name), " is matched with ", ...told, degree > edges.length ? `; and in ${counted(degree - edges.length, "more edge")}.` : "."];
 }
@@ -63,7 +67,7 @@ function newCard(card, snapshot, sought) {
   return html("li", { class: `card ${edge.change}` },
     html("p", { class: "title" },
       html("span", { class: `key ${edge.change}` }, edge.change),
-      html("span", {}, `weight ${amount(edge.w)}`),
+      html("span", {}, `${termsOf(snapshot).noun} ${amount(edge.w)}`),
       html("span", { class: "name", title: label }, label)),
     ladder(card, sought),
     html("p", { class: "fate name", title: fate(card, snapshot) + tags }, fate(card, snapshot) + tags));
@@ -73,15 +77,15 @@ function newCard(card, snapshot, sought) {
  * @param {Card} card
  * @param {Snapshot} snapshot
  */
-function fate({ edge, rivals }, { first }) {
-  const weights = `weight ${rivals.map((rival) => amount(rival.w)).join(" and ")}`;
+function fate({ edge, rivals }, snapshot) {
+  const weights = `${termsOf(snapshot).noun} ${rivals.map((rival) => amount(rival.w)).join(" and ")}`;
   switch (edge.change) {
     case "kept":
       return "unchanged";
     case "added":
       return rivals.length > 0 ? `takes over from ${weights}` : "newly matched";
     case "removed":
-      if (edge.seq < first) return "slid out of the window";
+      if (edge.seq < snapshot.first) return "slid out of the window";
       return rivals.length > 0 ? `makes way for ${weights}` : "no longer matched";
   }
 }

@@ -6,6 +6,7 @@
 import { at, caption, levels, linear, margin, roundSteps } from "./axes.js";
 import { byId, show, svg } from "./dom.js";
 import { amount, brief, count, moment, percent } from "./format.js";
+import { termsOf } from "./goal.js";
 
 const plot = byId("history");
 const shareBand = { height: 34, above: 30 };
@@ -19,7 +20,8 @@ let picked = null;
 /** @param {Detail} detail */
 export function showHistory({ history, snapshot }) {
   points = history;
-  scoreName = snapshot.value === undefined ? "weight" : "value";
+  scoreName = snapshot.value === undefined ? termsOf(snapshot).noun : "value";
+  show(byId("history-title"), snapshot.goal ? `Total ${scoreName}` : "Weight against upper bound");
   show(byId("score-key"), scoreName);
   draw();
 }
@@ -48,7 +50,7 @@ function draw() {
     svg("circle", { class: focus.early ? "spot early" : "spot", cx: x(focus.snapshot), cy: y(focus.score), r: 3.5 }),
     ...(points.length > 1 ? [caption(margin.left, height - 4, "start", when(points[0]))] : []),
     caption(width - margin.right, height - 4, "end", when(points[points.length - 1])));
-  plot.ariaLabel = `Plot of ${scoreName} and upper bound over ${points.length} snapshots. The arrow keys step through them.`;
+  plot.ariaLabel = `Plot of ${scoreName}${bounded ? " and upper bound" : ""} over ${points.length} snapshots. The arrow keys step through them.`;
   byId("bound-key").hidden = !bounded;
   show(byId("history-note"), describe(focus));
 }

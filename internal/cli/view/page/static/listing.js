@@ -19,7 +19,7 @@ export function showListing(listing, selected) {
   list.querySelectorAll("a").forEach((link, i) => {
     const row = listing.windows[i];
     link.ariaCurrent = String(row.id === selected);
-    show(link.children[1], row.share === null ? "no bound" : `≥ ${percent(row.share)}`);
+    show(link.children[1], row.share === null ? "no bound" : `${row.share < 1 ? "≥ " : ""}${percent(row.share)}`);
     show(link.children[2], counted(row.size, "matched edge"));
   });
   show(byId("known"), count(listing.known));

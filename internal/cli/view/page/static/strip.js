@@ -6,6 +6,7 @@ import { changes } from "./api.js";
 import { at, caption, levels, linear, margin, roundSteps } from "./axes.js";
 import { byId, show, svg } from "./dom.js";
 import { brief, count } from "./format.js";
+import { termsOf } from "./goal.js";
 
 /** @type {Record<Change, string>} */
 const shapes = { kept: "h0", added: "m0 -3.4l3 5.4h-6z", removed: "m-2.3 -2.3l4.6 4.6m0 -4.6l-4.6 4.6" };
@@ -15,14 +16,16 @@ const top = margin.top + 16;
  * @param {Snapshot} snapshot
  * @param {Drawing} drawing
  */
-export function showStrip({ first, last }, { marks, stride, counts, vertex, previous_last: previousLast }) {
+export function showStrip(snapshot, { marks, stride, counts, vertex, previous_last: previousLast }) {
+  const { first, last } = snapshot;
+  const { noun, more } = termsOf(snapshot);
   const plot = byId("strip");
   const { clientWidth: width, clientHeight: height } = plot;
   const floor = height - margin.bottom;
   const right = width - margin.right;
-  plot.ariaLabel = `Plot of the matching by age and weight: ${changes.map((change) => `${count(counts[change])} ${change}`).join(", ")}.`;
+  plot.ariaLabel = `Plot of the matching by age and ${noun}: ${changes.map((change) => `${count(counts[change])} ${change}`).join(", ")}.`;
   const sampled = stride === 1 ? "Each mark is a matched edge" : `One matched edge in ${stride} is drawn`;
-  show(byId("strip-note"), marks.length === 0 ? "Nothing is matched." : `${sampled}. The heavier it is, the higher it sits.`);
+  show(byId("strip-note"), marks.length === 0 ? "Nothing is matched." : `${sampled}. The ${more} it is, the higher it sits.`);
   // A plot has no size while it is hidden, and for a moment during a resize.
   if (marks.length === 0 || right <= margin.left || floor <= top) {
     plot.replaceChildren();

@@ -1,6 +1,7 @@
 /** @import { Detail, Snapshot } from "./api.js" */
 import { byId, html, show } from "./dom.js";
 import { amount, count, counted, moment, percent, visible } from "./format.js";
+import { describeGoal } from "./goal.js";
 
 /** @param {Detail} detail */
 export function showSummary({ snapshot, share }) {
@@ -9,16 +10,25 @@ export function showSummary({ snapshot, share }) {
   const passes = snapshot.passes ? `, ${count(snapshot.passes)}-pass` : "";
   show(byId("extent"), `snapshot ${count(snapshot.snapshot)} · ${extent(snapshot)} · algorithm ${visible(snapshot.algorithm)}${passes}`);
 
-  const { value, weight, upper_bound: bound } = snapshot;
+  const { value, weight } = snapshot;
   show(byId("figures"),
     quality(snapshot, share),
     value === undefined
-      ? figure("Weight", amount(weight), "the sum of the matched edges")
+      ? figure(snapshot.goal === "minimize" ? "Cost" : "Weight", amount(weight), "the sum of the matched edges")
       : figure("Value", amount(value), `by the objective; the weight is ${amount(weight)}`),
-    bound === null
-      ? figure("Upper bound", "none", "this algorithm gives no bound")
-      : figure("Upper bound", amount(bound), "no matching can exceed this"),
+    boundOrGoal(snapshot),
     figure("Matched edges", count(snapshot.size), `with ${counted(snapshot.held, "edge")} held in memory`));
+}
+
+/** @param {Snapshot} snapshot */
+function boundOrGoal(snapshot) {
+  if (snapshot.goal) {
+    const { name, remark } = describeGoal(snapshot);
+    return figure("Goal", name, remark);
+  }
+  return snapshot.upper_bound === null
+    ? figure("Upper bound", "none", "this algorithm gives no bound")
+    : figure("Upper bound", amount(snapshot.upper_bound), "no matching can exceed this");
 }
 
 /** @param {Snapshot} snapshot */

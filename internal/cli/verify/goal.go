@@ -1,0 +1,97 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/event"
+)
+
+func goalOf(s *event.Snapshot) algo.Goal {
+	switch {
+	case s.Goal == event.MostPairs:
+		return algo.Goal{Aim: algo.MostPairs}
+	case s.Goal == event.Minimize && s.UnmatchedCost != nil:
+		return algo.Goal{Aim: algo.GreatestSaving, UnmatchedCost: *s.UnmatchedCost}
+	case s.Goal == event.Minimize:
+		return algo.Goal{Aim: algo.LeastCost}
+	}
+	return algo.Goal{}
+}
+
+func describeGoal(goal algo.Goal) string {
+	return map[algo.Aim]string{
+		algo.GreatestWeight: "the greatest weight",
+		algo.MostPairs:      "--most-pairs",
+		algo.LeastCost:      "--minimize",
+		algo.GreatestSaving: fmt.Sprint("--minimize --unmatched-cost ", goal.UnmatchedCost),
+	}[goal.Aim]
+}
+
+// worth is what a goal maximises: first the pairs, and then the gain.
+type worth struct {
+	pairs, gain float64
+	// magnitude adds up the sizes of the gain's terms, since its rounding is a share of that.
+	magnitude float64
+}
+
+func (w worth) plus(other worth, times float64) worth {
+	return worth{w.pairs + times*other.pairs, w.gain + times*other.gain, w.magnitude + math.Abs(times)*other.magnitude}
+}
+
+// exceeds allows for the rounding of sums of so many terms.
+func (w worth) exceeds(other worth, terms int) bool {
+	return w.pairs > other.pairs || w.pairs == other.pairs && w.gain-other.gain > rounding(terms)*(w.magnitude+other.magnitude)
+}
+
+func (v *verifier) worthOf(edges ...edge) (sum worth) {
+	for _, e := range edges {
+		one := worth{gain: e.w, magnitude: math.Abs(e.w) + math.Abs(v.goal.UnmatchedCost)}
+		switch v.goal.Aim {
+		case algo.GreatestWeight:
+		case algo.MostPairs:
+			one.pairs = 1
+		case algo.LeastCost:
+			one.pairs, one.gain = 1, -e.w
+		case algo.GreatestSaving:
+			one.gain = v.goal.UnmatchedCost - e.w
+		}
+		sum = sum.plus(one, 1)
+	}
+	return sum
+}
+
+func (v *verifier) matchable(e edge) bool {
+	w := v.worthOf(e)
+	return e.ends[0] != e.ends[1] && !math.IsInf(e.w, 0) && (w.pairs > 0 || w.gain > 0)
+}
+
+// checkGoal checks that no matching is better, under a goal other than the greatest weight.
+func (v *verifier) checkGoal(h *history, window, matching []edge, s *event.Snapshot) error {
+	achieved := v.worthOf(matching...)
+	switch {
+	case v.goal == algo.Goal{}:
+		return fmt.Errorf("its goal, %q, is unknown", s.Goal)
+	case s.UpperBound != nil || s.Guarantee != nil:
+		return errors.New("it has an upper_bound or a guarantee, which mean nothing under its goal")
+	case s.Prices != nil:
+		bound, err := v.boundOf(h, window, s)
+		if err == nil && bound.exceeds(achieved, len(window)) {
+			err = fmt.Errorf("its prices do not prove it the best: it has %v pairs that gain %v, and they allow %v that gain %v",
+				achieved.pairs, achieved.gain, bound.pairs, bound.gain)
+		}
+		v.report.Priced++
+		return err
+	case !v.Exact:
+		v.report.skip(goalNotSolved)
+		return nil
+	}
+	if best := v.newProblem(h, window).solve(v.goal, false); v.worthOf(best...).exceeds(achieved, len(window)) {
+		return fmt.Errorf("it has %s of weight %v, but under %s the window has a better matching, with %s of weight %v",
+			counted(len(matching), "pair"), s.Weight, describeGoal(v.goal), counted(len(best), "pair"), totalWeight(best))
+	}
+	v.report.Best++
+	return nil
+}
