@@ -46,6 +46,8 @@ type Graph struct {
 	// expiry touches no list.
 	arcs     [][]arc
 	auctions []*Auction // told of every change
+	// slid is set once edges has been rid of expired ones.
+	slid bool
 }
 
 // Len counts the edges.
@@ -141,6 +143,9 @@ func (g *Graph) withRoom(arcs []arc) []arc {
 	return append(slices.Grow([]arc(nil), len(live)+max(len(live)/4, min(len(live), 16))+2), live...)
 }
 
+// mostDoubled is the size beyond which spare room costs more than copying does.
+const mostDoubled = 1 << 18
+
 // makeRoom drops the expired edges, and resizes the store if that frees too little or shrink is set.
 func (g *Graph) makeRoom(shrink bool) {
 	if g.base > math.MaxInt32 {
@@ -149,9 +154,14 @@ func (g *Graph) makeRoom(shrink bool) {
 	words := g.expired() / 64
 	rest := g.edges[words*64:]
 	room := g.edges[:0]
-	if len(rest) >= cap(room)-cap(room)/16 || shrink {
-		room = make([]edge, 0, len(rest)+max(len(rest)/6, min(len(rest)/2, 1024))+16)
+	// A window that is filling doubles, and gives the excess back when it begins to slide.
+	switch snug := len(rest) + max(len(rest)/6, min(len(rest)/2, 1024)) + 16; {
+	case words == 0 && !g.slid && !shrink:
+		room = make([]edge, 0, max(snug, min(2*len(rest), mostDoubled)))
+	case len(rest) >= cap(room)-cap(room)/16 || shrink || !g.slid && cap(room) > snug+snug/4:
+		room = make([]edge, 0, snug)
 	}
+	g.slid = g.slid || words > 0
 	g.edges = room[:len(rest)]
 	copy(g.edges, rest)
 	g.base += edgeID(words * 64)
