@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
 func TestGoals(t *testing.T) {
@@ -36,6 +37,16 @@ func TestGoals(t *testing.T) {
 			}
 			slidematch(t, printed, "verify "+flags, file, "-").ok(t)
 		}
+	}
+}
+
+func TestTheLeastCostOfTheOffersIsProven(t *testing.T) {
+	offers := shareddata.Path(t, "dispatch/offers.csv.gz")
+	const flags = " --window 5m --hop 1m --minimize"
+	printed := slidematch(t, "", "match --prices"+flags, offers).ok(t)
+	want := fmt.Sprintf("%d snapshots: the prices prove", len(parseSnapshots(t, printed)))
+	if report := slidematch(t, printed, "verify --exact=false"+flags, offers, "-").ok(t); !strings.Contains(report, want) {
+		t.Errorf("got %swant %q", report, want)
 	}
 }
 

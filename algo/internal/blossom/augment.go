@@ -12,7 +12,7 @@ type detour struct {
 
 // augment flips the trail from the end of the search to the root.
 func (f *forest) augment() {
-	out, v, matched := f.end.arc, f.end.vertex, f.end.takes
+	out, v, matched := f.ending.arc, f.ending.vertex, f.ending.takes
 	if out != none {
 		v, matched = f.tail(out), f.matched(out)
 		f.addDetour(f.around(f.head(out)), out^1, matched)

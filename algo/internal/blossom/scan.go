@@ -53,7 +53,7 @@ func (f *forest) scanUnmatched(v int32) {
 		case other.label == outer:
 			f.add(time, task{n.arc, followArc})
 		case other.room > 0:
-			if f.deadline, f.end = time, (ending{arc: n.arc}); time == f.now {
+			if f.deadline, f.ending = time, (ending{arc: n.arc}); time == f.now {
 				return
 			}
 		case f.offer(n, offerTime):
@@ -107,7 +107,7 @@ func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
 	switch label := f.labelOf(n.head); {
 	case !time.less(f.deadline) || label == outer || label == inner && b == nil:
 	case b == nil && !matched && f.nodes[n.head].room > 0, b != nil && b.base == none:
-		f.deadline, f.end = time, ending{arc: n.arc}
+		f.deadline, f.ending = time, ending{arc: n.arc}
 	case b != nil && b.base == n.arc^1:
 		f.add(time, task{n.arc, followArc})
 	case f.offer(n, time.minus(f.price(n.head))):

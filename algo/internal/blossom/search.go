@@ -15,7 +15,7 @@ type forest struct {
 	roots []int32
 
 	root      int32
-	end       ending // at the deadline
+	ending    ending // at the deadline
 	unscanned []int32
 	scanned   int
 	// mostLoad is the highest load that has been scanned.
@@ -52,7 +52,7 @@ const scansPerSeat = 8
 // It gives up after about so many scans, though the prices keep what they have moved.
 func (f *forest) search(root int32, scans int) (ended bool) {
 	f.restart(f.price(root))
-	f.root, f.end, f.mostLoad = root, ending{arc: none, vertex: root}, 0
+	f.root, f.ending, f.mostLoad = root, ending{arc: none, vertex: root}, 0
 	if b := f.around(root); b != nil {
 		f.labelBlossom(b, outer, none)
 	} else {
@@ -97,7 +97,7 @@ func (f *forest) labelVertex(v int32, to label, entry arc) {
 		return
 	}
 	if n.price.less(f.deadline) {
-		f.deadline, f.end = n.price, ending{arc: none, vertex: v}
+		f.deadline, f.ending = n.price, ending{arc: none, vertex: v}
 	}
 	f.unscanned = append(f.unscanned, v)
 }
@@ -117,7 +117,7 @@ func (f *forest) labelBlossom(b *blossom, to label, entry arc) {
 // openMember prepares to scan a vertex that has just come to lie in an outer blossom.
 func (f *forest) openMember(v int32) {
 	if time := f.now.plus(f.price(v)); time.less(f.deadline) {
-		f.deadline, f.end = time, ending{arc: none, vertex: v}
+		f.deadline, f.ending = time, ending{arc: none, vertex: v}
 	}
 	f.unscanned = append(f.unscanned, v)
 }
@@ -237,7 +237,7 @@ func (f *forest) openChild(c child) {
 	case n.label == inner:
 		f.openMember(v)
 	case n.room > 1 || n.room == 1 && v != f.root:
-		f.deadline, f.end = f.now, ending{arc: none, vertex: v, takes: true}
+		f.deadline, f.ending = f.now, ending{arc: none, vertex: v, takes: true}
 	case f.lists[v].load > 1 || f.lists[v].load == 1 && v == f.root:
 		f.unscanned = append(f.unscanned, ^v)
 	}

@@ -30,7 +30,9 @@ type Options struct {
 type Solver struct {
 	options Options
 	store
-	repairer
+	forest
+	// doubtful links may have a negative slack.
+	doubtful []int32
 
 	scale scale
 	// stale is set while the scale does not fit the weights. There are then
