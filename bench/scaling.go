@@ -8,27 +8,21 @@ import (
 
 // hops compares the cost of a snapshot at two hops, and counts the memory.
 func (b *bench) hops() error {
-	heading("workload", "faster at hop 1/1000", "with the matching listed", "bytes for each edge held", "for each edge of the window")
+	heading("workload", "faster at hop 1/1000", "bytes for each edge held", "for each edge of the window")
 	for _, w := range b.workloads {
-		at := func(hop int64, list bool) trial {
+		at := func(hop int64) trial {
 			return onCPU(func() {
 				m := newMatcher("auto", w, hop)
-				slide(m, w, hop, func() {
-					if list {
-						m.Match()
-					}
-				})
+				slide(m, w, hop, func() { m.Match() })
 			})
 		}
 		fine := w.window / 1000
-		seconds, err := b.medians(min(b.runs, 3), at(w.hop(), false), at(fine, false), at(w.hop(), true), at(fine, true))
+		seconds, err := b.medians(min(b.runs, 3), at(w.hop()), at(fine))
 		if err != nil {
 			return err
 		}
-		moreSnapshots := float64(w.hop() / fine)
 		bytes, held := memory(w)
-		row(w.name, times(moreSnapshots*seconds[0]/seconds[1]), times(moreSnapshots*seconds[2]/seconds[3]),
-			figure(bytes/held), figure(bytes/float64(w.window)))
+		row(w.name, times(float64(w.hop()/fine)*seconds[0]/seconds[1]), figure(bytes/held), figure(bytes/float64(w.window)))
 	}
 	return nil
 }
