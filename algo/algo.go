@@ -110,6 +110,10 @@ type Settler interface {
 // Editor is a Settler whose window can also change in the middle.
 type Editor interface {
 	Settler
+	// AppendAt appends the positions of a vertex's edges, in no particular order.
+	AppendAt(positions []int64, v Vertex) []int64
+	// AppendBetween appends those of the edges between two vertices.
+	AppendBetween(positions []int64, u, v Vertex) []int64
 	// Remove takes out the edge at a position, and reports whether it was held.
 	Remove(pos int64) bool
 	// RemoveVertex takes out every edge of a vertex.

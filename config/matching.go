@@ -29,12 +29,32 @@ type Matching struct {
 
 	Grace   string `env:"GRACE" envDefault:"0s" section:"Window" help:"how far out of time order an edge may arrive and still count; snapshots are delayed by as much"`
 	MaxJump string `env:"MAX_JUMP" help:"how far a single edge may move event time forward; window plus grace by default"`
+	Late    string `env:"LATE" oneof:"refuse keep" help:"what becomes of a late edge whose time is still in the window; keep under --removals, and otherwise refuse by default"`
+
+	Removal
 
 	Changes   bool `env:"CHANGES" envDefault:"false" section:"Output" help:"publish only the edges added and removed since the last snapshot"`
 	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
 	Prices    bool `env:"PRICES" envDefault:"false" help:"publish the prices of the vertices, with which anyone can check the bound"`
 
 	Tuning
+}
+
+// Removal says whether records may remove and replace edges.
+type Removal struct {
+	Removals  bool   `env:"REMOVALS" envDefault:"false" section:"Matching" help:"obey the ops remove and leave, and a database's updates and deletes; an edge replaces the one with its id"`
+	ReplaceBy string `env:"REPLACE_BY" envDefault:"id" oneof:"id pair" help:"with --removals, pair makes an edge also replace the others of its pair"`
+}
+
+// ReplacesPairs reports whether an edge replaces the others of its pair.
+func (r *Removal) ReplacesPairs() bool { return r.ReplaceBy == "pair" }
+
+// Check refuses replacement without removals.
+func (r *Removal) Check() error {
+	if r.ReplacesPairs() && !r.Removals {
+		return &Error{Flag: "replace-by", Problem: "edges replace each other only under --removals; add that"}
+	}
+	return nil
 }
 
 // Extent is the size and the pace of a window: in edges or, if Timed, in milliseconds.
@@ -46,10 +66,14 @@ type Extent struct {
 	Hop int64
 	// Grace and MaxJump are 0 unless Timed.
 	Grace, MaxJump int64
+	// KeepsLate is set if a late edge counts for as long as its time is in the window.
+	KeepsLate bool
 }
 
 // longest bounds counts and milliseconds, so that sums of them cannot overflow.
 const longest = 1 << 50
+
+const onlyTimed = "only a time window uses event time; leave it out, or give --window a duration such as 15m"
 
 // Check refuses settings that make no sense together.
 func (m *Matching) Check() error {
@@ -66,7 +90,7 @@ func (m *Matching) Check() error {
 	case m.CapacityV != 0 && !m.Bipartite:
 		return &Error{Flag: "capacity-v", Problem: problem}
 	}
-	return nil
+	return m.Removal.Check()
 }
 
 // Goal says which matching is the best.
@@ -104,12 +128,13 @@ func (m *Matching) Extent() (Extent, error) {
 	if x.Timed {
 		return x, m.parseTimes(&x)
 	}
-	const onlyTimed = "only a time window uses event time; leave it out, or give --window a duration such as 15m"
 	switch {
 	case m.Grace != "" && parseMilliseconds(m.Grace) != 0:
 		return x, &Error{Flag: "grace", Problem: onlyTimed}
 	case m.MaxJump != "":
 		return x, &Error{Flag: "max-jump", Problem: onlyTimed}
+	case m.Late == "keep":
+		return x, &Error{Flag: "late", Problem: onlyTimed}
 	case m.Hop == "":
 		return x, nil
 	}
@@ -131,7 +156,7 @@ func (m *Matching) parseTimes(x *Extent) error {
 			return notAllowed("grace", m.Grace, "0s, or a duration in whole milliseconds such as 30s")
 		}
 	}
-	x.MaxJump = x.Length + x.Grace
+	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && m.Removals
 	if m.MaxJump != "" {
 		if x.MaxJump = parseMilliseconds(m.MaxJump); x.MaxJump <= 0 {
 			return notAllowed("max-jump", m.MaxJump, "a duration in whole milliseconds from 1ms, such as 1h")

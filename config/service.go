@@ -20,7 +20,14 @@ type Service struct {
 
 // Check refuses settings that make no sense, alone or together.
 func (s *Service) Check() error {
-	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check(), s.checkFixedWindowID())
+	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check(), s.checkFixedWindowID(), s.checkIdleAdvance())
+}
+
+func (s *Service) checkIdleAdvance() error {
+	if x, err := s.Extent(); err == nil && !x.Timed && s.IdleAdvance > 0 {
+		return &Error{Flag: "idle-advance", Problem: onlyTimed}
+	}
+	return nil
 }
 
 func (s *Service) checkFixedWindowID() error {
@@ -94,6 +101,7 @@ func (d *Deployment) Check() error {
 // Operation holds the settings that may change freely from one start to the next.
 type Operation struct {
 	IdleFlush    time.Duration `env:"IDLE_FLUSH" envDefault:"1s" min:"0s" section:"Window ids" help:"idle time after which a window id gets an early snapshot; 0 turns it off"`
+	IdleAdvance  time.Duration `env:"IDLE_ADVANCE" envDefault:"0s" min:"0s" help:"idle time after which a window id's event time runs on at the pace of the machine's clock; 0 turns it off"`
 	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"idle time after which a window id gets a last, empty snapshot and its state is deleted; 0 turns it off"`
 	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"maximum number of window ids on one instance; edges of further ones become dead letters"`
 

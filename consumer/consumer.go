@@ -88,7 +88,8 @@ func newService(settings config.Service, log *slog.Logger, stop context.CancelCa
 	for _, warning := range s.plan.Warnings() {
 		log.Warn(warning)
 	}
-	if s.decoders, err = decode.New(settings.Records); err != nil {
+	changes := decode.Options{Removal: settings.Removal, RowKeys: settings.Repartitions(), Warn: func(text string) { log.Warn(text) }}
+	if s.decoders, err = decode.New(settings.Records, changes); err != nil {
 		return nil, err
 	}
 	s.metrics = metrics.New(s.ready)

@@ -21,7 +21,7 @@ const (
 )
 
 var deadLetterReasons = slices.Concat(input.Reasons,
-	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
+	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, window.FirstFormat, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
 
 const (
 	headerPrefix = "slidematch-"

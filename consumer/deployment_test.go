@@ -127,12 +127,12 @@ func (d *deployment) undisturbed() map[string][]string {
 	d.t.Helper()
 	plan, err := window.NewPlan(d.settings.Matching)
 	check(d.t, err)
-	decoder, err := decode.New(d.settings.Records)
+	decoder, err := decode.New(d.settings.Records, decode.Options{Removal: d.settings.Removal})
 	check(d.t, err)
 	windows, want := map[string]*window.Window{}, map[string][]string{}
 	for _, record := range d.sent {
 		var edge input.Edge
-		check(d.t, decoder.Decode(d.t.Context(), record.Value, &edge))
+		check(d.t, decoder.Decode(d.t.Context(), nil, record.Value, &edge))
 		id := decode.WindowID(record.Key)
 		if windows[id] == nil {
 			windows[id] = plan.New(id)

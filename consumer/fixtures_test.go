@@ -46,6 +46,9 @@ func fixtureFlags() map[string]string {
 		"auto-all":         "window=all&hop=20",
 		"auto-exact":       "window=60&hop=20&gap=0&capacity=2",
 		"auto-costs":       "window=60s&hop=25s&grace=10s&minimize=true",
+		"auto-late":        "window=60s&hop=2s&late=keep",
+		"auto-removals":    "window=60s&hop=5s&grace=4s&removals=true",
+		"exact-removals":   "window=60&hop=20&algorithm=exact&removals=true&replace-by=pair&capacity=2",
 		"exact-saving":     "window=60&hop=20&algorithm=exact&minimize=true&unmatched-cost=9",
 		"edcs-search":      "window=60&hop=20&algorithm=edcs&edcs-method=search",
 		"hyperedges":       "window=60&hop=20&algorithm=local-ratio&capacity=2",
@@ -80,7 +83,7 @@ func openFixture(t *testing.T, f fixture) {
 	if got := earlySnapshots(w); w.Seq() != int64(f.Seen) || got != f.Early {
 		t.Fatalf("after %d of %d edges:\n got %s\nwant %s", w.Seq(), f.Seen, got, f.Early)
 	}
-	decoder, err := decode.New(config.Default[config.Records]())
+	decoder, err := decode.New(config.Default[config.Records](), decode.Options{Removal: settings.Removal})
 	check(t, err)
 	var later []byte
 	for _, line := range f.Edges[f.Seen:] {
@@ -90,7 +93,7 @@ func openFixture(t *testing.T, f fixture) {
 			t.Fatal(refusal)
 		}
 	}
-	edges, err := edgefile.Open(t.Context(), "-", config.Default[config.File](), edgefile.Options{Stdin: strings.NewReader(strings.Join(f.Edges, "\n"))})
+	edges, err := edgefile.Open(t.Context(), "-", config.Default[config.File](), edgefile.Options{Stdin: strings.NewReader(strings.Join(f.Edges, "\n")), Removal: settings.Removal})
 	check(t, err)
 	_, err = verify.Run(t.Context(), edges, bytes.NewReader(later), verify.Options{Matching: settings, Exact: true})
 	check(t, err)
@@ -141,6 +144,11 @@ func addFixture(d *deployment, path, flags string) {
 		ends := fmt.Sprintf(`"u":"a%d","v":"b%d"`, i/9+d.random.IntN(8), d.random.IntN(12))
 		if strings.Contains(path, "hyperedges") && i%3 == 0 {
 			ends = fmt.Sprintf(`"vertices":["a%d","b%d","c%d"]`, i/9, d.random.IntN(12), d.random.IntN(5))
+		}
+		if strings.Contains(path, "removals") && i%3 == 2 {
+			removals := []string{`"op":"remove",` + ends, fmt.Sprintf(`"op":"remove","id":"e%d"`, i-4), fmt.Sprintf(`"op":"leave","u":"a%d"`, i/9)}
+			f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"ts":%d}`, removals[i/3%3], 1_700_000_000_000+1000*i))
+			continue
 		}
 		f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"w":%g,"ts":%d,"id":"e%d","tags":["t%d"]}`,
 			ends, float64(d.random.IntN(80)-2)/4, 1_700_000_000_000+1000*i-d.random.IntN(8000), i, d.random.IntN(4)))

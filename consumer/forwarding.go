@@ -37,13 +37,13 @@ type forwarding struct {
 	source  int32
 	decoder *decode.Decoder
 	// field holds the window id, unless it is fixed.
-	field string
-	fixed []byte
-	to    topics.Topic
-	place kgo.TopicPartitioner
-	store *stateStore
-	peers *peers
-	log   *slog.Logger
+	field  string
+	fixed  []byte
+	to     topics.Topic
+	router router
+	store  *stateStore
+	peers  *peers
+	log    *slog.Logger
 	// offsetsGone is set if the group had forwarded records before this start, but had no offsets.
 	offsetsGone bool
 	// saves is set once the position goes to the state topic, and the records get stamps.
@@ -56,10 +56,13 @@ type forwarding struct {
 	// maxJump is 0 for count windows. They need no order, and none of the fields below.
 	maxJump int64
 	times   []merge.Timed
-	keyer   merge.Keyer
-	lookout *lookout
-	budget  merge.Budget
-	limit   int
+	// latest is the time of the last edge, if that was its own.
+	latest    int64
+	hasLatest bool
+	keyer     merge.Keyer
+	lookout   *lookout
+	budget    merge.Budget
+	limit     int
 	// granted is the survey that last freed some of the budget.
 	granted *merge.Survey
 	// behind is what the last report said.
@@ -78,32 +81,57 @@ func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
 		f.at.open.forced = f.at.open.forced || !f.behind
 		return errAhead
 	}
-	if err := f.decoder.Decode(ctx, record.Value, &f.edge); err != nil {
+	if err := f.decoder.Decode(ctx, record.Key, record.Value, &f.edge); err != nil {
 		return err
 	}
 	windowID := f.fixed
 	if len(windowID) == 0 {
 		windowID = f.edge.WindowID
 	}
-	if len(windowID) == 0 {
+	everywhere := len(windowID) == 0 && f.edge.Op == input.Truncate
+	if len(windowID) == 0 && !everywhere {
 		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
 	}
+	var oldID []byte
+	if prior := f.decoder.Prior(); prior != nil && len(f.fixed) == 0 {
+		oldID = prior.WindowID
+	}
 	wrapped := repartition.Wrap(record, f.to.Name, windowID)
-	if size := sizeOf(wrapped) + merge.LongestStamp; size > f.to.Room() {
+	if size := sizeOf(wrapped) + len(oldID) + merge.LongestStamp; size > f.to.Room() {
 		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, f.to.Name)
 	}
-	wrapped.Partition = int32(f.place.Partition(wrapped, f.to.Partitions))
-	f.at.open.add(wrapped)
-	f.at.open.forwarded++
-	f.open, f.times = append(f.open, wrapped), append(f.times, f.timeOf(record))
+	at := f.timeOf(record)
+	if f.at.open.forwarded++; everywhere {
+		for partition := range int32(f.to.Partitions) {
+			f.send(repartition.Wrap(record, f.to.Name, nil), partition, at)
+		}
+		return nil
+	}
+	partition := f.router.partitionOf(windowID)
+	if f.send(wrapped, partition, at); oldID != nil && f.router.partitionOf(oldID) != partition {
+		f.send(repartition.Wrap(record, f.to.Name, oldID), f.router.partitionOf(oldID), at)
+	}
 	return nil
 }
 
+func (f *forwarding) send(wrapped *kgo.Record, partition int32, at merge.Timed) {
+	wrapped.Partition = partition
+	f.at.open.add(wrapped)
+	f.open, f.times = append(f.open, wrapped), append(f.times, at)
+}
+
+// timeOf keeps a removal without a time beside the edges before it, whose times may be far from its timestamp.
 func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
 	timestamp := record.Timestamp.UnixMilli()
+	if f.edge.Op == input.Add {
+		f.latest, f.hasLatest = f.edge.Time, f.edge.HasTime
+	}
 	at := timestamp
-	if f.edge.HasTime {
+	switch {
+	case f.edge.HasTime:
 		at = f.edge.Time
+	case f.hasLatest && f.edge.Op.Removes():
+		at = f.latest
 	}
 	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
 }

@@ -21,16 +21,16 @@ func witness(timestamp int64, now time.Time) int64 {
 
 // checkLeap refuses the edge that would carry a window id's clock into the future,
 // after which every true edge would be late. A stream that runs ahead steadily may go on.
-func (m *matching) checkLeap(w *liveWindow, timestamp int64) *input.Refusal {
+func (m *matching) checkLeap(w *liveWindow, e *input.Edge, timestamp int64) *input.Refusal {
 	if !m.plan.Timed || m.maxAhead == 0 {
 		return nil
 	}
 	written := witness(timestamp, m.at.now)
 	limit := written + m.maxAhead.Milliseconds()
-	if m.edge.Time <= limit {
+	if e.Time <= limit {
 		return nil
 	}
-	leap, leaps := w.window.Leap(m.edge.Time)
+	leap, leaps := w.window.Leap(e)
 	if !leap.Started || leap.From > limit {
 		limit = max(leap.From, m.at.now.UnixMilli()) + max(m.maxAhead, wildlyAhead).Milliseconds()
 	}
@@ -38,7 +38,7 @@ func (m *matching) checkLeap(w *liveWindow, timestamp int64) *input.Refusal {
 		return nil
 	}
 	return input.Refuse(reasonFuture, "the edge is dated %s but was written by %s, and would make the edges after it late; if its time is right, raise --max-ahead",
-		spellTime(m.edge.Time), spellTime(written))
+		spellTime(e.Time), spellTime(written))
 }
 
 // explainLate adds the way back, if an edge is late because its window id's clock is in the future.

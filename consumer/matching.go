@@ -32,6 +32,7 @@ type matching struct {
 	peers     *peers
 	// merging is nil unless the partition is one of the repartition topic.
 	merging             *merging
+	router              router
 	maxAhead            time.Duration
 	windowIDs           *windowIDs
 	idleFlush, idleDrop time.Duration
@@ -40,11 +41,12 @@ type matching struct {
 	log                 *slog.Logger
 
 	// edge is the record being decoded.
-	edge    input.Edge
-	windows map[string]*liveWindow
-	quiet   quietOrder
-	packer  packer
-	saved   *statelog.Log
+	edge     input.Edge
+	windows  map[string]*liveWindow
+	quiet    quietOrder
+	coasting coasting
+	packer   packer
+	saved    *statelog.Log
 
 	// current is the window that emit speaks for, and kind is what it emits.
 	current *liveWindow
@@ -61,46 +63,88 @@ type liveWindow struct {
 	window *window.Window
 	place  *list.Element
 	held   int
+	// heardAt and heardIn are the track's ChangedAt and Changed, leaving out ticks.
+	heardAt time.Time
+	heardIn int64
+	coast
 	// cramped is set for a window id beyond [roomyWindowIDs], and recent while the packer spares it.
 	cramped, recent bool
 }
 
 func (m *matching) take(ctx context.Context, record *kgo.Record) error {
-	if err := m.decoder.Decode(ctx, record.Value, &m.edge); err != nil {
+	key, timestamp := record.Key, record.Timestamp.UnixMilli()
+	if m.partition.repartitioned {
+		origin := repartition.OriginOf(record)
+		key, timestamp = origin.Key, origin.Timestamp
+	}
+	if err := m.decoder.Decode(ctx, key, record.Value, &m.edge); err != nil {
 		return err
 	}
-	timestamp := m.timestampOf(record)
-	if !m.edge.HasTime {
-		m.edge.Time, m.edge.HasTime = timestamp, timestamp >= 0
+	var refusal *input.Refusal
+	switch prior := m.decoder.Prior(); {
+	case m.edge.Op == input.Tick && !m.plan.Timed:
+		m.at.open.skipped++
+	case m.edge.Op == input.Truncate:
+		refusal = m.truncate(timestamp)
+	case prior != nil:
+		refusal = m.update(record.Key, prior, timestamp)
+	default:
+		refusal = m.offer(record.Key, &m.edge, timestamp)
 	}
-	w, refusal := m.windowOf(record.Key)
 	if refusal != nil {
 		return refusal
 	}
-	m.current, m.kind = w, hopSnapshot
-	m.packer.used(w)
-	if refusal = m.checkLeap(w, timestamp); refusal != nil {
+	return nil
+}
+
+// offer gives a record to the window of a key.
+func (m *matching) offer(key []byte, e *input.Edge, timestamp int64) *input.Refusal {
+	w, refusal := m.windowOf(key)
+	if refusal != nil {
 		return refusal
 	}
-	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
-	if refusal = w.window.Add(&m.edge, m.emit); refusal != nil {
+	return m.feed(w, e, timestamp)
+}
+
+func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Refusal {
+	if !e.HasTime {
+		e.Time, e.HasTime, e.Stamped = timestamp, timestamp >= 0, true
+	}
+	m.packer.used(w)
+	if refusal := m.checkLeap(w, e, timestamp); refusal != nil {
+		return refusal
+	}
+	if refusal := m.change(w, e); refusal != nil {
 		return m.explainLate(w, refusal)
+	}
+	switch e.Op {
+	case input.Add:
+		m.at.open.edges++
+	case input.Tick:
+		m.at.open.ticks++
+	}
+	// A tick brings nothing for an early snapshot, and keeps no window id from being dropped.
+	if e.Op != input.Tick || w.place == nil {
+		m.quiet.touch(w)
+	}
+	m.coasting.restart(w, m.at.now)
+	return nil
+}
+
+// change is the one way to change a window.
+func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
+	m.current, m.kind = w, hopSnapshot
+	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
+	if refusal := w.window.Add(e, m.emit); refusal != nil {
+		return refusal
 	}
 	if w.place == nil {
 		m.admit(w)
 	}
 	m.saved.Touch(w.Track, m.at.now)
-	m.quiet.touch(w)
 	m.noteHeld(w, w.window.Held())
-	m.at.open.edges++
+	m.at.open.tally.Add(w.window.TakeTally())
 	return nil
-}
-
-func (m *matching) timestampOf(record *kgo.Record) int64 {
-	if m.partition.repartitioned {
-		return repartition.OriginOf(record).Timestamp
-	}
-	return record.Timestamp.UnixMilli()
 }
 
 // windowOf returns a key's window. A new one is kept only once it has taken an edge.
@@ -140,6 +184,7 @@ func (m *matching) admit(w *liveWindow) {
 
 func (m *matching) forget(w *liveWindow) {
 	delete(m.windows, w.ID)
+	m.coasting.stop(w)
 	m.windowIDs.remove(w.ID)
 	m.noteHeld(w, 0)
 }
@@ -182,7 +227,7 @@ func (m *matching) seal() {
 	m.at.open.stateBytes, m.at.open.checkpoints = sealed.Bytes, sealed.Checkpoints
 	flushed := m.saved.Next()
 	if m.quiet.unflushed != nil {
-		flushed = windowAt(m.quiet.unflushed).Changed
+		flushed = windowAt(m.quiet.unflushed).heardIn
 	}
 	m.at.open.note = fmt.Sprintf(noteFormat, flushed, m.saved.Credit)
 	m.heldEdges.Set(int64(m.held))

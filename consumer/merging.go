@@ -21,13 +21,26 @@ type merging struct {
 	awaited, followed *merge.Survey
 	// asked is set if the stage needs a newer survey.
 	asked bool
+	// draining is a survey whose records still wait. After them, all input until its time has been taken.
+	draining *merge.Survey
+	taken    time.Time
 }
 
-// forwardedBy reports whether all the input that existed at some time has been
-// read from this partition. If not, it has the session find out.
-func (m *merging) forwardedBy(at time.Time) bool {
-	m.asked = m.followed == nil || m.followed.Forwarded.Before(at)
-	return !m.asked
+// takenUntil returns a time by which all input has been forwarded to this partition and taken from it.
+func (m *merging) takenUntil(wanted time.Time, offset int64, partition int32) time.Time {
+	for _, survey := range [...]*merge.Survey{m.draining, m.followed} {
+		if m.draining = survey; survey == nil {
+			continue
+		}
+		if offset < survey.Ends[partition] {
+			break
+		}
+		if survey.Forwarded.After(m.taken) {
+			m.taken = survey.Forwarded
+		}
+	}
+	m.asked = m.asked || m.taken.Before(wanted)
+	return m.taken
 }
 
 // merge queues the next record of the repartition topic, and takes those that are due.

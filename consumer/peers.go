@@ -48,7 +48,7 @@ func cardOf(s *config.Service, plan *window.Plan) card {
 		"input-topic": s.InputTopic, "output-topic": s.OutputTopic, "state-topic": s.StateTopicName(),
 		"dead-letter-topic": s.DeadLetterTopicName(), "repartition-topic": s.RepartitionTopicName(),
 		"u-field": s.UField, "v-field": s.VField, "weight-field": s.WeightField, "time-field": s.TimeField, "id-field": s.IDField,
-		"vertices-field": s.VerticesField, "tags-field": s.TagsField, "time-format": cmp.Or(s.TimeFormat, "auto"),
+		"vertices-field": s.VerticesField, "tags-field": s.TagsField, "op-field": s.OpField, "time-format": cmp.Or(s.TimeFormat, "auto"),
 		"window-id-field": s.WindowIDField, "fixed-window-id": s.FixedWindowID,
 	}
 	for _, setting := range plan.Shape() {

@@ -18,6 +18,7 @@ type quietOrder struct {
 }
 
 func (q *quietOrder) touch(w *liveWindow) {
+	w.heardAt, w.heardIn = w.ChangedAt, w.Changed
 	if w.place == nil {
 		w.place = q.windows.PushBack(w)
 	} else {
@@ -45,9 +46,9 @@ func (q *quietOrder) flushed() { q.unflushed = q.unflushed.Next() }
 
 func windowAt(place *list.Element) *liveWindow { return place.Value.(*liveWindow) }
 
-// idle publishes the early snapshots and drops the window ids that are due.
+// idle moves the clocks, publishes the early snapshots and drops the window ids that are due.
 func (m *matching) idle() time.Time {
-	return slices.MinFunc([]time.Time{m.flushQuiet(), m.dropQuiet(), m.upgrade()}, time.Time.Compare)
+	return slices.MinFunc([]time.Time{m.advanceQuiet(), m.flushQuiet(), m.dropQuiet(), m.upgrade()}, time.Time.Compare)
 }
 
 func (m *matching) flushQuiet() (next time.Time) {
@@ -57,7 +58,7 @@ func (m *matching) flushQuiet() (next time.Time) {
 	}
 	for began := m.at.now; patience > 0 && m.quiet.unflushed != nil; m.quiet.flushed() {
 		w := windowAt(m.quiet.unflushed)
-		if due := w.ChangedAt.Add(patience); due.After(began) || m.busySince(began) {
+		if due := w.heardAt.Add(patience); due.After(began) || m.busySince(began) {
 			return due
 		}
 		m.current, m.kind = w, earlySnapshot
@@ -70,23 +71,33 @@ func (m *matching) flushQuiet() (next time.Time) {
 
 // dropQuiet waits out a backlog: after downtime every window id looks idle.
 func (m *matching) dropQuiet() (next time.Time) {
-	for began := m.at.now; m.idleDrop > 0 && !m.at.backlog() && m.quiet.windows.Len() > 0; {
+	for began := m.at.now; m.idleDrop > 0 && m.quiet.windows.Len() > 0; {
 		w := windowAt(m.quiet.windows.Front())
-		due := w.ChangedAt.Add(m.idleDrop)
+		due := w.heardAt.Add(m.idleDrop)
 		if due.After(began) || m.busySince(began) {
 			return due
 		}
-		if m.merging != nil && !m.merging.forwardedBy(due) { // the backlog may still be in the input
+		if m.takenUntil(due).Before(due) {
 			return m.at.now.Add(surveyPause)
 		}
-		m.current, m.kind = w, lastSnapshot
-		m.publish(w.window.Last())
+		if m.current, m.kind = w, lastSnapshot; w.window.Seq() > 0 { // ticks alone publish nothing
+			m.publish(w.window.Last())
+		}
+		m.at.open.forced = true
 		m.quiet.remove(w)
 		m.saved.Drop(w.Track)
 		m.forget(w)
 		m.at.open.dropped++
 	}
 	return m.at.never()
+}
+
+// takenUntil returns a time by which all input has been taken. If that is before wanted, it has the session find out more.
+func (m *matching) takenUntil(wanted time.Time) time.Time {
+	if m.merging != nil { // a backlog may still be in the input
+		return m.merging.takenUntil(wanted, m.at.offset, m.partition.number)
+	}
+	return m.at.takenUntil
 }
 
 // busySince reports whether it is time to let commits and fetches have their turn.

@@ -130,6 +130,7 @@ func (m *matching) rebuild(ctx context.Context, saved []*statelog.Saved, flushed
 		m.admit(w)
 		m.noteHeld(w, w.window.Held())
 		m.quiet.touch(w)
+		m.coasting.restart(w, w.ChangedAt)
 		if w.Changed < flushed {
 			m.quiet.flushed()
 		}

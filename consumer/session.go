@@ -17,6 +17,15 @@ import (
 // clockStride is how many records share one reading of the clock.
 const clockStride = 32
 
+// lull is how long no fetch must come before the partition counts as having nothing more.
+const lull = 100 * time.Millisecond
+
+// fetch holds what the partition had at some time after askedAt, or its beginning.
+type fetch struct {
+	kgo.Fetches
+	askedAt time.Time
+}
+
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
 type session struct {
@@ -38,7 +47,8 @@ type session struct {
 	// It reads for as long as reading lasts, and commits for as long as owning does.
 	owning, reading context.Context
 
-	sealedAt time.Time
+	// tookAt is when the last fetch had been dealt with.
+	sealedAt, tookAt time.Time
 	// committing is nil unless a transaction is on its way, and gives its outcome.
 	committing chan error
 	// progressed is set once a commit has moved past the first offset.
@@ -61,7 +71,7 @@ func (s *session) run(owning, reading context.Context) (err error) {
 		return err
 	}
 	s.status.enter(running)
-	fetched := make(chan kgo.Fetches)
+	fetched := make(chan fetch)
 	go s.poll(fetched)
 	alarm := time.NewTimer(0)
 	defer alarm.Stop()
@@ -69,6 +79,7 @@ func (s *session) run(owning, reading context.Context) (err error) {
 		select {
 		case <-s.reading.Done():
 		case <-alarm.C:
+			err = s.noteLull(fetched)
 		case <-s.surveyed:
 		case err = <-s.committing:
 			s.committing = nil
@@ -86,13 +97,28 @@ func (s *session) run(owning, reading context.Context) (err error) {
 }
 
 // poll hands over one fetch at a time, so that a backlog stays on the brokers.
-func (s *session) poll(fetched chan<- kgo.Fetches) {
-	for s.owning.Err() == nil {
+func (s *session) poll(fetched chan<- fetch) {
+	for askedAt := time.Now(); s.owning.Err() == nil; {
+		next := fetch{s.conn.client.PollFetches(s.owning), askedAt}
+		askedAt = time.Now() // the client asks for more as soon as it has handed these over
 		select {
-		case fetched <- s.conn.client.PollFetches(s.owning):
+		case fetched <- next:
 		case <-s.owning.Done():
 		}
 	}
+}
+
+// noteLull first takes a fetch that came while the session was busy.
+func (s *session) noteLull(fetched <-chan fetch) error {
+	select {
+	case fetches := <-fetched:
+		return s.takeAll(fetches)
+	default:
+	}
+	if now := time.Now(); !s.at.backlog() && now.Sub(s.tookAt) > lull {
+		s.at.takenUntil = now
+	}
+	return nil
 }
 
 // attend does what is due between fetches, and sets the alarm for the next such thing.
@@ -113,10 +139,10 @@ func (s *session) attend(alarm *time.Timer) error {
 	return nil
 }
 
-func (s *session) takeAll(fetches kgo.Fetches) error {
+func (s *session) takeAll(fetches fetch) error {
 	s.at.fetchedAt = time.Now()
 	s.at.now = s.at.fetchedAt
-	return eachPartition(fetches, s.conn.partition.topic, func(p *kgo.FetchPartition) error {
+	err := eachPartition(fetches.Fetches, s.conn.partition.topic, func(p *kgo.FetchPartition) error {
 		s.at.end = max(s.at.end, p.LastStableOffset)
 		s.status.lag.sawEnd(s.at.end)
 		s.gaps.look(p.Records)
@@ -127,6 +153,10 @@ func (s *session) takeAll(fetches kgo.Fetches) error {
 		}
 		return nil
 	})
+	if s.tookAt = time.Now(); !s.at.backlog() && fetches.askedAt.After(s.at.takenUntil) {
+		s.at.takenUntil = fetches.askedAt
+	}
+	return err
 }
 
 // receive deals with the partition's next record, unless the worker is to finish first.

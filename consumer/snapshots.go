@@ -28,8 +28,8 @@ type pendingSnapshot struct {
 
 // addSnapshot counts the texts of edges and prices, and a fixed size for their other fields.
 func (t *transaction) addSnapshot(s pendingSnapshot) {
-	const headBytes, edgeBytes, priceBytes = 500, 150, 80
-	t.snapshots, t.bytes = append(t.snapshots, s), t.bytes+headBytes+len(s.WindowID)
+	const headBytes, edgeBytes, priceBytes, seqBytes = 500, 150, 80, 20
+	t.snapshots, t.bytes = append(t.snapshots, s), t.bytes+headBytes+len(s.WindowID)+seqBytes*len(s.Withdrawn)
 	for _, edges := range [...][]event.MatchedEdge{s.Edges, s.Added, s.Removed} {
 		for i := range edges {
 			e := &edges[i]

@@ -34,7 +34,9 @@ type cursor struct {
 	cuts int64
 	// now is a recent reading of the clock, and fetchedAt is when the records at hand came.
 	now, fetchedAt time.Time
-	open           *transaction
+	// takenUntil is a time by which all that the partition had has been taken.
+	takenUntil time.Time
+	open       *transaction
 }
 
 // backlog reports whether more input is known to be waiting.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window"
 )
 
 const (
@@ -30,6 +31,8 @@ type transaction struct {
 
 	inputBytes, stateBytes, checkpoints int
 	edges, skipped, forwarded, dropped  int
+	ticks, idleTicks                    int
+	tally                               window.Tally
 	lost                                int64
 	deadLetters                         map[input.Reason]int
 	snapshots                           []pendingSnapshot
@@ -60,6 +63,12 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 		m.InputBytes.Add(float64(t.inputBytes))
 	}
 	m.Edges.Add(float64(t.edges))
+	m.FoundRemovals.Add(float64(t.tally.Found))
+	m.AbsentRemovals.Add(float64(t.tally.Absent))
+	m.RemovedEdges.Add(float64(t.tally.Removed))
+	m.LateEdges.Add(float64(t.tally.Late))
+	m.Ticks.Add(float64(t.ticks))
+	m.IdleTicks.Add(float64(t.idleTicks))
 	m.Skipped.Add(float64(t.skipped))
 	m.Repartitioned.Add(float64(t.forwarded))
 	m.Lost.Add(float64(t.lost))

@@ -3,8 +3,6 @@ package consumer
 import (
 	"log/slog"
 
-	"github.com/twmb/franz-go/pkg/kgo"
-
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -75,7 +73,7 @@ func (s *service) newForwarding(at *cursor, store *stateStore) *forwarding {
 	layout := store.conn.layout
 	return &forwarding{
 		at: at, source: store.conn.partition.number, decoder: s.decoders.Clone(), field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
-		to: layout.Repartition, place: kgo.StickyKeyPartitioner(nil).ForTopic(layout.Repartition.Name),
+		to: layout.Repartition, router: newRouter(layout.Repartition),
 		store: store, peers: s.peers, log: store.log, offsetsGone: s.monitor.offsetsGone,
 		maxJump: s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), lookout: s.lookout, limit: aheadLimit(layout.Input.Partitions),
 	}
@@ -85,7 +83,8 @@ func (s *service) newMatching(at *cursor, store *stateStore, merging *merging, w
 	m := &matching{
 		at: at, partition: store.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers, merging: merging,
 		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
-		metrics: s.metrics, warned: warned, log: store.log,
+		metrics: s.metrics, warned: warned, log: store.log, router: newRouter(store.conn.layout.Repartition),
+		coasting:   coasting{after: s.settings.IdleAdvance},
 		windows:    map[string]*liveWindow{},
 		heldEdges:  metrics.Share{Gauge: s.metrics.HeldEdges},
 		stateBytes: metrics.Share{Gauge: s.metrics.StateBytes},

@@ -9,7 +9,22 @@ import (
 	"unicode/utf8"
 )
 
-// Edge is one event of the input topic. The record's key is its window id.
+// Op says what an event does, if it is not to add an edge.
+type Op string
+
+// The ops. All but Tick need a service that runs with --removals.
+const (
+	// Remove takes out the edge with the ID or, if that is empty, the edges between U and V.
+	Remove Op = "remove"
+	// Leave takes out the edges of U, or of V.
+	Leave Op = "leave"
+	// Clear takes out every edge of the window id.
+	Clear Op = "clear"
+	// Tick moves the window id's event time to Time.
+	Tick Op = "tick"
+)
+
+// Edge is one event of the input topic: an edge, unless it has an Op. The record's key is its window id.
 type Edge struct {
 	// U and V name the edge's ends. A hyperedge has Vertices in their place.
 	U, V     string
@@ -24,11 +39,17 @@ type Edge struct {
 	ID string
 	// Tags feed a submodular objective.
 	Tags []string
+	// Op is empty for an edge. Any other event has no W, Vertices or Tags.
+	Op Op
 }
 
 // Check reports why the edge cannot be written, if it cannot.
 func (e *Edge) Check() error {
 	switch {
+	case e.Op != "":
+		if err := e.checkOperands(); err != nil {
+			return err
+		}
 	case math.IsNaN(e.W) || math.IsInf(e.W, 0):
 		return fmt.Errorf("the weight is %v; give a finite number", e.W)
 	case len(e.Vertices) > 0 && (e.U != "" || e.V != ""):
@@ -46,13 +67,46 @@ func (e *Edge) Check() error {
 	return nil
 }
 
+func (e *Edge) checkOperands() error {
+	hasU, hasV, hasID := e.U != "", e.V != "", e.ID != ""
+	switch {
+	case e.Op != Remove && e.Op != Leave && e.Op != Clear && e.Op != Tick:
+		return fmt.Errorf("the op is %q; give Remove, Leave, Clear or Tick, or none for an edge", e.Op)
+	case len(e.Vertices) > 0:
+		return fmt.Errorf("the %s has Vertices, which only an edge takes", e.Op)
+	case e.Op == Remove && !hasID && (!hasU || !hasV):
+		return errors.New("the remove names no edge; give an ID, or both U and V")
+	case e.Op == Leave && hasU == hasV:
+		return errors.New("the leave needs one vertex; give either U or V")
+	case e.Op == Clear && (hasU || hasV || hasID):
+		return errors.New("the clear names an edge or a vertex, but would remove every edge; give Remove or Leave")
+	}
+	return nil
+}
+
 // AppendJSON appends the record value of an edge that passes [Edge.Check].
 func (e *Edge) AppendJSON(b []byte) []byte {
-	b = appendEnds(b, e.U, e.V, e.Vertices, e.W)
+	tags := e.Tags
+	if e.Op == "" {
+		b = appendEnds(b, e.U, e.V, e.Vertices, e.W)
+	} else {
+		b, tags = e.appendOp(b), nil
+	}
 	if !e.Time.IsZero() {
 		b = appendTime(append(b, `,"ts":`...), e.Time)
 	}
-	return appendLabels(b, e.ID, e.Tags)
+	return appendLabels(b, e.ID, tags)
+}
+
+func (e *Edge) appendOp(b []byte) []byte {
+	b = appendString(append(b, `{"op":`...), string(e.Op))
+	if e.U != "" {
+		b = appendString(append(b, `,"u":`...), e.U)
+	}
+	if e.V != "" {
+		b = appendString(append(b, `,"v":`...), e.V)
+	}
+	return b
 }
 
 // MarshalJSON implements [encoding/json.Marshaler].

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/slidematch/slidematch/internal/input/times"
@@ -14,7 +15,7 @@ import (
 
 // UnmarshalJSON implements [encoding/json.Unmarshaler] for the form in
 // [EdgeSchema]. As in the service, a missing w is 1, a name may be an integer,
-// and ts is an epoch time or a date. It replaces every field of e.
+// ts is an epoch time or a date, and an op of another word is ignored. It replaces every field of e.
 func (e *Edge) UnmarshalJSON(data []byte) error {
 	if string(data) == "null" {
 		return nil
@@ -22,7 +23,7 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	var record struct {
 		U, V, ID       name
 		Vertices, Tags []name
-		W, TS          scalar
+		W, TS, Op      scalar
 		// Time is the Go field's own name, which encoding/json would also take.
 		Time time.Time
 	}
@@ -35,6 +36,9 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	if edge.W, err = strconv.ParseFloat(string(record.W), 64); err != nil || math.IsNaN(edge.W) || math.IsInf(edge.W, 0) {
 		return fmt.Errorf("the weight %q is not a finite number", cmp.Or(record.W, "null"))
 	}
+	if edge.Op = opsByWord[strings.ToLower(string(record.Op))]; edge.Op != "" {
+		edge.W = 0
+	}
 	if record.TS != "" {
 		millis, err := times.Parser{}.Parse([]byte(record.TS))
 		if err != nil {
@@ -45,6 +49,8 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	*e = edge
 	return nil
 }
+
+var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave, "clear": Clear, "tick": Tick}
 
 // scalar is the text of a JSON string, or any other value as it was written. It is empty for null.
 type scalar string

@@ -17,6 +17,9 @@ func (s *Snapshot) AppendJSON(b []byte) []byte {
 		b = appendEdges(append(b, `,"added":`...), s.Added)
 		b = appendEdges(append(b, `,"removed":`...), s.Removed)
 	}
+	if len(s.Withdrawn) > 0 {
+		b = appendList(append(b, `,"withdrawn":`...), s.Withdrawn, appendSeq)
+	}
 	if s.Prices != nil {
 		b = appendList(append(b, `,"prices":`...), s.Prices, (*Price).appendJSON)
 	}
@@ -77,6 +80,8 @@ func appendEdges(b []byte, edges []MatchedEdge) []byte {
 	return appendList(b, edges, (*MatchedEdge).appendJSON)
 }
 
+func appendSeq(seq *int64, b []byte) []byte { return appendInt(b, "", *seq) }
+
 func (p *Price) appendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"vertex":`...), p.Vertex)
 	if p.Side != "" {
@@ -88,7 +93,7 @@ func (p *Price) appendJSON(b []byte) []byte {
 func (o *OddSet) appendJSON(b []byte) []byte {
 	b = appendStrings(append(b, `{"vertices":`...), o.Vertices)
 	if len(o.Edges) > 0 {
-		b = appendList(append(b, `,"edges":`...), o.Edges, func(seq *int64, b []byte) []byte { return appendInt(b, "", *seq) })
+		b = appendList(append(b, `,"edges":`...), o.Edges, appendSeq)
 	}
 	if o.Within != nil {
 		b = appendInt(b, `,"within":`, *o.Within)

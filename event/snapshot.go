@@ -52,6 +52,9 @@ type Snapshot struct {
 	// Added and Removed turn the matching of Base into this one. They are sorted by seq.
 	Added   []MatchedEdge `json:"added,omitzero"`
 	Removed []MatchedEdge `json:"removed,omitzero"`
+	// Withdrawn has the seqs, in order, of the edges that the last snapshot that
+	// was not early had matched, and that a record has since removed or replaced.
+	Withdrawn []int64 `json:"withdrawn,omitempty"`
 
 	// Prices and OddSets prove UpperBound, or that the Goal is met. They are
 	// nil unless they were asked for, and are whole even if Base is set.

@@ -35,6 +35,12 @@ func keyedWorkload(d *deployment) *workload { return d.newWorkload(*faultSeed, 1
 var faultPaths = map[string]faultPath{
 	"count": {smallWindow, keyedWorkload},
 	"time":  {strings.Fields("--window 5m --hop 1m --grace 5s --keep 150"), keyedWorkload},
+	// The grace is shorter than the disorder, so late edges take part.
+	"removals": {strings.Fields("--window 5m --hop 20s --grace 1s --removals"), func(d *deployment) *workload {
+		w := keyedWorkload(d)
+		w.removing = true
+		return w
+	}},
 	// The grace covers one round, within which the partitions are written in any order.
 	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
 		return d.rekey().newDealtWorkload(*faultSeed, 12, dealing{step: 10 * time.Millisecond, partition: inTurn(4), perHop: 1500})

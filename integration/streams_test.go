@@ -4,6 +4,7 @@ package integration
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -36,6 +37,23 @@ func TestPublicStreamsThroughKafkaEqualMatch(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestLinksThatComeAndGoGiveTheOptimumThroughKafka(t *testing.T) {
+	t.Parallel()
+	path := shareddata.Path(t, "dispatch/as733.csv.gz")
+	d := deploy(t, kafkatest.Apache(t), 2, strings.Fields("--window all --hop 100 --removals --gap 0 --prices")...)
+	d.run()
+	d.command("send", path, "--window-id", "public", "--removals").exits(0)
+	d.catchUp()
+	published := d.published()["public"]
+	d.expectAsMatch(published, "public", path)
+	d.expectDeadLetters(nil)
+	var lines []byte
+	for _, s := range published {
+		lines = append(lines, s.text...)
+	}
+	slidematch(t, nil, slices.Concat([]string{"verify", path, writeFile(t, "snapshots.jsonl", lines), "--exact"}, d.matching)...).exits(0)
 }
 
 // restartMidStream stops the service between hops, twice, and sends more while it is down.
@@ -77,12 +95,16 @@ func TestOtherWindowsAndFormsAcrossRestarts(t *testing.T) {
 		"event time": {matching: "--window 5m --hop 1m --grace 5s", service: "--idle-flush 1ms"},
 		"all":        {matching: "--window all --hop 100"},
 		"capacities": {matching: "--window 400 --hop 100 --bipartite --capacity-u 3"},
+		"removals":   {matching: "--window 400 --hop 100 --removals --replace-by pair --minimize --capacity 2", service: "--changes --idle-flush 1ms"},
+		"late":       {matching: "--window 5m --hop 2s --late keep"},
 		"changes":    {matching: "--window 400 --hop 100", service: "--changes --full-every 4 --idle-flush 1ms"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			d := deploy(t, kafkatest.Apache(t), 1, strings.Fields(c.matching)...)
-			restartMidStream(d.newWorkload(1, 2, 100), 1555, strings.Fields(c.service)...)
+			w := d.newWorkload(1, 2, 100)
+			w.removing = slices.Contains(d.matching, "--removals")
+			restartMidStream(w, 1555, strings.Fields(c.service)...)
 		})
 	}
 }

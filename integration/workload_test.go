@@ -40,6 +40,8 @@ type workload struct {
 	streams []*stream
 	// keyless leaves the window id in the value alone.
 	keyless bool
+	// removing makes a third of the records removals, and adds ticks.
+	removing bool
 	// dealing is nil unless the edges are in time order and spread over the partitions.
 	dealing *dealing
 	expect  oracle
@@ -96,8 +98,27 @@ func (w *workload) queueEdge(s *stream) {
 		return
 	}
 	ts := epoch + 1000*s.edges - w.random.IntN(3000)
+	if w.removing && s.edges > 2 && w.random.IntN(3) == 0 {
+		w.queueRemoval(s, ts)
+		return
+	}
 	w.produce(s, fmt.Appendf(nil, `{"u":%q,"v":%q,"w":%g,"ts":%d,"id":"e%d","city":%q%s}`,
 		w.vertex(), w.vertex(), float64(w.random.IntN(400)-4)/4, ts, s.edges, s.id, w.padding))
+}
+
+func (w *workload) queueRemoval(s *stream, ts int) {
+	recent := s.edges - w.random.IntN(300)
+	operands := []string{
+		fmt.Sprintf(`"op":"remove","id":"e%d","ts":%d`, recent, ts),
+		fmt.Sprintf(`"op":"remove","id":"e%d"`, recent),
+		fmt.Sprintf(`"op":"remove","u":%q,"v":%q,"ts":%d`, w.vertex(), w.vertex(), ts),
+		fmt.Sprintf(`"op":"leave","v":%q,"ts":%d`, w.vertex(), ts),
+		fmt.Sprintf(`"u":%q,"v":%q,"w":50,"id":"e%d","ts":%d`, w.vertex(), w.vertex(), recent, ts),
+	}
+	w.produce(s, fmt.Appendf(nil, `{%s,"city":%q}`, operands[w.random.IntN(len(operands))], s.id))
+	if w.random.IntN(20) == 0 {
+		w.produce(s, fmt.Appendf(nil, `{"op":"tick","ts":%d,"city":%q}`, ts+4000, s.id))
+	}
 }
 
 func (w *workload) produce(s *stream, value []byte) *kgo.Record {

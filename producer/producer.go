@@ -1,4 +1,4 @@
-// Package producer writes edges to slidematch's input topic.
+// Package producer writes edges, removals and ticks to slidematch's input topic.
 //
 // An edge's window id is its record's key, and keys are spread over partitions
 // by murmur2, as the Java client and franz-go spread them. Every other writer of

@@ -173,6 +173,16 @@ func (m *Matcher) Expire(first int64) {
 	}
 }
 
+// AppendAt implements [algo.Editor].
+func (m *Matcher) AppendAt(positions []int64, v algo.Vertex) []int64 {
+	return m.editor().AppendAt(positions, v)
+}
+
+// AppendBetween implements [algo.Editor].
+func (m *Matcher) AppendBetween(positions []int64, u, v algo.Vertex) []int64 {
+	return m.editor().AppendBetween(positions, u, v)
+}
+
 // Remove implements [algo.Editor].
 func (m *Matcher) Remove(pos int64) bool {
 	m.order.Require(pos)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/cli/progress"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 )
@@ -24,6 +25,6 @@ func needsFiles(descriptions ...string) cobra.PositionalArgs {
 	}
 }
 
-func fileOptions(cmd *cobra.Command) edgefile.Options {
-	return edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr(), Progress: progress.New(cmd.ErrOrStderr(), "", 0)}
+func fileOptions(cmd *cobra.Command, removal config.Removal) edgefile.Options {
+	return edgefile.Options{Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr(), Progress: progress.New(cmd.ErrOrStderr(), "", 0), Removal: removal}
 }

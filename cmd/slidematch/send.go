@@ -16,6 +16,7 @@ func newSend() *cobra.Command {
 	var (
 		settings config.Key
 		input    config.Input
+		removal  config.Removal
 		file     config.File
 		kafka    config.Kafka
 	)
@@ -36,14 +37,14 @@ exactly as match reads it. Give - as FILE to read standard input.`,
 			defer func() { err = errors.Join(err, to.Close()) }()
 			reading, stop := context.WithCancel(cmd.Context())
 			defer stop()
-			edges, err := edgefile.Open(reading, args[0], file, fileOptions(cmd))
+			edges, err := edgefile.Open(reading, args[0], file, fileOptions(cmd, removal))
 			if err != nil {
 				return err
 			}
-			report, err := send.File(cmd.Context(), edges, stop, to, settings.WindowID)
+			report, err := send.File(cmd.Context(), edges, stop, to, settings.WindowID, removal)
 			err = errors.Join(err, edges.Close())
 			report.Print(cmd.ErrOrStderr(), input.InputTopic, to.Doubts())
 			return err
 		},
-	}, &settings, &input, &file, &kafka)
+	}, &settings, &input, &removal, &file, &kafka)
 }

@@ -58,7 +58,7 @@ func verifyFiles(cmd *cobra.Command, edgesPath, snapshotsPath string, file confi
 		}
 	}
 	defer func() { err = errors.Join(err, snapshots.Close()) }()
-	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, fileOptions(cmd))
+	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, fileOptions(cmd, options.Removal))
 	if err != nil {
 		return err
 	}

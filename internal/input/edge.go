@@ -2,7 +2,29 @@
 // an edge whose text is still in the reader's buffer, or the reason for refusing it.
 package input
 
-// Edge is a decoded edge. Its slices are valid until the next one is decoded.
+// Op is what a record does.
+type Op uint8
+
+// The ops. Journals hold their numbers.
+const (
+	Add Op = iota
+	// Remove takes out the edge with the ID or, if there is none, those between U and V.
+	Remove
+	// Leave takes out the edges of U or of V. The other is empty.
+	Leave
+	// Clear takes out every edge.
+	Clear
+	// Tick moves the clock.
+	Tick
+	// Truncate is a Clear of every window id. No window takes it.
+	Truncate
+)
+
+// Removes reports whether the op needs --removals.
+func (op Op) Removes() bool { return op != Add && op != Tick }
+
+// Edge is a decoded record: an edge, unless Op says otherwise. Its slices are
+// valid until the next one is decoded.
 type Edge struct {
 	// WindowID is nil unless the record or row names its own window id.
 	WindowID []byte
@@ -14,6 +36,9 @@ type Edge struct {
 	// Time counts milliseconds since the epoch, if HasTime.
 	Time    int64
 	HasTime bool
+	// Stamped is set if Time is only the Kafka record's timestamp.
+	Stamped bool
+	Op      Op
 	// ID is nil when absent.
 	ID   []byte
 	Tags [][]byte

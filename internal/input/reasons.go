@@ -22,12 +22,15 @@ const (
 	TooManyVertices Reason = "too_many_vertices"
 	TooManyTags     Reason = "too_many_tags"
 	WeightTooLarge  Reason = "weight_too_large"
+	BadOp           Reason = "bad_op"
+	RemovalsOff     Reason = "removals_off"
+	Unroutable      Reason = "unroutable"
 )
 
 // Reasons lists the readers' reasons.
 var Reasons = []Reason{
 	Malformed, MissingField, AmbiguousField, BadName, BadWeight, BadTime, AmbiguousTime, UnknownSchema,
-	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge,
+	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge, BadOp, RemovalsOff, Unroutable,
 }
 
 // Refuse makes a refusal. Users' text goes into it through [Quote].
@@ -38,6 +41,11 @@ func Refuse(reason Reason, format string, args ...any) *Refusal {
 // RefuseInfinite refuses a weight of +Inf, which readers pass on, where weights are not costs.
 func RefuseInfinite() *Refusal {
 	return Refuse(BadWeight, "the weight is not a finite number; only under --minimize does an infinite one stand for no edge")
+}
+
+// RefuseRemoval refuses a removal where none is obeyed.
+func RefuseRemoval() *Refusal {
+	return Refuse(RemovalsOff, "the record is a removal, and --removals is off; give that, or --op-field none if the field means something else")
 }
 
 // Quote makes users' text short, and safe for a terminal or a header.

@@ -18,6 +18,9 @@ func (w *Window) AppendCheckpoint(b []byte) []byte {
 	if w.time != nil {
 		b = w.appendTimeline(b)
 	}
+	if w.edits != nil {
+		b = w.edits.withdrawals.appendTo(b)
+	}
 	b = wire.AppendBool(b, w.base != nil)
 	if w.base != nil {
 		b = w.base.appendTo(b)
@@ -69,6 +72,9 @@ func (w *Window) load(checkpoint []byte) error {
 	} else {
 		w.planCounts()
 	}
+	if w.edits != nil {
+		w.edits.withdrawals.load(r)
+	}
 	if r.Bool() {
 		if saved := readBase(r); w.plan.settings.Changes {
 			w.base = saved
@@ -83,9 +89,24 @@ func (w *Window) load(checkpoint []byte) error {
 	}
 	w.matcher.Holds(func(e algo.Edge) {
 		w.held++
-		w.checkNamed(r, e)
+		if w.checkNamed(r, e); w.edits != nil {
+			w.ownID(e.Pos)
+		}
 	}, func(algo.Vertex) {})
 	return r.Err()
+}
+
+// ownID makes a held edge the owner of its id, if it has one.
+func (w *Window) ownID(pos int64) {
+	seq, _ := w.shifts.find(pos)
+	if index, found := w.ids.index(seq); found {
+		w.edits.owners.claim(&w.ids, index).set(index, pos)
+	}
+}
+
+// readVertex allows 0 in a window that has no vertices, for entries that use none.
+func (w *Window) readVertex(r *wire.Reader) algo.Vertex {
+	return algo.Vertex(r.Index(max(len(w.names.vertices), 1)))
 }
 
 func (w *Window) checkNamed(r *wire.Reader, e algo.Edge) {
@@ -94,91 +115,6 @@ func (w *Window) checkNamed(r *wire.Reader, e algo.Edge) {
 			r.Fail("a stored edge has a vertex without a name")
 		}
 	}
-}
-
-func (w *Window) appendTimeline(b []byte) []byte {
-	t := w.time
-	b = wire.AppendBool(wire.AppendBool(wire.AppendBool(b, t.started), t.claimed), t.shown)
-	for _, n := range [...]int64{t.now, t.claim, t.due, t.pos} {
-		b = wire.AppendInt(b, n)
-	}
-	b = wire.AppendCount(b, len(t.fed))
-	var previous fedSlice
-	for _, s := range t.fed {
-		for _, n := range [...]int64{s.start - previous.start, s.firstPos - previous.firstPos, s.firstSeq - previous.firstSeq, s.lastSeq - s.firstSeq} {
-			b = wire.AppendInt(b, n)
-		}
-		previous = s
-	}
-	b = wire.AppendCount(b, len(t.waiting))
-	for _, s := range t.waiting {
-		b = wire.AppendCount(wire.AppendInt(b, s.start), len(s.edges))
-		var seq int64
-		for _, e := range s.edges {
-			b, seq = w.appendWaiting(wire.AppendCount(b, e.Pos-seq), e), e.Pos
-		}
-	}
-	return b
-}
-
-func (w *Window) loadTimeline(r *wire.Reader) {
-	t := w.time
-	t.started, t.claimed, t.shown = r.Bool(), r.Bool(), r.Bool()
-	t.now, t.claim, t.due, t.pos = r.Int(), r.Int(), r.Int(), r.Int()
-	t.current = w.plan.sliceAt(t.now - w.plan.Grace)
-	var fed fedSlice
-	for range r.Len() {
-		fed = fedSlice{start: fed.start + r.Int(), firstPos: fed.firstPos + r.Int(), firstSeq: fed.firstSeq + r.Int()}
-		fed.lastSeq = fed.firstSeq + r.Int()
-		t.fed = append(t.fed, fed)
-	}
-	for range r.Len() {
-		slice := waitingSlice{start: r.Int(), edges: make([]algo.Edge, r.Len())}
-		var seq int64
-		for i := range slice.edges {
-			seq += readCount(r)
-			slice.edges[i] = w.readWaiting(r, seq)
-		}
-		t.waiting = append(t.waiting, slice)
-		t.waitingEdges += len(slice.edges)
-	}
-}
-
-// appendWaiting marks an edge that is never matched by its weight of 0, unless the goal admits that.
-func (w *Window) appendWaiting(b []byte, e algo.Edge) []byte {
-	if b = wire.AppendFloat(b, e.W); e.W == 0 && w.plan.params.Goal.Admits(0) {
-		b = wire.AppendBool(b, numbered(&e))
-	}
-	if !numbered(&e) {
-		return b
-	}
-	b = wire.AppendBool(wire.AppendCount(wire.AppendCount(b, e.U), e.V), e.Extra != nil)
-	if e.Extra == nil {
-		return b
-	}
-	b = wire.AppendCount(b, len(e.Extra.More))
-	for _, v := range e.Extra.More {
-		b = wire.AppendCount(b, v)
-	}
-	return appendTexts(b, e.Extra.Tags)
-}
-
-func (w *Window) readWaiting(r *wire.Reader, seq int64) algo.Edge {
-	e := algo.Edge{Pos: seq, W: r.Float()}
-	if e.W == 0 && (!w.plan.params.Goal.Admits(0) || !r.Bool()) {
-		return e
-	}
-	vertex := func() algo.Vertex { return algo.Vertex(r.Index(len(w.names.vertices))) }
-	e.U, e.V = vertex(), vertex()
-	if r.Bool() {
-		e.Extra = new(algo.Extra)
-		for range r.Len() {
-			e.Extra.More = append(e.Extra.More, vertex())
-		}
-		e.Extra.Tags = readTexts(r)
-	}
-	w.checkNamed(r, e)
-	return e
 }
 
 func (s *base) appendTo(b []byte) []byte {

@@ -1,10 +1,12 @@
 package window_test
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
@@ -26,6 +28,8 @@ type generator struct {
 	// vertices is 0 for names that never repeat.
 	vertices int64
 	ids      bool
+	// removing makes every other record the removal of one of the last 500, which may be no edge.
+	removing bool
 	count    int64
 	edge     input.Edge
 }
@@ -46,6 +50,9 @@ func (g *generator) next() *input.Edge {
 	if g.ids {
 		e.ID = strconv.AppendInt(e.ID[:0], 1e9+g.count, 10)
 	}
+	if e.Op = input.Add; g.removing && g.count%2 == 0 {
+		e.Op, e.U, e.V, e.ID = input.Remove, e.U[:0], e.V[:0], strconv.AppendInt(e.ID[:0], 1e9+g.count-g.random.Int64N(500), 10)
+	}
 	return e
 }
 
@@ -61,9 +68,12 @@ func (g *generator) feed(tb testing.TB, w *window.Window, count int) {
 
 func TestMemoryStaysFlatWhenNamesNeverRepeat(t *testing.T) {
 	const length = 4000
-	for _, flags := range []string{"window=4000", "window=4000 keep=500", "window=4s grace=100ms changes=true", "window=4000 algorithm=lookahead"} {
+	for _, flags := range []string{
+		"window=4000", "window=4000 keep=500", "window=4s grace=100ms changes=true", "window=4000 algorithm=lookahead",
+		"window=4000 removals=true", "window=4s grace=20ms removals=true replace-by=pair capacity=2",
+	} {
 		edges, before := newGenerator(0), heapInUse()
-		edges.ids = true
+		edges.ids, edges.removing = true, strings.Contains(flags, "removals")
 		w := newPlan(t, "%s", flags).New("id")
 		var peak [2]float64 // over windows 1 to 5, and 6 to 20
 		for i := range 20 {
@@ -74,6 +84,31 @@ func TestMemoryStaysFlatWhenNamesNeverRepeat(t *testing.T) {
 		runtime.KeepAlive(w)
 		if t.Logf("%s: %.0f bytes, then %.0f", flags, peak[0], peak[1]); peak[1] > 1.25*peak[0] {
 			t.Errorf("%s: memory grew", flags)
+		}
+	}
+}
+
+// No edge ever expires here, so only the removals can free anything.
+func TestMemoryFollowsTheEdgesThatAreLeft(t *testing.T) {
+	const held = 2000
+	for _, flags := range []string{"window=all", "window=all hop=500 capacity=2", "window=1h hop=1h grace=100ms", "window=1h hop=1s grace=100ms minimize=true"} {
+		edges, before := newGenerator(0), heapInUse()
+		edges.ids = true
+		w := newPlan(t, "removals=true %s", flags).New("id")
+		var peak [2]float64
+		for i := range 20 * held {
+			e := edges.next()
+			removal := input.Edge{Op: input.Remove, ID: fmt.Append(nil, 1e9+edges.count-held), Time: e.Time, HasTime: true}
+			if refusal := cmp.Or(w.Add(e, ignore), w.Add(&removal, ignore)); refusal != nil {
+				t.Fatal(refusal)
+			}
+			if w.TakeJournal(); i%700 == 0 {
+				late := min(i/(5*held), 1)
+				peak[late] = max(peak[late], heapInUse()-before)
+			}
+		}
+		if t.Logf("%s: %.0f bytes, then %.0f", flags, peak[0], peak[1]); peak[1] > 1.25*peak[0] || w.Held() > 1.2*held {
+			t.Errorf("%s: memory grew, or %d edges are too many", flags, w.Held())
 		}
 	}
 }

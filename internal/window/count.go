@@ -1,10 +1,6 @@
 package window
 
-import (
-	"math"
-
-	"github.com/slidematch/slidematch/algo"
-)
+import "math"
 
 // planCounts works out, from seq alone, where a count window next has work to do.
 func (w *Window) planCounts() {
@@ -21,7 +17,7 @@ func (w *Window) planCounts() {
 
 // acceptCounted expires old edges with the first edge of a hop, so that the
 // algorithm never holds more than one window.
-func (w *Window) acceptCounted(e algo.Edge, out output) {
+func (w *Window) acceptCounted(e *entry, out output) {
 	hop := w.plan.Hop
 	first := int64(1)
 	if w.seq == w.hopEnd-hop+1 {
@@ -37,7 +33,7 @@ func (w *Window) acceptCounted(e algo.Edge, out output) {
 			w.matcher.Expire(first)
 		}
 	}
-	w.feed(e)
+	w.feed(e, w.seq)
 	if w.seq == w.hopEnd {
 		w.closeHop(out)
 		w.hopEnd += hop

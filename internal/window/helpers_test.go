@@ -13,15 +13,20 @@ import (
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-// tryPlan takes flags such as "window=10 hop=2".
-func tryPlan(flags string) (*window.Plan, error) {
+// loadSettings takes flags such as "window=10 hop=2".
+func loadSettings(flags string) (settings config.Matching, err error) {
 	given := map[string]string{}
 	for flag := range strings.FieldsSeq(flags) {
 		name, value, _ := strings.Cut(flag, "=")
 		given[name] = value
 	}
-	var settings config.Matching
-	if err := config.Load(&settings, given, nil); err != nil {
+	err = config.Load(&settings, given, nil)
+	return settings, err
+}
+
+func tryPlan(flags string) (*window.Plan, error) {
+	settings, err := loadSettings(flags)
+	if err != nil {
 		return nil, err
 	}
 	return window.NewPlan(settings)
@@ -109,15 +114,26 @@ func (s *store) disturb(tb testing.TB, w *window.Window, random *rand.Rand) *win
 	if random.IntN(3) != 0 {
 		return w
 	}
+	if random.IntN(3) != 0 {
+		s.save(w, random)
+		return w
+	}
+	return s.restore(tb, w, random)
+}
+
+func (s *store) save(w *window.Window, random *rand.Rand) {
 	if journal := w.TakeJournal(); journal != nil {
 		s.journals = append(s.journals, journal)
 	}
 	if random.IntN(8) == 0 {
 		s.checkpoint, s.journals = w.AppendCheckpoint(nil), nil
 	}
-	if random.IntN(3) != 0 {
-		return w
-	}
+}
+
+// restore saves w, and returns its twin.
+func (s *store) restore(tb testing.TB, w *window.Window, random *rand.Rand) *window.Window {
+	tb.Helper()
+	s.save(w, random)
 	restored, err := s.plan.Restore("id", bytes.Clone(s.checkpoint), s.journals...)
 	if err != nil {
 		tb.Fatal(err)

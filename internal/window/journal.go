@@ -17,29 +17,44 @@ type journal struct {
 	keepsFirstLayout bool
 }
 
-// An entry's first byte says what follows. It is 0 for an edge that is never matched.
+// An entry begins with its kind, which says what follows. That is 0 for an edge that does nothing.
 const (
 	isMatchable = 1 << iota
 	hasWeight
 	hasID
 	hasExtra
-	entryKinds
+	// lacksOwnTime marks an edge that has its record's timestamp, and a removal that has no time.
+	lacksOwnTime
+	// opUnit times the record's [input.Op] is the rest.
+	opUnit
+
+	// hasVertices stands in for hasWeight where there is no isMatchable.
+	hasVertices = hasWeight
+
+	firstEntryKinds, entryKinds = lacksOwnTime, opUnit * int(input.Truncate)
 )
 
-// record numbers an edge and writes it to the journal.
-func (w *Window) record(in *input.Edge) algo.Edge {
+// record makes a record's entry and writes it to the journal.
+func (w *Window) record(in *input.Edge) entry {
 	j := &w.journal
 	if len(j.untaken) == 0 {
 		w.follow(w.nextRules())
 		j.untaken, j.time = wire.AppendCount(w.rules.appendTo(j.untaken), w.seq), 0
 	}
-	kind := w.plan.kindOf(in)
-	j.untaken = append(j.untaken, kind)
-	if w.time != nil {
-		j.untaken, j.time = wire.AppendInt(j.untaken, in.Time-j.time), in.Time
+	if !w.plan.matchable(in) {
+		return w.recordUnmatched(in)
 	}
-	if kind&hasExtra != 0 {
-		tags := w.plan.tagsOf(in)
+	kind, tags := isMatchable, w.plan.tagsOf(in)
+	if in.W != 1 {
+		kind |= hasWeight
+	}
+	if len(in.ID) > 0 {
+		kind |= hasID
+	}
+	if len(in.More)+len(tags) > 0 {
+		kind |= hasExtra
+	}
+	if w.recordKind(in, kind); kind&hasExtra != 0 {
 		j.untaken = wire.AppendCount(wire.AppendCount(j.untaken, len(in.More)), len(tags))
 		for _, tag := range tags {
 			j.untaken = wire.AppendBytes(j.untaken, tag)
@@ -51,27 +66,39 @@ func (w *Window) record(in *input.Edge) algo.Edge {
 	if kind&hasID != 0 {
 		j.untaken = wire.AppendBytes(j.untaken, in.ID)
 	}
-	if kind == 0 {
-		return algo.Edge{}
-	}
-	return w.number(in, w.recordVertex)
+	return w.entryOf(in, w.recordVertex)
 }
 
-func (p *Plan) kindOf(in *input.Edge) byte {
-	if !p.matchable(in) {
-		return 0
-	}
-	kind := byte(isMatchable)
-	if in.W != 1 {
-		kind |= hasWeight
-	}
-	if len(in.ID) > 0 {
+func (w *Window) recordUnmatched(in *input.Edge) entry {
+	e, j, kind := w.unmatchedEntryOf(in), &w.journal, opUnit*int(in.Op)
+	if e.has(dropsID) {
 		kind |= hasID
 	}
-	if len(in.More)+len(p.tagsOf(in)) > 0 {
-		kind |= hasExtra
+	if e.has(usesVertices) {
+		kind |= hasVertices
 	}
-	return kind
+	if w.recordKind(in, kind); kind&hasID != 0 {
+		j.untaken = wire.AppendBytes(j.untaken, in.ID)
+	}
+	if kind&hasVertices != 0 {
+		j.untaken = wire.AppendCount(wire.AppendCount(j.untaken, e.U), e.V)
+	}
+	return e
+}
+
+// recordKind writes the kind and the time.
+func (w *Window) recordKind(in *input.Edge, kind int) {
+	j, at := &w.journal, in.Time
+	switch {
+	case w.time == nil:
+		j.untaken = wire.AppendCount(j.untaken, kind)
+		return
+	case !w.time.dates(in):
+		kind, at = kind|lacksOwnTime, j.time
+	case in.Stamped && in.Op == input.Add && w.edits != nil:
+		kind |= lacksOwnTime
+	}
+	j.untaken, j.time = wire.AppendInt(wire.AppendCount(j.untaken, kind), at-j.time), at
 }
 
 // recordVertex spells out a name only when it gets its number.
@@ -105,45 +132,64 @@ func (w *Window) Replay(saved []byte) error {
 	if after := readCount(r); r.Err() == nil && after != w.seq {
 		return fmt.Errorf("saved state is corrupt: a journal goes on from edge %d, but the state before it ends at edge %d", after, w.seq)
 	}
-	// The entry has no names: each vertex is read when it is asked for.
-	entry := input.Edge{HasTime: true}
+	// The record has no names: each vertex is read when it is asked for.
+	var in input.Edge
 	vertex := func(side capacity.Side, _ []byte) algo.Vertex { return w.replayVertex(r, side) }
 	for r.More() {
-		kind := w.readEntry(r, &entry)
-		var e algo.Edge
-		if kind != 0 {
-			e = w.number(&entry, vertex)
+		var e entry
+		if kind := w.readRecord(r, &in); kind&isMatchable == 0 {
+			e = w.readUnmatched(r, &in, kind&hasVertices != 0)
+		} else if e = w.entryOf(&in, vertex); e.U == e.V || in.Op != input.Add || !w.plan.params.Goal.Admits(e.W) {
+			r.Fail("the journal has an edge that cannot be matched")
 		}
-		if w.admit(&entry) != nil || (kind != 0 && (!numbered(&e) || !w.plan.params.Goal.Admits(e.W))) {
+		if w.admit(&in) != nil || in.Op == input.Tick && w.time == nil {
 			r.Fail("the journal has an edge that the window refuses")
 		}
-		if r.Err() == nil {
-			w.accept(e, entry.Time, entry.ID, output{})
+		switch {
+		case r.Err() != nil:
+		case in.Op == input.Tick:
+			w.moveClock(&in, output{})
+		default:
+			w.accept(&e, &in, output{})
 		}
 	}
+	w.tally = Tally{}
 	return r.Close()
 }
 
-// readEntry reads all of an entry but its vertices.
-func (w *Window) readEntry(r *wire.Reader, entry *input.Edge) (kind int) {
-	kind = r.Index(entryKinds)
-	entry.W, entry.ID, entry.More, entry.Tags = 1, nil, nil, nil
+// readRecord reads all of an entry but its vertices.
+func (w *Window) readRecord(r *wire.Reader, in *input.Edge) (kind int) {
+	if w.rules.layout == firstLayout {
+		kind = r.Index(firstEntryKinds)
+	} else {
+		kind = r.Index(entryKinds)
+	}
+	*in = input.Edge{Op: input.Op(kind / opUnit), W: 1, Time: in.Time, Stamped: kind&lacksOwnTime != 0}
 	if w.time != nil {
-		entry.Time += r.Int()
+		in.Time, in.HasTime = in.Time+r.Int(), !in.Stamped || in.Op == input.Add
 	}
 	if kind&hasExtra != 0 {
-		entry.More = make([][]byte, r.Len())
+		in.More = make([][]byte, r.Len())
 		for range r.Len() {
-			entry.Tags = append(entry.Tags, r.Bytes())
+			in.Tags = append(in.Tags, r.Bytes())
 		}
 	}
-	if kind&hasWeight != 0 {
-		entry.W = r.Float()
+	if kind&isMatchable != 0 && kind&hasWeight != 0 {
+		in.W = r.Float()
 	}
 	if kind&hasID != 0 {
-		entry.ID = r.Bytes()
+		in.ID = r.Bytes()
 	}
 	return kind
+}
+
+func (w *Window) readUnmatched(r *wire.Reader, in *input.Edge, named bool) entry {
+	e := entry{effects: w.plan.effectsOf(in, named)}
+	if named {
+		e.U, e.V = w.readVertex(r), w.readVertex(r)
+		w.checkNamed(r, e.Edge)
+	}
+	return e
 }
 
 func (w *Window) replayVertex(r *wire.Reader, side capacity.Side) algo.Vertex {

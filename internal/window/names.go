@@ -89,6 +89,10 @@ func (n *names) find(key uint64, name []byte) (algo.Vertex, bool) {
 	}
 }
 
+func (n *names) lookUp(side capacity.Side, name []byte) (algo.Vertex, bool) {
+	return n.find(keyOf(side, name), name)
+}
+
 // intern returns the vertex of a name, and whether it was given out just now.
 func (n *names) intern(side capacity.Side, name []byte, capacities *capacity.Table) (v algo.Vertex, fresh bool) {
 	key := keyOf(side, name)

@@ -63,6 +63,7 @@ func NewFilePlan(settings config.Matching) (*Plan, error) {
 	if p.Length > 0 {
 		p.params.Starts = int((p.Length + p.Hop - 1) / p.Hop)
 	}
+	p.params.Editable = settings.Removals || p.KeepsLate
 	if !p.Timed {
 		p.params.Length = p.Length
 	}
@@ -91,6 +92,7 @@ func (p *Plan) chooseAlgorithm() error {
 	}
 	takesCapacities := func(a catalog.Algorithm) bool { return a.Capacities }
 	takesGoals := func(a catalog.Algorithm) bool { return a.Goals }
+	takesEdits := func(a catalog.Algorithm) bool { return a.Editable }
 	for _, need := range []struct {
 		flag, what string
 		asked      bool
@@ -102,6 +104,8 @@ func (p *Plan) chooseAlgorithm() error {
 		{"capacities", "capacities", s.CapacitiesFile != "", takesCapacities},
 		{"minimize", "costs", s.Minimize, takesGoals},
 		{"most-pairs", "making the most pairs", s.MostPairs, takesGoals},
+		{"removals", "removals", s.Removals, takesEdits},
+		{"late", "keeping late edges", p.KeepsLate, takesEdits},
 		{"prices", "prices", s.Prices, func(a catalog.Algorithm) bool { return a.Prices }},
 		{"objective", "an objective", s.Objective != defaultTuning.Objective, func(a catalog.Algorithm) bool { return a.Objectives }},
 	} {
@@ -163,6 +167,20 @@ func (p *Plan) Shape() []Setting {
 		if slices.Contains(p.algorithm.Reads, s.Name) && s.Name != "gap" && (s != defaults[i] || !slices.Contains(unknownToOldState, s.Name)) {
 			shape = append(shape, s)
 		}
+	}
+	return p.appendModes(shape)
+}
+
+// appendModes adds the settings that are in a shape only when they are on.
+func (p *Plan) appendModes(shape []Setting) []Setting {
+	if p.settings.Removals {
+		shape = append(shape, Setting{"removals", "true"})
+	}
+	if p.settings.ReplacesPairs() {
+		shape = append(shape, Setting{"replace-by", "pair"})
+	}
+	if p.KeepsLate {
+		shape = append(shape, Setting{"late", "keep"})
 	}
 	if p.params.Goal.Aim == algo.GreatestSaving {
 		shape = append(shape, Setting{"unmatched-cost", fmt.Sprint(p.params.Goal.UnmatchedCost)})

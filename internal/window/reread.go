@@ -21,7 +21,7 @@ func (p *Plan) Reread(id string, read func(visit func(*input.Edge) *input.Refusa
 		var seq int64
 		err := read(func(in *input.Edge) *input.Refusal {
 			refusal := w.admit(in)
-			if refusal == nil {
+			if refusal == nil && in.Op != input.Tick {
 				seq++
 				visit(in, seq)
 			}
@@ -36,7 +36,7 @@ func (p *Plan) Reread(id string, read func(visit func(*input.Edge) *input.Refusa
 	result, err := p.algorithm.Reread(p.paramsFor(&w.names), func(visit func(algo.Edge)) error {
 		return pass(func(in *input.Edge, seq int64) {
 			if p.matchable(in) {
-				e := w.number(in, w.vertex)
+				e := w.entryOf(in, w.vertex).Edge
 				e.Pos, hasIDs = seq, hasIDs || len(in.ID) > 0
 				visit(e)
 			}

@@ -57,12 +57,12 @@ func readRules(r *wire.Reader) (rules, error) {
 
 // KeepFirstFormat says whether the first release must be able to read the next
 // journals, and to go on from them. The window then matches as that release
-// did. It has no effect on a window that has left that format, or that has a goal.
+// did. It has no effect on a window that has left that format, or that has a goal or edits.
 func (w *Window) KeepFirstFormat(keep bool) { w.journal.keepsFirstLayout = keep }
 
 // mayFollow is false for a step back to the first layout.
 func (w *Window) mayFollow(next rules) bool {
-	return next.layout > firstLayout || w.plan.params.Goal == algo.Goal{} && (w.seq == 0 || w.rules.layout == firstLayout)
+	return next.layout > firstLayout || w.plan.params.Goal == algo.Goal{} && !w.plan.params.Editable && (w.seq == 0 || w.rules.layout == firstLayout)
 }
 
 func (w *Window) nextRules() rules {
@@ -70,6 +70,14 @@ func (w *Window) nextRules() rules {
 		return firstRules
 	}
 	return w.plan.rules
+}
+
+// journalsInFirstLayout reports whether the next entry would be written for the first release.
+func (w *Window) journalsInFirstLayout() bool {
+	if len(w.journal.untaken) > 0 {
+		return w.rules.layout == firstLayout
+	}
+	return w.nextRules().layout == firstLayout
 }
 
 // follow moves the matcher's state to one that is made under other rules.

@@ -37,10 +37,13 @@ func (w *Window) closeHop(out output) {
 		// The first release may have broken a tie in another way, so its base is unknown.
 		w.base, listChanges = nil, false
 	}
-	if out.emit == nil && !listChanges {
+	if out.emit == nil && !listChanges && w.edits == nil {
 		return
 	}
 	s := w.snapshot(out.early)
+	if w.edits != nil && !out.early {
+		w.edits.withdrawals.publish(s.Edges)
+	}
 	if listChanges {
 		w.reduceToChanges(s)
 	}
@@ -66,7 +69,11 @@ func (w *Window) reduceToChanges(s *event.Snapshot) {
 func (w *Window) snapshot(early bool) *event.Snapshot {
 	result := w.matcher.Match()
 	w.held = result.Held
-	return w.describe(result, early)
+	s := w.describe(result, early)
+	if w.edits != nil {
+		s.Withdrawn = w.edits.withdrawals.list()
+	}
+	return s
 }
 
 // Last returns the snapshot with which a dropped window id takes its leave:

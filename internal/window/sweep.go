@@ -17,6 +17,9 @@ const (
 // runs depends on the stream alone, because it decides later vertex numbers.
 func (w *Window) sweep() {
 	vertices, ids, shifts := newBitset(len(w.names.vertices)), newBitset(len(w.ids.seqs)), newBitset(len(w.shifts))
+	if w.edits != nil {
+		w.applyVetoes()
+	}
 	visited := 0
 	keep := func(e algo.Edge, seq int64) {
 		visited++
@@ -35,12 +38,16 @@ func (w *Window) sweep() {
 	w.held = visited
 	if w.time != nil {
 		for _, slice := range w.time.waiting {
-			for _, e := range slice.edges {
-				keep(e, e.Pos)
+			for _, e := range slice.entries {
+				keep(e.Edge, e.Pos)
 			}
 		}
 	}
 	w.names.keepOnly(vertices)
+	if w.edits != nil {
+		w.edits.owners.keepOnly(ids)
+		w.edits.positions = nil
+	}
 	w.ids.keepOnly(ids)
 	w.shifts.keepOnly(shifts)
 	w.untilSweep = max(leastSweep, (visited+len(w.names.vertices)/2+len(w.ids.seqs)+len(w.shifts))/sweepShare)
@@ -65,6 +72,20 @@ func (s bitset) count() int {
 		count += bits.OnesCount64(word)
 	}
 	return count
+}
+
+// countsBefore prepares [bitset.rank]: for each word, how many members come before it.
+func (s bitset) countsBefore() []int32 {
+	counts := make([]int32, len(s))
+	for i := 1; i < len(s); i++ {
+		counts[i] = counts[i-1] + int32(bits.OnesCount64(s[i-1]))
+	}
+	return counts
+}
+
+// rank counts the members below i.
+func (s bitset) rank(countsBefore []int32, i int) int {
+	return int(countsBefore[uint(i)/64]) + bits.OnesCount64(s[uint(i)/64]&(1<<(uint(i)%64)-1))
 }
 
 // shrunk gives back the memory of a list that is mostly unused.

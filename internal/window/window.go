@@ -7,7 +7,6 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 // Emit receives a snapshot. It may keep it, and pass it to another goroutine,
@@ -20,7 +19,9 @@ type Window struct {
 	id      string
 	rules   rules
 	matcher algo.Matcher
-	// seq is that of the latest edge.
+	// editor is the matcher too, if the plan needs one.
+	editor algo.Editor
+	// seq is that of the latest record.
 	seq int64
 	// nextStart and hopEnd are the seqs at which a count window next has work to do.
 	nextStart, hopEnd int64
@@ -32,6 +33,9 @@ type Window struct {
 	shifts     shifts
 	untilSweep int
 	held       int
+	// edits is nil without --removals.
+	edits *edits
+	tally Tally
 
 	// base is the last snapshot that was not early, if the next may list changes to it.
 	base    *base
@@ -50,8 +54,11 @@ func (p *Plan) New(id string) *Window {
 func (w *Window) begin() {
 	w.rules, w.untilSweep = w.plan.rules, leastSweep
 	w.newMatcher()
+	if w.plan.settings.Removals {
+		w.edits = new(edits)
+	}
 	if w.plan.Timed {
-		w.time = new(timeline)
+		w.time = &timeline{oldestWaiting: noneWaiting}
 	} else {
 		w.planCounts()
 	}
@@ -64,9 +71,12 @@ func (w *Window) newMatcher() {
 	if w.matcher, err = w.plan.algorithm.New(params); err != nil {
 		panic(err) // the plan has built a matcher from the same settings
 	}
+	if params.Editable {
+		w.editor = w.matcher.(algo.Editor)
+	}
 }
 
-// Seq returns how many edges the window has accepted.
+// Seq returns how many records the window has accepted, ticks aside.
 func (w *Window) Seq() int64 { return w.seq }
 
 // Held estimates, at no cost, how many edges are stored: what the algorithm
@@ -78,20 +88,25 @@ func (w *Window) Held() int {
 	return w.held
 }
 
-// Add takes the next edge, and emits the snapshots that it completes. A
-// refused edge leaves the window as it was.
+// Add takes the next record, and emits the snapshots that it completes. A
+// refused record leaves the window as it was.
 func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
 	w.unpack()
 	if refusal := w.admit(in); refusal != nil {
 		return refusal
 	}
-	var e algo.Edge
-	if w.plan.journaled {
+	var e entry
+	switch {
+	case in.Op == input.Tick:
+		return w.tick(in, output{emit: emit})
+	case w.plan.journaled:
 		e = w.record(in)
-	} else if w.plan.matchable(in) {
-		e = w.number(in, w.vertex)
+	case w.plan.matchable(in):
+		e = w.entryOf(in, w.vertex)
+	default:
+		e = w.unmatchedEntryOf(in)
 	}
-	w.accept(e, in.Time, in.ID, output{emit: emit})
+	w.accept(&e, in, output{emit: emit})
 	return nil
 }
 
@@ -102,58 +117,18 @@ func (w *Window) admit(in *input.Edge) *input.Refusal {
 	return w.plan.admit(in, nil)
 }
 
-// matchable is false for an edge that only takes its place in the window.
-// Nothing else of such an edge is kept.
-func (p *Plan) matchable(in *input.Edge) bool {
-	return p.params.Goal.Admits(in.W) && (p.secondSide == capacity.V || string(in.U) != string(in.V))
-}
-
-// numbered tells a matchable edge from the zero value that stands for any other.
-func numbered(e *algo.Edge) bool { return e.U != e.V }
-
-// number puts a matchable edge in the algorithm's terms.
-func (w *Window) number(in *input.Edge, vertex func(capacity.Side, []byte) algo.Vertex) algo.Edge {
-	e := algo.Edge{U: vertex(capacity.U, in.U), V: vertex(w.plan.secondSide, in.V), W: in.W}
-	tags := w.plan.tagsOf(in)
-	if len(in.More)+len(tags) == 0 {
-		return e
-	}
-	e.Extra = new(algo.Extra)
-	for _, name := range in.More {
-		e.Extra.More = append(e.Extra.More, vertex(w.plan.secondSide, name))
-	}
-	for _, tag := range tags {
-		e.Extra.Tags = append(e.Extra.Tags, string(tag))
-	}
-	return e
-}
-
-// tagsOf returns the tags that the algorithm reads.
-func (p *Plan) tagsOf(in *input.Edge) [][]byte {
-	if p.algorithm.Objectives {
-		return in.Tags
-	}
-	return nil
-}
-
-func (w *Window) vertex(side capacity.Side, name []byte) algo.Vertex {
-	v, fresh := w.names.intern(side, name, w.plan.capacities)
-	if fresh {
-		w.untilSweep--
-	}
-	return v
-}
-
-// accept is the one way in for an edge, whether new or replayed.
-func (w *Window) accept(e algo.Edge, time int64, id []byte, out output) {
+// accept is the one way in for a record that takes a seq, whether new or replayed.
+func (w *Window) accept(e *entry, in *input.Edge, out output) {
 	w.seq++
 	e.Pos = w.seq
-	if len(id) > 0 && numbered(&e) {
-		w.ids.add(w.seq, id)
+	if len(in.ID) > 0 && e.has(usesID) {
+		w.ids.add(w.seq, in.ID)
 		w.untilSweep--
+	} else if e.has(isRemoval) {
+		w.untilSweep-- // it may leave a veto
 	}
 	if w.time != nil {
-		w.acceptTimed(e, time, out)
+		w.acceptTimed(e, in, out)
 	} else {
 		w.acceptCounted(e, out)
 	}
@@ -162,14 +137,28 @@ func (w *Window) accept(e algo.Edge, time int64, id []byte, out output) {
 	}
 }
 
-func (w *Window) feed(e algo.Edge) {
-	if numbered(&e) {
-		w.matcher.Add(e)
-		w.held++
+// feed lets an entry take effect, at a position of the algorithm's.
+func (w *Window) feed(e *entry, pos int64) {
+	switch {
+	case w.edits != nil:
+		w.edit(e, pos)
+	case e.has(adds):
+		w.insert(e, pos)
 	}
 }
 
-// Early emits the snapshot that the newest edge is waiting for, as it stands.
+func (w *Window) insert(e *entry, pos int64) {
+	edge := e.Edge
+	if edge.Pos = pos; w.time != nil {
+		before := len(w.shifts)
+		w.shifts.note(pos, e.Pos)
+		w.untilSweep -= len(w.shifts) - before
+	}
+	w.matcher.Add(edge)
+	w.held++
+}
+
+// Early emits the snapshot that the newest record is waiting for, as it stands.
 // A time window whose latest edge jumped ahead emits that edge's snapshot too.
 // Early changes no later snapshot and nothing that is saved.
 func (w *Window) Early(emit Emit) {

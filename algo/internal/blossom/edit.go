@@ -28,11 +28,48 @@ func (s *Solver) Remove(pos int64) bool {
 
 // sleepers visits the edges that sleep because of edge i, newest first, until visit returns false.
 func (s *Solver) sleepers(i int32, visit func(int32) bool) {
-	for i = s.edge(i).previous; i >= s.first && s.edge(i).link < 0; i = s.edge(i).previous {
-		if s.edge(i).link == asleep && !visit(i) {
+	for newer := s.edge(i); newer.previous >= s.first; {
+		switch older := s.edge(newer.previous); {
+		case older.link == gone: // unchained, so that no later walk passes it
+			newer.previous = older.previous
+		case older.link != asleep || !visit(newer.previous):
 			return
+		default:
+			newer = older
 		}
 	}
+}
+
+// AppendAt appends the positions of a vertex's edges.
+func (s *Solver) AppendAt(positions []int64, v algo.Vertex) []int64 {
+	if int(v) < len(s.lists) {
+		for _, n := range s.lists[v].arcs {
+			positions = s.appendWithSleepers(positions, s.links[n.arc>>1].edge)
+		}
+	}
+	return positions
+}
+
+// AppendBetween appends the positions of a pair's edges.
+func (s *Solver) AppendBetween(positions []int64, u, v algo.Vertex) []int64 {
+	if s.held == 0 {
+		return positions
+	}
+	for i := *s.bucket(u, v); i >= s.first; i = s.edge(i).next {
+		if e := s.edge(i); e.link >= 0 && e.joins(u, v) {
+			positions = s.appendWithSleepers(positions, i)
+		}
+	}
+	return positions
+}
+
+func (s *Solver) appendWithSleepers(positions []int64, i int32) []int64 {
+	positions = append(positions, s.edge(i).pos)
+	s.sleepers(i, func(j int32) bool {
+		positions = append(positions, s.edge(j).pos)
+		return true
+	})
+	return positions
 }
 
 // nextInLine lists the edges that only edge i keeps asleep, the best last.

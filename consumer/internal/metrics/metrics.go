@@ -21,6 +21,8 @@ type Metrics struct {
 	DroppedWindowIDs, SplitWindowIDs                prometheus.Counter
 	StateWritten, Checkpoints                       prometheus.Counter
 	DeadLetters, Snapshots                          *prometheus.CounterVec
+	RemovedEdges, LateEdges                         prometheus.Counter
+	FoundRemovals, AbsentRemovals, Ticks, IdleTicks prometheus.Counter
 
 	HeldEdges, WindowIDs, StateBytes, RestoreRemaining prometheus.Gauge
 	WaitingRecords                                     prometheus.Gauge
@@ -43,10 +45,18 @@ func New(ready func() error) *Metrics {
 	f := factory{promauto.With(prometheus.WrapRegistererWithPrefix(namespace+"_", registry))}
 	f.describeInstance(ready)
 	seconds := []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60, 300}
+	removals := f.counters("removals_total", "Removals, by whether they found an edge.", "result")
+	ticks := f.counters("ticks_total", "Ticks taken, and steps of idle clocks.", "source")
 	return &Metrics{
+		FoundRemovals:    removals.WithLabelValues("found"),
+		AbsentRemovals:   removals.WithLabelValues("absent"),
+		Ticks:            ticks.WithLabelValues("record"),
+		IdleTicks:        ticks.WithLabelValues("idle"),
+		RemovedEdges:     f.counter("removed_edges_total", "Edges removed or replaced."),
+		LateEdges:        f.counter("late_edges_kept_total", "Late edges that were counted all the same."),
 		Edges:            f.counter("edges_total", "Edges accepted."),
 		InputBytes:       f.counter("input_bytes_total", "Bytes of keys and values read by the matching stage."),
-		Skipped:          f.counter("skipped_records_total", "Tombstones and change-data deletes skipped."),
+		Skipped:          f.counter("skipped_records_total", "Tombstones, change-data deletes and ticks skipped."),
 		Repartitioned:    f.counter("repartitioned_records_total", "Records forwarded to the repartition topic."),
 		Lost:             f.counter("lost_records_total", "Offsets that retention, compaction or truncation removed from the input."),
 		RegistryRetries:  f.counter("registry_retries_total", "Failed calls to the schema registry."),

@@ -56,7 +56,7 @@ type Origin struct {
 	// Partition is -1 for a record that someone else wrote, which is its own origin.
 	Partition int32
 	Offset    int64
-	key       []byte
+	Key       []byte
 }
 
 // OriginOf reads a wrapped record's origin.
@@ -64,7 +64,7 @@ func OriginOf(wrapped *kgo.Record) Origin {
 	in := wire.NewReader(headerAt(wrapped, 1, originHeader))
 	origin := Origin{Timestamp: in.Int(), Partition: int32(in.Uint()), Offset: int64(in.Uint())}
 	if keyed, key := in.Bool(), in.Bytes(); keyed {
-		origin.key = key
+		origin.Key = key
 	}
 	if in.Close() != nil {
 		return Origin{Timestamp: wrapped.Timestamp.UnixMilli(), Partition: -1, Offset: wrapped.Offset}
@@ -84,6 +84,6 @@ func Original(wrapped *kgo.Record, inputTopic string) *kgo.Record {
 	}
 	return &kgo.Record{
 		Topic: inputTopic, Partition: origin.Partition, Offset: origin.Offset, Timestamp: time.UnixMilli(origin.Timestamp),
-		Key: origin.key, Value: wrapped.Value, Headers: headers,
+		Key: origin.Key, Value: wrapped.Value, Headers: headers,
 	}
 }

@@ -96,6 +96,10 @@ func (job *Job) excuse(a catalog.Algorithm) string {
 		return "does not support --minimize"
 	case !a.Goals && m.MostPairs:
 		return "does not support --most-pairs"
+	case !a.Editable && m.Removals:
+		return "does not support --removals"
+	case !a.Editable && m.Late == "keep":
+		return "does not support --late keep"
 	}
 	return ""
 }
@@ -104,18 +108,20 @@ func hasGoal(m *config.Matching) bool { return m.Minimize || m.MostPairs }
 
 func (job *Job) load(ctx context.Context) (_ *edges, err error) {
 	settings := job.Matching
-	// This algorithm takes every kind of edge that the goal allows, so its gates refuse only what all would.
-	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) {
+	// This algorithm takes every kind of edge that the settings allow, so its gates refuse only what all would.
+	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) || settings.Removals || settings.Late == "keep" {
 		settings.Algorithm, settings.Objective = reference, ""
 	}
 	plan, err := window.NewFilePlan(settings)
 	if err != nil {
 		return nil, err
 	}
-	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: progress.New(job.Notes, "", 0)})
+	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{
+		Stdin: job.Stdin, Notes: job.Notes, Progress: progress.New(job.Notes, "", 0), Removal: settings.Removal,
+	})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	return readEdges(file, plan)
+	return readEdges(file, plan, settings.Removals)
 }

@@ -15,6 +15,8 @@ type edges struct {
 	rows       []row
 	windowIDs  []string
 	hyperedges bool
+	// keepsIDs is set where they decide what is replaced.
+	keepsIDs bool
 }
 
 type row struct {
@@ -23,8 +25,8 @@ type row struct {
 	window int
 }
 
-func readEdges(file *edgefile.Reader, plan *window.Plan) (*edges, error) {
-	all, numbers := new(edges), map[string]int{}
+func readEdges(file *edgefile.Reader, plan *window.Plan, keepIDs bool) (*edges, error) {
+	all, numbers := &edges{keepsIDs: keepIDs}, map[string]int{}
 	var gates []window.Gate
 	for e := new(input.Edge); ; {
 		if err := file.Next(e); errors.Is(err, io.EOF) {
@@ -47,7 +49,10 @@ func readEdges(file *edgefile.Reader, plan *window.Plan) (*edges, error) {
 }
 
 func (all *edges) add(e *input.Edge, window int) {
-	kept := input.Edge{U: bytes.Clone(e.U), V: bytes.Clone(e.V), More: cloneAll(e.More), Tags: cloneAll(e.Tags), W: e.W, Time: e.Time, HasTime: e.HasTime}
+	kept := input.Edge{U: bytes.Clone(e.U), V: bytes.Clone(e.V), More: cloneAll(e.More), Tags: cloneAll(e.Tags), W: e.W, Time: e.Time, HasTime: e.HasTime, Op: e.Op}
+	if all.keepsIDs {
+		kept.ID = bytes.Clone(e.ID)
+	}
 	all.rows, all.hyperedges = append(all.rows, row{kept, window}), all.hyperedges || len(e.More) > 0
 }
 

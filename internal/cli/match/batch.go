@@ -28,7 +28,9 @@ type row struct {
 	u, v, id   int32 // lengths
 	more, tags int32 // counts
 	// place is the row's number in its round.
-	place uint16
+	place   uint16
+	op      input.Op
+	hasTime bool
 	// ends is set on the row that ends the window's file, and is no edge.
 	ends bool
 }
@@ -50,7 +52,7 @@ func (b *batch) add(w *window.Window, place int, e *input.Edge) int {
 		return 0
 	}
 	b.rows = append(b.rows, row{
-		window: w, place: uint16(place), weight: e.W, time: e.Time,
+		window: w, place: uint16(place), weight: e.W, time: e.Time, hasTime: e.HasTime, op: e.Op,
 		u: int32(len(e.U)), v: int32(len(e.V)), id: int32(len(e.ID)), more: int32(len(e.More)), tags: int32(len(e.Tags)),
 	})
 	before := len(b.text)
@@ -75,7 +77,7 @@ type unpacker struct {
 
 func (u *unpacker) next(r *row) *input.Edge {
 	e := &u.edge
-	e.W, e.Time, e.HasTime = r.weight, r.time, true // the gate has seen the time, if one is needed
+	e.Op, e.W, e.Time, e.HasTime = r.op, r.weight, r.time, r.hasTime
 	e.U, e.V, e.ID = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id))
 	e.More, e.Tags = u.takeList(e.More[:0], r.more), u.takeList(e.Tags[:0], r.tags)
 	return e

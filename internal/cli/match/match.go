@@ -53,7 +53,9 @@ func Run(ctx context.Context, job Job) (err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	bar := progress.New(job.Notes, "", 0)
-	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads})
+	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{
+		Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads, Removal: job.Matching.Removal,
+	})
 	if err != nil {
 		return err
 	}
@@ -91,6 +93,9 @@ func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, fil
 	if rows.late > 0 {
 		job.warn("%d of %d edges (%.1f%%) came late and are in no snapshot; give --sort to put the file in time order, or a longer --grace",
 			rows.late, rows.late+rows.accepted, 100*float64(rows.late)/float64(rows.late+rows.accepted))
+	}
+	if absent := workers.tally().Absent; absent > 0 {
+		job.warn("removals that found no edge in the window: %d", absent)
 	}
 	if stranded := workers.stranded.Load(); stranded > 0 {
 		job.warn("edges far ahead of their neighbours in time: %d. They are only in the early snapshots at the end; check their times, or give --sort", stranded)

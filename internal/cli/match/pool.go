@@ -7,6 +7,7 @@ import (
 
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/display"
+	"github.com/slidematch/slidematch/internal/window"
 )
 
 const (
@@ -30,7 +31,8 @@ type worker struct {
 	batches chan *batch
 	results chan result
 	// next is the printer's: the result that it has received but not printed.
-	next result
+	next  result
+	tally window.Tally
 }
 
 // result is a snapshot and the row that completed it. The zero value ends a batch.
@@ -71,6 +73,14 @@ func (p *pool) close() {
 
 func (p *pool) wait() { p.running.Wait() }
 
+// tally sums the windows that have ended. Call it after wait.
+func (p *pool) tally() (sum window.Tally) {
+	for i := range p.workers {
+		sum.Add(p.workers[i].tally)
+	}
+	return sum
+}
+
 func send[T any](ctx context.Context, to chan<- T, item T) {
 	select {
 	case to <- item:
@@ -93,6 +103,7 @@ func (p *pool) work(w *worker) {
 			if place = r.place; r.ends {
 				p.stranded.Add(int64(r.window.Stranded()))
 				r.window.Finish(emit)
+				w.tally.Add(r.window.TakeTally())
 			} else if refusal := r.window.Add(edges.next(r), emit); refusal != nil {
 				panic(refusal) // its gate has let the edge through
 			}

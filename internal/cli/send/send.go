@@ -9,6 +9,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/producer"
@@ -35,13 +36,13 @@ type Report struct {
 // File sends each edge under its own window id, or else under windowID. The
 // edges before a fault in the file are sent. If a write fails it calls stop,
 // which must end a blocked read.
-func File(ctx context.Context, source Source, stop func(), to *producer.Producer, windowID string) (Report, error) {
+func File(ctx context.Context, source Source, stop func(), to *producer.Producer, windowID string, removal config.Removal) (Report, error) {
 	var report Report
 	var readErr error
 	records := make(chan producer.Record, mostAtOnce)
 	go func() {
 		defer close(records)
-		readErr = read(source, windowID, records, &report)
+		readErr = read(source, windowID, removal, records, &report)
 	}()
 	// Each write takes what has gathered, so a slow pipe's edges do not wait for a batch to fill.
 	var batch []producer.Record
@@ -62,7 +63,7 @@ func File(ctx context.Context, source Source, stop func(), to *producer.Producer
 	return report, readErr
 }
 
-func read(source Source, windowID string, records chan<- producer.Record, report *Report) error {
+func read(source Source, windowID string, removal config.Removal, records chan<- producer.Record, report *Report) error {
 	newest := map[string]int64{}
 	for e := new(input.Edge); ; {
 		if err := source.Next(e); errors.Is(err, io.EOF) {
@@ -70,7 +71,7 @@ func read(source Source, windowID string, records chan<- producer.Record, report
 		} else if err != nil {
 			return err
 		}
-		if math.IsInf(e.W, 0) {
+		if math.IsInf(e.W, 0) && !standIn(e, removal) {
 			if err := source.Reject(input.Refuse(input.BadWeight, "the weight is not a finite number; an infinite cost is no edge, and need not be sent")); err != nil {
 				return err
 			}
@@ -80,7 +81,7 @@ func read(source Source, windowID string, records chan<- producer.Record, report
 		if e.WindowID != nil {
 			record.WindowID = string(e.WindowID)
 		}
-		if e.HasTime {
+		if e.HasTime && e.Op == input.Add {
 			if before, seen := newest[record.WindowID]; seen && e.Time < before {
 				report.Unordered++
 				report.Lag = max(report.Lag, time.UnixMilli(before).Sub(record.Edge.Time))
@@ -92,9 +93,25 @@ func read(source Source, windowID string, records chan<- producer.Record, report
 	}
 }
 
+// standIn turns an edge of infinite cost into the removal of what it replaces, if it replaces anything.
+func standIn(e *input.Edge, removal config.Removal) bool {
+	switch {
+	case !removal.Removals || len(e.More) > 0:
+		return false
+	case removal.ReplacesPairs():
+		e.ID = nil
+	case e.ID == nil:
+		return false
+	}
+	e.Op, e.W = input.Remove, 0
+	return true
+}
+
+var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick}
+
 func toEvent(e *input.Edge) event.Edge {
-	edge := event.Edge{U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
-	if len(e.More) > 0 {
+	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
+	if len(e.More) > 0 && e.Op == input.Add {
 		edge.U, edge.V, edge.Vertices = "", "", appendStrings([]string{edge.U, edge.V}, e.More)
 	}
 	if e.HasTime {

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"math"
 	"sort"
 	"strconv"
 )
@@ -16,15 +17,50 @@ type clock struct {
 	doubted *int64
 }
 
-// admit reports whether an edge counts, and if so lets it move the clock.
+// late reports whether a window's start or end lies between a time and now − grace.
+func (c *clock) late(at int64, x *extent) bool {
+	return c.running && x.sliceOf(at) < x.sliceOf(c.now-x.Grace)
+}
+
+// due returns the number of the first snapshot that is not yet published.
+func (c *clock) due(x *extent) int64 {
+	if !c.running {
+		return math.MinInt64
+	}
+	return x.firstToHold(c.now - x.Grace)
+}
+
+// refuses reports whether an edge comes too late to count.
+func (c *clock) refuses(at int64, x *extent) bool {
+	return c.late(at, x) && (!x.KeepsLate || at < c.due(x)*x.Hop-x.Length)
+}
+
+// present returns the time that a removal is given if it is late or has none.
+func (c *clock) present(x *extent) int64 {
+	switch {
+	case c.running:
+		return c.now - x.Grace
+	case c.doubted != nil:
+		return *c.doubted
+	}
+	return -2 * farthestTime // in no window
+}
+
+// tick needs no witness.
+func (c *clock) tick(at int64) {
+	if c.running && at <= c.now {
+		return
+	}
+	if c.now, c.running = at, true; c.doubted != nil && *c.doubted <= at {
+		c.doubted = nil
+	}
+}
+
+// observe lets a record move the clock.
 //
-// An edge is late once a window's start or end lies between it and now − grace.
 // Starting the clock, or moving it by more than max-jump, takes two edges in a
 // row: it goes to the earlier one's time, and on to the other's if that is near.
-func (c *clock) admit(at int64, x *extent) bool {
-	if c.running && x.sliceOf(at) < x.sliceOf(c.now-x.Grace) {
-		return false
-	}
+func (c *clock) observe(at int64, x *extent) {
 	witness := c.doubted
 	c.doubted = nil
 	if witness != nil && !c.near(at, x) {
@@ -34,7 +70,6 @@ func (c *clock) admit(at int64, x *extent) bool {
 	if !c.approach(at, x) {
 		c.doubted = &at
 	}
-	return true
 }
 
 func (c *clock) near(at int64, x *extent) bool { return c.running && at-c.now <= x.MaxJump }
@@ -54,6 +89,9 @@ func (x *extent) sliceOf(t int64) int64 {
 	sinceStart := (sinceEnd + x.Length) % x.Hop
 	return t - min(sinceEnd, sinceStart)
 }
+
+// firstToHold returns the number of the first snapshot that ends after t.
+func (x *extent) firstToHold(t int64) int64 { return (t-(t%x.Hop+x.Hop)%x.Hop)/x.Hop + 1 }
 
 // firstAt returns the place of the first edge at or after a window's start or end.
 func (h *history) firstAt(cut int64) int {

@@ -50,7 +50,7 @@ func newExtent(settings config.Matching, first *located) (extent, error) {
 
 func milliseconds(n int64) string { return strconv.FormatInt(n, 10) + "ms" }
 
-// window checks where a snapshot says that its window lies, and returns the edges in it.
+// window checks where a snapshot says that its window lies, and returns the records in it.
 func (x *extent) window(h *history, s *event.Snapshot) ([]edge, error) {
 	if timed := s.Start != nil && s.End != nil; timed != x.Timed {
 		return nil, errors.New("it has the wrong kind of window: only a time window has start and end")
@@ -110,13 +110,13 @@ func (x *extent) timeWindow(h *history, s *event.Snapshot) ([]edge, error) {
 	var window []edge
 	first, last := int64(math.MaxInt64), int64(0)
 	for _, e := range h.edges[h.firstAt(*s.Start):h.firstAt(*s.End)] {
-		if !s.Early || e.seq <= s.Last {
+		if e.from <= s.Number && (!s.Early || e.seq <= s.Last) {
 			window = append(window, e)
 			first, last = min(first, e.seq), max(last, e.seq)
 		}
 	}
 	if first = min(first, last); s.First != first || s.Last != last {
-		return nil, fmt.Errorf("it gives seq %d to %d, but the edges of its time have seq %d to %d; check --grace, --max-jump and --sort",
+		return nil, fmt.Errorf("it gives seq %d to %d, but the edges of its time have seq %d to %d; check --grace, --max-jump, --late, --removals and --sort",
 			s.First, s.Last, first, last)
 	}
 	return window, nil

@@ -16,14 +16,16 @@ import (
 
 // history is all that is known of one window id.
 type history struct {
-	// edges are in the order in which an algorithm gets them: by slice of
-	// time, if the window goes by time, and then by seq.
+	// edges has every record that takes a seq: by slice of time, if the window
+	// goes by time, and then by seq.
 	edges []edge
 	// places gives, by seq − 1, the index in edges.
 	places   []int
 	vertices []vertex
 	numbers  map[vertex]int32
 	clock    clock
+	// removals lists, in order of seq, the records that remove or replace each target.
+	removals map[target][]removal
 
 	// base is the last snapshot that was not early.
 	base             *event.Snapshot
@@ -41,7 +43,9 @@ type edge struct {
 	// place is the index in history.edges.
 	place int
 	time  int64
-	// ends are indexes in history.vertices.
+	// from is the number of the first snapshot of a time window that it can show in.
+	from int64
+	// ends are indexes in history.vertices. A removal has none.
 	ends []int32
 	w    float64
 	id   string
@@ -64,7 +68,7 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 		anyNamed = anyNamed || in.WindowID != nil
 		id := cmp.Or(string(in.WindowID), v.WindowID, defaultID)
 		if v.histories[id] == nil {
-			v.histories[id] = &history{numbers: map[vertex]int32{}}
+			v.histories[id] = &history{numbers: map[vertex]int32{}, removals: map[target][]removal{}}
 		}
 		if refusal := v.accept(v.histories[id], in, hyperedges); refusal != nil {
 			if err := file.Reject(refusal); err != nil {
@@ -90,25 +94,51 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 		return input.RefuseInfinite()
 	case in.W > algo.MaxWeight && !math.IsInf(in.W, 1):
 		return &input.Refusal{Reason: "out_of_range", Detail: fmt.Sprintf("the weight is above %g", algo.MaxWeight)}
-	case timed && (!in.HasTime || max(in.Time, -in.Time) > farthestTime):
+	case timed && (!in.HasTime && !in.Op.Removes() || max(in.Time, -in.Time) > farthestTime):
 		return &input.Refusal{Reason: "no_time", Detail: "the edge has no time that a time window can use; check --time-field"}
-	case timed && !h.clock.admit(in.Time, &v.extent):
-		return &input.Refusal{Reason: "late", Detail: "the edge is late; give the --grace that the snapshots were made with"}
+	case timed && in.Op == input.Add && h.clock.refuses(in.Time, &v.extent):
+		return &input.Refusal{Reason: "late", Detail: "the edge is late; give the --grace and --late that the snapshots were made with"}
+	case in.Op == input.Tick:
+		h.clock.tick(in.Time)
+		return nil
 	}
 
-	e := edge{seq: int64(len(h.edges) + 1), time: in.Time, w: in.W, id: string(in.ID)}
+	e := edge{seq: int64(len(h.edges) + 1), w: in.W, id: string(in.ID)}
+	if v.extent.Timed {
+		e.time, e.from = h.date(in, &v.extent)
+	}
 	for i, name := range append([][]byte{in.U, in.V}, in.More...) {
 		side := capacity.U
 		if v.Bipartite && i > 0 {
 			side = capacity.V
 		}
-		e.ends = append(e.ends, h.number(vertex{side, string(name)}))
+		if len(name) > 0 {
+			e.ends = append(e.ends, h.number(vertex{side, string(name)}))
+		}
+	}
+	if v.Removals {
+		h.noteRemovals(in.Op, e, v.ReplacesPairs())
+	}
+	if in.Op != input.Add {
+		e.ends = nil
 	}
 	for _, tag := range in.Tags {
 		e.tags = append(e.tags, string(tag))
 	}
 	h.edges = append(h.edges, e)
 	return nil
+}
+
+// date returns the time by which a record is in a window, and the first snapshot that it can show in.
+func (h *history) date(in *input.Edge, x *extent) (at, from int64) {
+	if at = in.Time; in.Op != input.Add && (!in.HasTime || h.clock.late(at, x)) {
+		at = h.clock.present(x)
+	}
+	from = max(x.firstToHold(at), h.clock.due(x))
+	if in.HasTime {
+		h.clock.observe(in.Time, x)
+	}
+	return at, from
 }
 
 func (h *history) number(v vertex) int32 {
@@ -126,6 +156,7 @@ func (h *history) arrange(x *extent) {
 			return cmp.Or(cmp.Compare(x.sliceOf(a.time), x.sliceOf(b.time)), cmp.Compare(a.seq, b.seq))
 		})
 	}
+	h.arrangeRemovals()
 	h.places = make([]int, len(h.edges))
 	for i := range h.edges {
 		h.edges[i].place, h.places[h.edges[i].seq-1] = i, i

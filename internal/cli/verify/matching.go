@@ -17,7 +17,7 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 		if i > 0 && listed.Seq <= s.Edges[i-1].Seq {
 			return nil, fmt.Errorf("edge %d follows edge %d; each must be listed once, in order of seq", listed.Seq, s.Edges[i-1].Seq)
 		}
-		e, err := h.find(listed.Seq, window)
+		e, err := h.find(listed.Seq, window, s)
 		if err == nil {
 			err = h.compare(listed, e, s.Value != nil)
 		}
@@ -47,18 +47,26 @@ func (v *verifier) capacity(h *history, end int32) int {
 }
 
 // find returns an edge of the window. Its error continues a sentence about the edge.
-func (h *history) find(seq int64, window []edge) (edge, error) {
+func (h *history) find(seq int64, window []edge, s *event.Snapshot) (edge, error) {
 	if seq < 1 || seq > int64(len(h.edges)) {
 		return edge{}, fmt.Errorf("is not in the file, which has %d edges for this window id", len(h.edges))
 	}
-	at, found := slices.BinarySearchFunc(window, h.places[seq-1], func(e edge, place int) int { return e.place - place })
-	switch {
+	at, found := h.search(window, seq)
+	switch e := h.edges[h.places[seq-1]]; {
 	case found:
 		return window[at], nil
+	case e.ends == nil:
+		return edge{}, errors.New("is a removal in the file")
+	case s.First <= seq && h.removedAt(e, s.Number) <= s.Last:
+		return edge{}, fmt.Errorf("was removed or replaced by record %d", h.removedAt(e, s.Number))
 	case at == 0:
 		return edge{}, errors.New("has expired: it lies before the window")
 	}
 	return edge{}, errors.New("lies after the window")
+}
+
+func (h *history) search(window []edge, seq int64) (at int, found bool) {
+	return slices.BinarySearchFunc(window, h.places[seq-1], func(e edge, place int) int { return e.place - place })
 }
 
 // compare checks a listed edge against the file's. Its error continues a sentence about the edge.

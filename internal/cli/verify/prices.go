@@ -12,8 +12,9 @@ import (
 // dual is a snapshot's prices, by the rules of docs/proof.md.
 type dual struct {
 	*verifier
-	history *history
-	bound   worth
+	history  *history
+	snapshot *event.Snapshot
+	bound    worth
 
 	prices map[int32]worth
 	// innermost gives a vertex's smallest set.
@@ -39,7 +40,7 @@ type slot struct {
 
 // boundOf returns the most that a matching of the window can be worth, by a snapshot's prices.
 func (v *verifier) boundOf(h *history, window []edge, s *event.Snapshot) (worth, error) {
-	d := dual{verifier: v, history: h, prices: map[int32]worth{}, innermost: map[int32]*oddSet{}, listed: map[slot]worth{}}
+	d := dual{verifier: v, history: h, snapshot: s, prices: map[int32]worth{}, innermost: map[int32]*oddSet{}, listed: map[slot]worth{}}
 	if err := cmp.Or(d.addPrices(s.Prices), d.addSets(s.OddSets, window)); err != nil {
 		return worth{}, err
 	}
@@ -129,7 +130,7 @@ func (d *dual) listEdges(set *oddSet, seqs []int64, window []edge) error {
 	holds := func(end int32) bool { return commonSet(d.innermost[end], set) == set }
 	seen := map[slot]bool{}
 	for _, seq := range seqs {
-		e, err := d.history.find(seq, window)
+		e, err := d.history.find(seq, window, d.snapshot)
 		if err != nil {
 			return fmt.Errorf("lists edge %d, which %w", seq, err)
 		}

@@ -6,6 +6,7 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -146,27 +147,34 @@ func (v *verifier) check(s *located) error {
 	case v.Prices && s.Prices == nil:
 		return errors.New("it has no prices; was --prices in force?")
 	}
+	before := h.base
 	if complete, err := h.rebuild(s); !complete {
 		v.report.skip(baseUnseen)
 		return err
 	}
 
-	var window []edge
+	var records []edge
 	var err error
 	if s.Early && s.Last == 0 { // the service takes leave of a window id
 		h.dropped = true
-	} else if window, err = v.extent.window(h, &s.Snapshot); err != nil {
+	} else if records, err = v.extent.window(h, &s.Snapshot); err != nil {
 		return err
 	}
-	matching, err := v.checkMatching(h, window, &s.Snapshot)
-	if err != nil {
-		return err
+	for _, window := range h.survivors(records, &s.Snapshot) {
+		matching, problem := v.checkMatching(h, window, &s.Snapshot)
+		if problem == nil {
+			problem = v.checkClaims(h, window, matching, &s.Snapshot)
+		}
+		if problem == nil {
+			problem = h.checkWithdrawn(before, records, window, &s.Snapshot)
+		}
+		if problem == nil {
+			v.count(h, s)
+			return nil
+		}
+		err = cmp.Or(err, problem)
 	}
-	if err := v.checkClaims(h, window, matching, &s.Snapshot); err != nil {
-		return err
-	}
-	v.count(h, s)
-	return nil
+	return err
 }
 
 func (v *verifier) count(h *history, s *located) {

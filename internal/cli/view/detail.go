@@ -50,6 +50,8 @@ type shownEdge struct {
 	Vertices []string `json:"vertices"`
 	ID       string   `json:"id,omitempty"`
 	Tags     []string `json:"tags,omitempty"`
+	// Withdrawn is set if a record removed or replaced the edge.
+	Withdrawn bool `json:"withdrawn,omitempty"`
 }
 
 // card is an edge with its rivals: the removed edges that an added one shares
@@ -189,8 +191,9 @@ func (m *matching) rivals(of int) []shownEdge {
 
 func (m *matching) show(i int) shownEdge {
 	edge := m.edge(i)
+	_, withdrawn := slices.BinarySearch(m.withdrawn, edge.Seq)
 	return shownEdge{
 		mark:     mark{Seq: edge.Seq, W: edge.W, Change: m.changes[i]},
-		Vertices: vertices(edge), ID: edge.ID, Tags: edge.Tags,
+		Vertices: vertices(edge), ID: edge.ID, Tags: edge.Tags, Withdrawn: withdrawn,
 	}
 }

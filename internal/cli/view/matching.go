@@ -28,6 +28,7 @@ type matching struct {
 	current, lost []event.MatchedEdge
 	changes       []change
 	last          int64
+	withdrawn     []int64
 	// prices is nil unless the snapshot has them.
 	prices []event.Price
 	// previousLast is the highest seq of the snapshot before, or nil if that is unknown.
@@ -40,7 +41,7 @@ type matching struct {
 
 // newMatching compares snapshot with previous, which may be nil.
 func newMatching(snapshot *event.Snapshot, previous *matching) *matching {
-	m := &matching{current: snapshot.Edges, changes: make([]change, len(snapshot.Edges)), last: snapshot.Last, prices: snapshot.Prices}
+	m := &matching{current: snapshot.Edges, changes: make([]change, len(snapshot.Edges)), last: snapshot.Last, withdrawn: snapshot.Withdrawn, prices: snapshot.Prices}
 	if previous != nil {
 		m.previousLast = new(previous.last)
 		m.compare(previous.current)
@@ -50,7 +51,7 @@ func newMatching(snapshot *event.Snapshot, previous *matching) *matching {
 	for i := range m.changes {
 		m.bytes += int(unsafe.Sizeof(int32(0))) + textBytes(m.edge(i))
 	}
-	m.bytes += cap(m.prices) * int(unsafe.Sizeof(event.Price{}))
+	m.bytes += cap(m.withdrawn)*int(unsafe.Sizeof(m.last)) + cap(m.prices)*int(unsafe.Sizeof(event.Price{}))
 	for i := range m.prices {
 		m.bytes += len(m.prices[i].Vertex) + stringRounding
 	}

@@ -51,6 +51,16 @@ func pageFollowsChanges(browser context.Context, t *testing.T) {
 	p.click(`#only [value="removed"]`)
 	p.awaitCount(".card", 1)
 
+	offer := func(seq int64, w float64) event.MatchedEdge {
+		return event.MatchedEdge{U: "cat", V: "wim", W: w, Seq: seq, ID: "offer"}
+	}
+	repriced := snapshotOf("oslo", 4, offer(9, 6))
+	repriced.Withdrawn = []int64{2, 8}
+	board.Add(snapshotOf("oslo", 3, pair(2, "bob", "yan", 5), offer(8, 7)))
+	board.Add(repriced)
+	p.enter("#vertex-search", "a")
+	p.awaitText(".card .fate", "replaced by a newer record|withdrawn")
+
 	p.click("#pause")
 	p.awaitText("#state", "Paused")
 	p.click("#pause")

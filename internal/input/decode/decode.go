@@ -9,6 +9,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
@@ -23,22 +24,42 @@ var (
 	ErrDelete    = errors.New("the record is a delete")
 )
 
+// Options say how change events are read.
+type Options struct {
+	config.Removal
+	// RowKeys is set if a record's key names its row, and not its window id.
+	RowKeys bool
+	// Warn, unless nil, gets each kind of warning once, from any clone.
+	Warn func(string)
+}
+
 // Decoder decodes records one at a time. It is not safe for concurrent use.
 type Decoder struct {
 	mapping  config.Mapping
 	limits   config.Limits
 	times    times.Parser
 	registry *registry.Client // nil without one
+	options  Options
+	warned   *sync.Map
 
 	record    *layer
 	scanner   scanner
 	builder   edgebuild.Builder
 	unescaped []byte // this record's strings that had escapes
 	rewritten []byte // this Avro record, as JSON
+
+	// keys reads the keys of rows, and isKeys is set in it.
+	keys   *Decoder
+	isKeys bool
+	// prior is the removal that goes before this record, if hasPrior.
+	prior    input.Edge
+	hasPrior bool
+	// deletedKey is that of the last delete, whose tombstone says nothing new.
+	deletedKey []byte
 }
 
 // New returns a decoder. It does not contact the schema registry yet.
-func New(settings config.Records) (*Decoder, error) {
+func New(settings config.Records, options Options) (*Decoder, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
@@ -46,7 +67,7 @@ func New(settings config.Records) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	model := Decoder{mapping: settings.Mapping, limits: settings.Limits, times: parser}
+	model := Decoder{mapping: settings.Mapping, limits: settings.Limits, times: parser, options: options, warned: new(sync.Map)}
 	if len(settings.SchemaRegistry) > 0 {
 		if model.registry, err = registry.New(settings.Registry); err != nil {
 			return nil, err
@@ -62,30 +83,57 @@ func (d *Decoder) Clone() *Decoder {
 		limits:   d.limits,
 		times:    d.times,
 		registry: d.registry,
+		options:  d.options,
+		warned:   d.warned,
 		record:   newLayers(d.mapping),
 		scanner:  scanner{maxDepth: d.limits.MaxDepth},
-		builder:  edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes},
+		builder:  edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removals},
 	}
 }
 
-// Decode reads a record's value into e, whose slices point into value or into
-// the decoder. It returns a *[input.Refusal] for a record that is not an edge, and
+// Decode reads a record into e, whose slices point into the record or into
+// the decoder. It returns a *[input.Refusal] for a record that is of no use, and
 // [ErrTombstone] or [ErrDelete] for one to skip. Any other error is the schema
 // registry's and says nothing of the record: try it again.
-func (d *Decoder) Decode(ctx context.Context, value []byte, e *input.Edge) error {
+func (d *Decoder) Decode(ctx context.Context, key, value []byte, e *input.Edge) error {
+	if d.hasPrior = false; value == nil {
+		return d.fillTombstone(ctx, key, e)
+	}
+	if err := d.parse(ctx, value); err != nil {
+		return err
+	}
+	return d.interpret(ctx, key, e)
+}
+
+// DecodeJSON is Decode for a value that has no key, can only be JSON, and whose size the caller has checked.
+func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
+	d.hasPrior = false
+	if err := d.parseJSON(value); err != nil {
+		return err
+	}
+	return d.interpret(context.Background(), nil, e)
+}
+
+// Prior returns the removal that must go before the record just decoded, or nil.
+// An update has one if its edge would not replace the row's old edge.
+func (d *Decoder) Prior() *input.Edge {
+	if !d.hasPrior {
+		return nil
+	}
+	return &d.prior
+}
+
+func (d *Decoder) parse(ctx context.Context, value []byte) error {
 	switch {
-	case value == nil:
-		return ErrTombstone
 	case len(value) > d.limits.MaxRecordBytes:
 		return input.Refuse(input.RecordTooLarge, "the record has %d bytes, and --max-record-bytes is %d", len(value), d.limits.MaxRecordBytes)
 	case len(value) >= prefixSize && value[0] == 0:
-		return d.decodePrefixed(ctx, value, e)
+		return d.parsePrefixed(ctx, value)
 	}
-	return d.DecodeJSON(value, e)
+	return d.parseJSON(value)
 }
 
-// DecodeJSON is Decode for a value that can only be JSON, and whose size the caller has checked.
-func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
+func (d *Decoder) parseJSON(value []byte) error {
 	d.unescaped = d.unescaped[:0]
 	if len(value) > 0 && value[0] == 0xef {
 		value = bytes.TrimPrefix(value, []byte("\ufeff"))
@@ -96,15 +144,25 @@ func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
 	case tooDeep:
 		return d.tooDeep()
 	}
-	if kind := d.record.self.kind; kind != object && kind != array {
+	if kind := d.record.self.kind; kind != object && kind != array && !d.isKeys {
 		return input.Refuse(input.Malformed, "the record, %s, is not a JSON object", input.Quote(value))
 	}
-	l, skip := d.unwrap()
-	if skip != nil {
-		return skip
+	return nil
+}
+
+func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) error {
+	c := d.unwrap()
+	if c.kind != plain {
+		return d.fillChange(ctx, key, c, e)
 	}
-	if refusal := d.fill(l, e); refusal != nil {
+	if refusal := d.fill(c, e); refusal != nil {
 		return refusal
 	}
 	return nil
+}
+
+func (d *Decoder) warn(text string) {
+	if _, again := d.warned.LoadOrStore(text, nil); !again && d.options.Warn != nil {
+		d.options.Warn(text)
+	}
 }

@@ -16,11 +16,16 @@ import (
 
 func newDecoder(tb testing.TB, flags string) *decode.Decoder {
 	tb.Helper()
+	return newDecoderWith(tb, flags, decode.Options{})
+}
+
+func newDecoderWith(tb testing.TB, flags string, options decode.Options) *decode.Decoder {
+	tb.Helper()
 	var settings config.Records
 	if err := config.Load(&settings, inputtest.Flags(flags), nil); err != nil {
 		tb.Fatal(err)
 	}
-	d, err := decode.New(settings)
+	d, err := decode.New(settings, options)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -31,7 +36,7 @@ func newDecoder(tb testing.TB, flags string) *decode.Decoder {
 func outcome(t *testing.T, d *decode.Decoder, record []byte) string {
 	t.Helper()
 	var e input.Edge
-	err := d.Decode(t.Context(), record, &e)
+	err := d.Decode(t.Context(), nil, record, &e)
 	switch refusal, refused := errors.AsType[*input.Refusal](err); {
 	case err == nil:
 		return inputtest.Format(&e)
@@ -178,7 +183,7 @@ func TestRecordsAtTheLimitsPass(t *testing.T) {
 		`{"u":"` + strings.Repeat("n", 1024) + `","v":2,"w":1e100}`,
 		plain + strings.Repeat(" ", 1<<20-len(plain)),
 	} {
-		if err := d.Decode(t.Context(), []byte(record), new(input.Edge)); err != nil {
+		if err := d.Decode(t.Context(), nil, []byte(record), new(input.Edge)); err != nil {
 			t.Errorf("%.40s: %v", record, err)
 		}
 	}
@@ -187,7 +192,7 @@ func TestRecordsAtTheLimitsPass(t *testing.T) {
 func TestNoAllocationForAnEdge(t *testing.T) {
 	check := func(name, flags, text string) {
 		d, record, e, ctx := newDecoder(t, flags), []byte(text), new(input.Edge), t.Context()
-		if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, record, e) }); n != 0 {
+		if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, record, e) }); n != 0 {
 			t.Errorf("%s: %v allocations", name, n)
 		}
 	}
@@ -222,7 +227,7 @@ func BenchmarkDecode(b *testing.B) {
 	b.Run("slidematch", func(b *testing.B) {
 		d, e, ctx := newDecoder(b, ""), new(input.Edge), b.Context()
 		for b.Loop() {
-			if err := d.Decode(ctx, record, e); err != nil {
+			if err := d.Decode(ctx, nil, record, e); err != nil {
 				b.Fatal(err)
 			}
 		}

@@ -8,9 +8,15 @@ import (
 	"github.com/slidematch/slidematch/internal/input/times"
 )
 
-// fill makes the edge from what the scan found in a layer.
-func (d *Decoder) fill(l *layer, e *input.Edge) *input.Refusal {
+// fill makes the edge from what the scan found.
+func (d *Decoder) fill(c content, e *input.Edge) *input.Refusal {
+	l := c.row
 	*e = input.Edge{W: 1}
+	if n := d.findOp(c); n != nil {
+		if refusal := d.fillOp(l, n, e); refusal != nil || e.Op != input.Add {
+			return refusal
+		}
+	}
 	if refusal := d.fillVertices(l, e); refusal != nil {
 		return refusal
 	}
@@ -93,6 +99,15 @@ func (d *Decoder) fillWeight(l *layer, e *input.Edge) *input.Refusal {
 }
 
 func (d *Decoder) fillTime(l *layer, e *input.Edge) *input.Refusal {
+	refusal := d.fillAnyTime(l, e)
+	if refusal == nil && !e.HasTime && named(d.mapping.TimeField) {
+		return d.missing(l, "time-field", d.mapping.TimeField)
+	}
+	return refusal
+}
+
+// fillAnyTime is for records that may go without a time.
+func (d *Decoder) fillAnyTime(l *layer, e *input.Edge) *input.Refusal {
 	n := d.findTime(l)
 	if n != nil && n.twice {
 		return repeated(n)
@@ -104,9 +119,6 @@ func (d *Decoder) fillTime(l *layer, e *input.Edge) *input.Refusal {
 		if text := bytes.TrimSpace(d.text(n)); len(text) > 0 {
 			return edgebuild.SetTime(e, d.times, text)
 		}
-	}
-	if named(d.mapping.TimeField) {
-		return d.missing(l, "time-field", d.mapping.TimeField)
 	}
 	return nil
 }

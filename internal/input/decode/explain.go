@@ -10,7 +10,8 @@ import (
 
 // Describe says which fields the edge just decoded was taken from.
 func (d *Decoder) Describe() string {
-	l, _ := d.unwrap()
+	c := d.unwrap()
+	l := c.row
 	u, v, _ := d.findEnds(l)
 	var taken, used []string
 	for _, part := range []struct {
@@ -25,6 +26,7 @@ func (d *Decoder) Describe() string {
 		{"id", d.mapping.IDField, d.find(l.id)},
 		{"window id", d.mapping.WindowIDField, d.find(l.windowID)},
 		{"tags", d.mapping.TagsField, d.find(l.tags)},
+		{"op", d.mapping.OpField, d.findOp(c)},
 	} {
 		if part.place == nil {
 			continue
@@ -42,26 +44,21 @@ func (d *Decoder) Describe() string {
 	if d.find(l.weight) == nil {
 		text += "; no weight, so 1 (--weight-field names one)"
 	}
-	unused := slices.DeleteFunc(d.keys(l), func(key string) bool { return slices.Contains(used, strings.ToLower(key)) })
+	unused := slices.DeleteFunc(d.fieldNames(l), func(key string) bool { return slices.Contains(used, strings.ToLower(key)) })
 	if len(unused) > 0 {
 		text += "; not used: " + input.QuoteAll(unused)
 	}
 	return text
 }
 
-// keys returns the first keys of a layer.
-func (d *Decoder) keys(l *layer) (keys []string) {
-	if l.self.kind != object {
-		return nil
+// fieldNames returns the first keys of a layer.
+func (d *Decoder) fieldNames(l *layer) (names []string) {
+	for name := range d.members(l) {
+		if names = append(names, string(name)); len(names) == 100 {
+			break
+		}
 	}
-	text := d.scanner.text
-	for i := skipSpace(text, l.self.start+1); i < l.self.end-1 && len(keys) < 100; {
-		end, kind := d.scanner.string(i)
-		keys = append(keys, string(d.textAt(kind, i, end)))
-		end, _ = d.scanner.value(skipSpace(text, skipSpace(text, end)+1), nil, 0)
-		i = skipSpace(text, skipSpace(text, end)+1)
-	}
-	return keys
+	return names
 }
 
 func (d *Decoder) missing(l *layer, flag, setting string) *input.Refusal {
@@ -83,7 +80,7 @@ func (d *Decoder) missingEnds(l *layer) *input.Refusal {
 }
 
 func (d *Decoder) fieldList(l *layer) string {
-	if keys := d.keys(l); len(keys) > 0 {
+	if keys := d.fieldNames(l); len(keys) > 0 {
 		return fmt.Sprintf(" (its fields: %s)", input.QuoteAll(keys))
 	}
 	return ""

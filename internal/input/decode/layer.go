@@ -1,7 +1,9 @@
 package decode
 
 import (
+	"iter"
 	"slices"
+	"strings"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
@@ -11,17 +13,18 @@ import (
 type field []*node
 
 // layer is an object that may hold the edge: the record itself, Kafka Connect's
-// payload, or Debezium's after. A field that a layer lacks is sought in those around it.
+// payload, or Debezium's after and before. A field that a layer lacks is sought in those around it.
 type layer struct {
 	self *node
 	// ends holds pairs of fields for u and v.
-	ends                                                    [][2]field
-	vertices, weight, time, perhapsTime, id, windowID, tags field
+	ends                                                               [][2]field
+	vertices, weight, time, perhapsTime, id, windowID, tags, operation field
 
-	deleted *node
+	// What marks a flattened change event.
+	deleted, flatOp *node
 	// What marks an envelope, and the layers inside one.
-	schema, op     *node
-	payload, after *layer
+	schema, op, source     *node
+	payload, after, before *layer
 }
 
 // newLayers returns the outermost layer for a mapping.
@@ -30,10 +33,20 @@ func newLayers(m config.Mapping) *layer {
 	record.schema = record.self.addMember("schema")
 	record.payload = newLayer(m, record, "payload")
 	for _, l := range []*layer{record, record.payload} {
-		l.op = l.self.addMember("op")
-		l.after = newLayer(m, l, "after")
+		l.op, l.source = l.self.addMember("op"), l.self.addMember("source")
+		l.after, l.before = newLayer(m, l, "after"), newLayer(withinRow(m), l, "before")
 	}
 	return record
+}
+
+// withinRow makes paths such as after.driver fit the row as it was before.
+func withinRow(m config.Mapping) config.Mapping {
+	for _, path := range []*string{&m.UField, &m.VField, &m.VerticesField, &m.IDField, &m.WindowIDField} {
+		for _, step := range []string{"$.", "payload.", "after."} {
+			*path = strings.TrimPrefix(*path, step)
+		}
+	}
+	return m
 }
 
 func newLayer(m config.Mapping, outer *layer, key string) *layer {
@@ -43,7 +56,8 @@ func newLayer(m config.Mapping, outer *layer, key string) *layer {
 	} else {
 		l.self = outer.self.addMember(key)
 	}
-	l.deleted = l.self.addMember("__deleted")
+	l.deleted, l.flatOp = l.self.addMember("__deleted"), l.self.addMember("__op")
+	l.operation = append(l.field(m.OpField, edgebuild.Op), outer.operation...)
 	l.weight = append(l.field(m.WeightField, edgebuild.Weight), outer.weight...)
 	l.time = append(l.field(m.TimeField, edgebuild.Time), outer.time...)
 	l.id = append(l.field(m.IDField, edgebuild.ID), outer.id...)
@@ -99,25 +113,20 @@ func (d *Decoder) find(f field) *node {
 	return nil
 }
 
-// unwrap returns the layer that holds the edge, or says that the record is to be skipped.
-func (d *Decoder) unwrap() (*layer, error) {
-	l := d.record
-	if d.wraps(l, l.payload) {
-		if l = l.payload; l.self.kind == null {
-			return nil, ErrTombstone
+// members yields the keys and the values of a layer that is an object.
+func (d *Decoder) members(l *layer) iter.Seq2[[]byte, span] {
+	return func(yield func([]byte, span) bool) {
+		text := d.scanner.text
+		for i := skipSpace(text, l.self.start+1); l.self.kind == object && i < l.self.end-1; {
+			end, kind := d.scanner.string(i)
+			value := span{start: skipSpace(text, skipSpace(text, end)+1)}
+			value.end, value.kind = d.scanner.value(value.start, nil, 0)
+			if !yield(d.textAt(kind, i, end), value) {
+				return
+			}
+			i = skipSpace(text, skipSpace(text, value.end)+1)
 		}
 	}
-	if d.wraps(l, l.after) {
-		if l = l.after; l.self.kind == null {
-			return nil, ErrDelete
-		}
-	} else if d.has(l.op) && slices.Contains([]string{"d", "t"}, string(d.text(l.op))) && !d.holdsEdge(l, l.after) {
-		return nil, ErrDelete // a delete or a truncation, from a converter that leaves nulls out
-	}
-	if d.has(l.deleted) && string(d.text(l.deleted)) == "true" {
-		return nil, ErrDelete
-	}
-	return l, nil
 }
 
 // wraps reports whether l is only an envelope around inner.

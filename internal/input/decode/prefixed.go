@@ -16,10 +16,10 @@ const prefixSize = 5
 // JSON, which spells out the field names.
 const avroGrowth = 8
 
-func (d *Decoder) decodePrefixed(ctx context.Context, value []byte, e *input.Edge) error {
+func (d *Decoder) parsePrefixed(ctx context.Context, value []byte) error {
 	id, body := binary.BigEndian.Uint32(value[1:]), value[prefixSize:]
 	if d.registry == nil {
-		err := d.DecodeJSON(body, e)
+		err := d.parseJSON(body)
 		if refusal, ok := errors.AsType[*input.Refusal](err); ok && refusal.Reason == input.Malformed {
 			return input.Refuse(input.UnknownSchema, "the record names schema %d and is not JSON; for Avro, give --schema-registry", id)
 		}
@@ -30,12 +30,12 @@ func (d *Decoder) decodePrefixed(ctx context.Context, value []byte, e *input.Edg
 		return err
 	}
 	if schema == nil {
-		return d.DecodeJSON(body, e)
+		return d.parseJSON(body)
 	}
 	limits := avrojson.Limits{Depth: d.limits.MaxDepth, Bytes: avroGrowth * d.limits.MaxRecordBytes}
 	switch d.rewritten, err = schema.Append(d.rewritten[:0], body, limits); {
 	case err == nil:
-		return d.DecodeJSON(d.rewritten, e)
+		return d.parseJSON(d.rewritten)
 	case errors.Is(err, avrojson.ErrTooDeep):
 		return d.tooDeep()
 	case errors.Is(err, avrojson.ErrTooLarge):

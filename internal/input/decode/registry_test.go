@@ -126,7 +126,7 @@ func TestRecordsBehindTheConfluentPrefix(t *testing.T) {
 		}
 	}
 	e, ctx := new(input.Edge), t.Context()
-	if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, good, e) }); n != 0 {
+	if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, good, e) }); n != 0 {
 		t.Errorf("%v allocations for an Avro edge", n)
 	}
 }

@@ -7,11 +7,16 @@ import (
 	"strings"
 )
 
-// node is a place in a record that is of interest, and what the last scan found there.
-type node struct {
-	stamp      uint64
+// span is a value in the scanned text.
+type span struct {
 	start, end int
 	kind       kind
+}
+
+// node is a place in a record that is of interest, and what the last scan found there.
+type node struct {
+	stamp uint64
+	span
 	// exact says that the key had the letter case asked for; twice, that two keys fit equally well.
 	exact, twice bool
 

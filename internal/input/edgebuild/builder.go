@@ -20,6 +20,8 @@ const (
 // Builder checks the parts of an edge. It reuses its lists from edge to edge.
 type Builder struct {
 	MaxNameBytes int
+	// Removals says whether --removals is on.
+	Removals bool
 
 	vertices, tags [][]byte
 }

@@ -19,6 +19,7 @@ var (
 	ID       = []string{"id"}
 	Vertices = []string{"vertices"}
 	Tags     = []string{"tags"}
+	Op       = []string{"op"}
 	// PerhapsTime is taken only where the value is evidently a time: "time" is often a duration.
 	PerhapsTime = []string{"time", "event_time"}
 )

@@ -27,7 +27,7 @@ type cellReader struct {
 }
 
 func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) {
-	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes}, pointGroups: delimiter == ';'}
+	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.removal.Removals}, pointGroups: delimiter == ';'}
 	for _, needed := range []role{roleU, roleV, roleVertices, roleWeight, roleWindowID} {
 		r.fewest = max(r.fewest, c.of[needed]+1)
 	}
@@ -88,6 +88,14 @@ func (r *cellReader) cell(cells [][]byte, of role) []byte {
 
 func (r *cellReader) read(cells [][]byte, e *input.Edge) error {
 	*e = input.Edge{W: 1}
+	if op := r.cell(cells, roleOp); len(op) > 0 && len(cells) <= r.columns.width {
+		if refusal := r.readOp(op, cells, e); refusal != nil {
+			return refusal
+		}
+		if e.Op != input.Add {
+			return nil
+		}
+	}
 	if len(cells) < r.fewest || len(cells) > r.columns.width {
 		return r.wrongWidth(len(cells))
 	}
@@ -106,6 +114,33 @@ func (r *cellReader) read(cells [][]byte, e *input.Edge) error {
 		return refusal
 	}
 	return nil
+}
+
+// readOp reads the op and, unless that is to add an edge, the rest of the row, which may end early.
+func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Refusal {
+	refusal := r.builder.SetOp(e, op)
+	if refusal != nil || e.Op == input.Add {
+		return refusal
+	}
+	if len(r.cell(cells, roleU)) > 0 {
+		e.U, refusal = r.end(cells, roleU)
+	}
+	if refusal == nil && len(r.cell(cells, roleV)) > 0 {
+		e.V, refusal = r.end(cells, roleV)
+	}
+	if refusal == nil && len(r.cell(cells, roleVertices)) > 0 {
+		refusal = r.readVertices(cells, e)
+	}
+	if refusal == nil && len(r.cell(cells, roleTime)) > 0 {
+		refusal = r.readTime(cells, e)
+	}
+	if refusal == nil {
+		refusal = r.readLabels(cells, e)
+	}
+	if e.Tags = nil; refusal != nil {
+		return refusal
+	}
+	return edgebuild.CheckOperands(e)
 }
 
 func (r *cellReader) wrongWidth(cells int) *input.Refusal {

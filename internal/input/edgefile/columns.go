@@ -24,6 +24,7 @@ const (
 	roleID
 	roleWindowID
 	roleTags
+	roleOp
 	roleClock // the time of day, beside a column that has only the date
 	roleCount
 )
@@ -40,12 +41,13 @@ var roles = [roleCount]struct {
 	roleID:       {"id", "id-field", edgebuild.ID},
 	roleWindowID: {"window id", "window-id-field", nil},
 	roleTags:     {"tags", "tags-field", edgebuild.Tags},
+	roleOp:       {"op", "op-field", nil},
 	roleClock:    {name: "time of day"},
 }
 
 // settingsOf lists a mapping's settings by role.
 func settingsOf(m config.Mapping) []string {
-	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, ""}
+	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, m.OpField, ""}
 }
 
 const absent = -1
@@ -133,6 +135,26 @@ func (c *columns) usual(r role, names ...string) error {
 
 // byNames fills the open roles from the header.
 func (c *columns) byNames() error {
+	// A column called op may be an end, such as an operator, so it is taken first only if it shows an op.
+	if slices.ContainsFunc(c.free(), func(column int) bool {
+		return sameName(c.header[column], edgebuild.Op[0]) && slices.ContainsFunc(values(c.sample, column), isOp)
+	}) {
+		if err := c.usual(roleOp, edgebuild.Op...); err != nil {
+			return err
+		}
+	}
+	if err := c.edgeByNames(); err != nil {
+		return err
+	}
+	return c.usual(roleOp, edgebuild.Op...)
+}
+
+func isOp(cell string) bool {
+	_, known := edgebuild.OpOf([]byte(cell))
+	return known
+}
+
+func (c *columns) edgeByNames() error {
 	for r := range roleCount {
 		if err := c.usual(r, roles[r].usual...); err != nil {
 			return err
@@ -208,6 +230,11 @@ func (c *columns) findClock() {
 // followed by a weight, a time or both, and asks about anything else.
 func (c *columns) byContent() error {
 	told := c.hasEnds()
+	for _, column := range c.free() {
+		if c.open(roleOp) && c.width > 2 && nearlyAll(values(c.sample, column), isOp) {
+			c.of[roleOp] = column
+		}
+	}
 	for _, r := range []role{roleU, roleV} {
 		if free := c.free(); c.of[roleVertices] == absent && c.open(r) && len(free) > 0 {
 			c.of[r] = free[0]

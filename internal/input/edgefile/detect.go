@@ -36,6 +36,7 @@ type parser interface {
 // opening is a file about to be parsed.
 type opening struct {
 	settings config.File
+	removal  config.Removal
 	lines    *lines
 	// sample is the file's beginning, and comments holds what begins a comment line.
 	sample   []byte
@@ -45,8 +46,8 @@ type opening struct {
 }
 
 // newParser finds out the form of a feed's text.
-func newParser(f *feed, live bool, settings config.File, note func(string, ...any)) (parser, error) {
-	o := &opening{settings: settings, lines: &lines{feed: f, newline: '\n', longest: settings.MaxRecordBytes}, note: note}
+func newParser(f *feed, live bool, settings config.File, removal config.Removal, note func(string, ...any)) (parser, error) {
+	o := &opening{settings: settings, removal: removal, lines: &lines{feed: f, newline: '\n', longest: settings.MaxRecordBytes}, note: note}
 	if settings.Comments != edgebuild.None {
 		o.comments = settings.Comments
 	}

@@ -22,14 +22,21 @@ type jsonFile struct {
 	described bool
 	// inArray says that the text read so far has opened the file's array and not closed it.
 	isArray, inArray bool
+
+	// pending is the rest of what the last value stands for.
+	pending []input.Edge
+	// windowIDs are those so far, which a truncation clears.
+	windowIDs [][]byte
+	seen      map[string]bool
 }
 
 func (o *opening) openJSON() (parser, error) {
-	decoder, err := decode.New(config.Records{Mapping: o.settings.Mapping, Limits: o.settings.Limits})
+	decoder, err := decode.New(config.Records{Mapping: o.settings.Mapping, Limits: o.settings.Limits},
+		decode.Options{Removal: o.removal, Warn: func(text string) { o.note("warning: %s", text) }})
 	if err != nil {
 		return nil, err
 	}
-	j := &jsonFile{opening: o, decoder: decoder, codePage: o.findCodePage()}
+	j := &jsonFile{opening: o, decoder: decoder, codePage: o.findCodePage(), seen: map[string]bool{}}
 	j.form, j.nextValue = "JSON Lines", j.nextLine
 	head := o.head(20)
 	for len(head) > 0 && head[0][0] != '{' && head[0][0] != '[' {
@@ -49,6 +56,40 @@ func (o *opening) openJSON() (parser, error) {
 func (j *jsonFile) line() int64 { return j.began }
 
 func (j *jsonFile) next(e *input.Edge) error {
+	if len(j.pending) == 0 {
+		if err := j.decodeNext(e); err != nil || !j.removal.Removals {
+			return err
+		}
+		switch prior := j.decoder.Prior(); {
+		case e.Op == input.Truncate:
+			return j.truncate(e)
+		case prior != nil:
+			j.pending, *e = append(j.pending, *e), *prior
+		}
+	} else {
+		*e, j.pending = j.pending[0], j.pending[1:]
+	}
+	if e.WindowID != nil && !j.seen[string(e.WindowID)] {
+		j.seen[string(e.WindowID)], j.windowIDs = true, append(j.windowIDs, bytes.Clone(e.WindowID))
+	}
+	return nil
+}
+
+// truncate turns e into a clear for each window id.
+func (j *jsonFile) truncate(e *input.Edge) error {
+	if e.Op = input.Clear; j.settings.WindowIDField == "" {
+		return nil
+	}
+	for _, e.WindowID = range j.windowIDs {
+		j.pending = append(j.pending, *e)
+	}
+	if len(j.pending) == 0 {
+		return decode.ErrDelete
+	}
+	return j.next(e)
+}
+
+func (j *jsonFile) decodeNext(e *input.Edge) error {
 	value, err := j.nextValue()
 	if err != nil {
 		return err
@@ -58,7 +99,7 @@ func (j *jsonFile) next(e *input.Edge) error {
 			err = j.decoder.DecodeJSON(value, e)
 		}
 	}
-	if err == nil && !j.described {
+	if err == nil && !j.described && e.Op == input.Add {
 		j.noteForm(j.form, j.decoder.Describe()+describeTime(e))
 		j.described = true
 	}

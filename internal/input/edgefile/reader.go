@@ -30,6 +30,8 @@ type Options struct {
 	Progress Progress
 	// Rewindable makes a pipe fit for Rewind, by copying it to a temporary file.
 	Rewindable bool
+	// Removal says whether rows may remove edges.
+	Removal config.Removal
 
 	runSize int // for tests
 }
@@ -39,6 +41,7 @@ type Reader struct {
 	ctx      context.Context
 	name     string
 	settings config.File
+	removal  config.Removal
 	source   *source
 	feed     *feed
 	parser   parser
@@ -72,7 +75,7 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 	if options.Progress == nil {
 		options.Progress = noProgress{}
 	}
-	r := &Reader{ctx: ctx, name: path, settings: settings, source: source, pass: 1, bar: options.Progress}
+	r := &Reader{ctx: ctx, name: path, settings: settings, removal: options.Removal, source: source, pass: 1, bar: options.Progress}
 	if r.notes = r.bar.Above(options.Notes); path == "-" {
 		r.name = "standard input"
 	}
@@ -94,7 +97,7 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 func (r *Reader) start() (err error) {
 	r.feed = newFeed(r.ctx, r.source.fromStart(), r.settings.Encoding)
 	r.bar.Restart("", r.source.size)
-	if r.parser, err = newParser(r.feed, r.source.pipe != nil, r.settings, r.note); err != nil {
+	if r.parser, err = newParser(r.feed, r.source.pipe != nil, r.settings, r.removal, r.note); err != nil {
 		return fmt.Errorf("%s: %w", r.name, err)
 	}
 	return nil
@@ -121,7 +124,7 @@ func (r *Reader) sort(runSize int) error {
 			return r.sorter.finish()
 		case err != nil:
 			return err
-		case !e.HasTime:
+		case !e.HasTime && !e.Op.Removes():
 			if err := r.Reject(input.Refuse(input.MissingField, "the row has no time for --sort; name its field with --time-field")); err != nil {
 				return err
 			}

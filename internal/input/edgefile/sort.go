@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"slices"
 
@@ -26,6 +27,9 @@ type sorter struct {
 	// The run being gathered: encoded edges, and where each lies.
 	encoded []byte
 	entries []entry
+	// latest is the highest time so far, if there is any. A removal without a time goes there.
+	latest  int64
+	anyTime bool
 
 	spill *os.File
 	runs  []*io.SectionReader
@@ -43,7 +47,17 @@ type entry struct {
 }
 
 func (s *sorter) add(e *input.Edge, line int64) error {
-	b := wire.AppendFloat(wire.AppendCount(s.encoded, line), e.W)
+	at := e.Time
+	switch {
+	case e.HasTime && (!s.anyTime || at > s.latest):
+		s.latest, s.anyTime = at, true
+	case !e.HasTime && s.anyTime:
+		at = s.latest
+	case !e.HasTime:
+		at = math.MinInt64
+	}
+	b := wire.AppendBool(wire.AppendCount(wire.AppendCount(s.encoded, line), int(e.Op)), e.HasTime)
+	b = wire.AppendFloat(b, e.W)
 	for _, text := range [...][]byte{e.U, e.V, e.ID, e.WindowID} {
 		b = wire.AppendBytes(b, text)
 	}
@@ -53,7 +67,7 @@ func (s *sorter) add(e *input.Edge, line int64) error {
 			b = wire.AppendBytes(b, text)
 		}
 	}
-	s.entries = append(s.entries, entry{e.Time, uint32(len(s.encoded)), uint32(len(b))})
+	s.entries = append(s.entries, entry{at, uint32(len(s.encoded)), uint32(len(b))})
 	if s.encoded = b; len(b) < s.runSize {
 		return nil
 	}
@@ -133,7 +147,13 @@ func (s *sorter) next(e *input.Edge) error {
 	s.current = s.merging[0]
 	r := wire.NewReader(s.current.encoded)
 	s.began = int64(r.Uint())
-	*e = input.Edge{Time: s.current.time, HasTime: true, W: r.Float(), U: r.Bytes(), V: r.Bytes(), ID: orNil(r.Bytes()), WindowID: orNil(r.Bytes())}
+	*e = input.Edge{
+		Op: input.Op(r.Uint()), HasTime: r.Bool(), W: r.Float(),
+		U: orNil(r.Bytes()), V: orNil(r.Bytes()), ID: orNil(r.Bytes()), WindowID: orNil(r.Bytes()),
+	}
+	if e.HasTime {
+		e.Time = s.current.time
+	}
 	s.more, s.tags = readList(r, s.more[:0]), readList(r, s.tags[:0])
 	e.More, e.Tags = orNil(s.more), orNil(s.tags)
 	return r.Close()

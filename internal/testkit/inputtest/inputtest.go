@@ -8,13 +8,18 @@ import (
 	"github.com/slidematch/slidematch/internal/input"
 )
 
-// Format writes an edge as u-v-more:weight, then @time, #id, /window id and [tags] if it has them.
+var opNames = []string{input.Remove: "remove", input.Leave: "leave", input.Clear: "clear", input.Tick: "tick", input.Truncate: "truncate"}
+
+// Format writes an edge as u-v-more:weight, or another record as its op and u-v, then @time, #id, /window id and [tags] if it has them.
 func Format(e *input.Edge) string {
 	text := fmt.Appendf(nil, "%s-%s", e.U, e.V)
 	for _, vertex := range e.More {
 		text = fmt.Appendf(text, "-%s", vertex)
 	}
 	text = fmt.Appendf(text, ":%v", e.W)
+	if e.Op != input.Add {
+		text = fmt.Appendf(nil, "%s %s-%s", opNames[e.Op], e.U, e.V)
+	}
 	if e.HasTime {
 		text = fmt.Appendf(text, "@%d", e.Time)
 	}

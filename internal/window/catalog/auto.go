@@ -13,11 +13,12 @@ var automatic = []Algorithm{{
 	Capacities: true,
 	Goals:      true,
 	Prices:     true,
+	Editable:   true,
 	Reads:      []string{"gap", "epsilon", "keep"},
 	New: func(p Params) (algo.Matcher, error) {
 		return asMatcher(auto.New(auto.Options{
 			Gap: p.Gap, Exact: p.Gap == 0, Epsilon: p.Epsilon, Keep: p.Keep, Starts: p.Starts,
-			Capacities: p.Capacities, Goal: p.Goal, Prices: p.Prices,
+			Capacities: p.Capacities, Goal: p.Goal, Prices: p.Prices, Editable: p.Editable,
 		}))
 	},
 }}

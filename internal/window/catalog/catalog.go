@@ -20,6 +20,8 @@ type Params struct {
 	Capacities algo.Capacities
 	Goal       algo.Goal
 	Prices     bool
+	// Editable asks for an [algo.Editor].
+	Editable bool
 	// FirstLayout asks for a saved form that the first release can read.
 	FirstLayout bool
 }
@@ -34,8 +36,8 @@ type Algorithm struct {
 	Unweighted bool
 	// Capacities, Hyperedges and Objectives say what it handles beyond plain matching.
 	Capacities, Hyperedges, Objectives bool
-	// Goals and Prices say whether it heeds those [Params].
-	Goals, Prices bool
+	// Goals, Prices and Editable say whether it heeds those [Params].
+	Goals, Prices, Editable bool
 	// Reads names the flags of config.Tuning that it uses.
 	Reads []string
 

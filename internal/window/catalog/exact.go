@@ -13,6 +13,7 @@ var exactlyFinished = []Algorithm{{
 	Capacities: true,
 	Goals:      true,
 	Prices:     true,
+	Editable:   true,
 	New: func(p Params) (algo.Matcher, error) {
 		if p.FirstLayout {
 			return exact.New(p.Capacities), nil

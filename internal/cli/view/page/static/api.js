@@ -6,7 +6,7 @@
  * @typedef {{known: number, forgotten: number, received: number, skipped: number, problem: string, paging: Paging, windows: Row[]}} Listing
  * @typedef {{snapshot: number, end?: number, score: number, upper_bound: number | null, share: number | null, early: boolean}} Point
  * @typedef {{seq: number, w: number, change: Change}} Mark
- * @typedef {Mark & {vertices: string[], id?: string, tags?: string[]}} Edge
+ * @typedef {Mark & {vertices: string[], id?: string, tags?: string[], withdrawn?: boolean}} Edge
  * @typedef {{edge: Edge, rivals: Edge[]}} Card
  * @typedef {{side?: string, pairs?: number, price: number}} Price
  * @typedef {{name: string, degree: number, edges: Edge[], prices: Price[] | null}} Vertex

@@ -85,6 +85,7 @@ function fate({ edge, rivals }, snapshot) {
     case "added":
       return rivals.length > 0 ? `takes over from ${weights}` : "newly matched";
     case "removed":
+      if (edge.withdrawn) return edge.id && rivals.some((rival) => rival.id === edge.id) ? "replaced by a newer record" : "withdrawn";
       if (edge.seq < snapshot.first) return "slid out of the window";
       return rivals.length > 0 ? `makes way for ${weights}` : "no longer matched";
   }

@@ -1,0 +1,54 @@
+package decode
+
+import (
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
+)
+
+// findOp passes over the op of a change event's envelope.
+func (d *Decoder) findOp(c content) *node {
+	n := d.find(c.row.operation)
+	if empty(n) || c.kind != plain && c.envelope != nil && n == c.envelope.op {
+		return nil
+	}
+	return n
+}
+
+// fillOp reads the op and, unless that is to add an edge, the rest of the record.
+func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
+	if op.twice && d.options.Removals {
+		return repeated(op)
+	}
+	refusal := d.builder.SetOp(e, d.text(op))
+	if refusal != nil || e.Op == input.Add {
+		return refusal
+	}
+	if refusal = d.fillAnyTime(l, e); refusal == nil {
+		refusal = d.fillLabels(l, e)
+	}
+	if e.Tags = nil; refusal == nil && e.Op != input.Tick && (e.Op != input.Remove || e.ID == nil) {
+		refusal = d.fillOperands(l, e)
+	}
+	if refusal != nil {
+		return refusal
+	}
+	return edgebuild.CheckOperands(e)
+}
+
+// fillOperands reads both ends if the record has them, and otherwise the first that it has.
+func (d *Decoder) fillOperands(l *layer, e *input.Edge) (refusal *input.Refusal) {
+	if u, v, _ := d.findEnds(l); !empty(u) && !empty(v) || !empty(d.find(l.vertices)) {
+		return d.fillVertices(l, e)
+	}
+	for _, pair := range l.ends {
+		if u := d.find(pair[0]); !empty(u) && u.kind != object {
+			e.U, refusal = d.name("u", u)
+			break
+		}
+		if v := d.find(pair[1]); !empty(v) {
+			e.V, refusal = d.name("v", v)
+			break
+		}
+	}
+	return refusal
+}

@@ -1,0 +1,64 @@
+package edgebuild
+
+import (
+	"bytes"
+
+	"github.com/slidematch/slidematch/internal/input"
+)
+
+var opWords = []struct {
+	word []byte
+	op   input.Op
+}{
+	{[]byte("add"), input.Add}, {[]byte("remove"), input.Remove}, {[]byte("delete"), input.Remove},
+	{[]byte("leave"), input.Leave}, {[]byte("clear"), input.Clear}, {[]byte("tick"), input.Tick},
+}
+
+// OpOf reads an op in any letter case.
+func OpOf(text []byte) (op input.Op, known bool) {
+	for _, w := range opWords {
+		if len(text) == len(w.word) && bytes.EqualFold(text, w.word) {
+			return w.op, true
+		}
+	}
+	return input.Add, false
+}
+
+// SetOp reads e's op. Without --removals, a field that is called op may mean
+// anything, so only the words that evidently remove an edge are refused.
+func (b *Builder) SetOp(e *input.Edge, text []byte) *input.Refusal {
+	text = bytes.TrimSpace(text)
+	switch op, known := OpOf(text); {
+	case !known && b.Removals && len(text) > 0:
+		return input.Refuse(input.BadOp, "the op %s is unknown; give add, remove, delete, leave, clear or tick, or if the field means something else, --op-field none", input.Quote(text))
+	case b.Removals || !op.Removes():
+		e.Op = op
+	case op != input.Clear:
+		return input.RefuseRemoval()
+	}
+	return nil
+}
+
+// CheckOperands checks that a record which is no edge names what its op needs, and drops the rest.
+func CheckOperands(e *input.Edge) *input.Refusal {
+	hasU, hasV, hasID := len(e.U) > 0, len(e.V) > 0, len(e.ID) > 0
+	switch {
+	case e.Op == input.Tick:
+		e.U, e.V, e.ID = nil, nil, nil
+	case e.Op == input.Remove && hasID:
+		e.U, e.V = nil, nil
+	case e.Op == input.Remove && hasU != hasV:
+		return input.Refuse(input.BadOp, "the remove names only one vertex; give an id or both u and v, or the op leave for all of a vertex's edges")
+	case e.Op == input.Remove && !hasU:
+		return input.Refuse(input.BadOp, "the remove names nothing; give an id, or both u and v")
+	case e.Op == input.Leave && hasU && hasV:
+		return input.Refuse(input.BadOp, "the leave names two vertices; give either u or v, or the op remove for the edges of a pair")
+	case e.Op == input.Leave && !hasU && !hasV:
+		return input.Refuse(input.BadOp, "the leave names nothing; give either u or v")
+	case e.Op == input.Leave:
+		e.ID = nil
+	case e.Op == input.Clear && (hasU || hasV || hasID):
+		return input.Refuse(input.BadOp, "the clear names an edge or a vertex, but would remove every edge; give the op remove or leave")
+	}
+	return nil
+}
