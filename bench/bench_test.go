@@ -58,3 +58,43 @@ func BenchmarkAuto(b *testing.B) {
 		})
 	}
 }
+
+func TestThePeerGetsTheSameUpdates(t *testing.T) {
+	s := withRemovals(generate("small", 200, 15, 1000, skewed))
+	graph, total := map[edge]float64{}, 0.0
+	for _, e := range s.simple() {
+		if e.u >= 0 {
+			if (graph[e.pair()] > 0) == (e.w > 0) {
+				t.Fatalf("%v adds an edge twice, or removes none", e)
+			}
+			graph[e.pair()] = e.w
+			continue
+		}
+		m, pos := newEditor("exact"), int64(0)
+		for pair, w := range graph {
+			pos++
+			m.Add(algo.Edge{Pos: pos, U: pair.u, V: pair.v, W: w})
+		}
+		total += m.Match().Weight
+	}
+	if want := s.follow(newEditor("exact")); math.Abs(total/want-1) > 1e-9 {
+		t.Errorf("the peer's graphs have matchings of %v in all, and ours of %v", total, want)
+	}
+}
+
+// BenchmarkRemovals is for profiles too.
+func BenchmarkRemovals(b *testing.B) {
+	workloads, err := loadWorkloads(shareddata.Path(b, ""), regexp.MustCompile(""))
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, w := range workloads {
+		b.Run(w.name, func(b *testing.B) {
+			s := withRemovals(w)
+			for b.Loop() {
+				s.follow(newEditor("auto"))
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(s.records)), "ns/record")
+		})
+	}
+}

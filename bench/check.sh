@@ -7,7 +7,6 @@ cd "$(dirname "$0")/peers"
 output=$(mktemp -d)
 trap 'rm -rf "$output"' EXIT
 
-g++ -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Werror -fsyntax-only ./*.cpp
 cppcheck --quiet --error-exitcode=1 --std=c++17 --enable=warning,style,performance,portability \
   --suppress=useStlAlgorithm ./*.cpp
 mvn --batch-mode --quiet --strict-checksums --file streams/pom.xml -Doutput="$output" compile checkstyle:check
@@ -20,6 +19,9 @@ if [ "$(cat "$tools/installed" 2>/dev/null)" != "${packages[*]}" ]; then
   "$tools/bin/pip" install --quiet --disable-pip-version-check "${packages[@]}"
   echo "${packages[*]}" >"$tools/installed"
 fi
+warnings=(-Wall -Wextra -Wpedantic -Wshadow -Werror -fsyntax-only)
+g++ -std=c++17 "${warnings[@]}" lemon.cpp localratio.cpp
+g++ -std=c++20 "${warnings[@]}" -fopenmp -isystem "$tools"/lib/python3*/site-packages/include suitor.cpp
 "$tools/bin/ruff" check --no-cache --line-length 120 --select E,F,W,B,I,N,UP,ANN,SIM,NPY,RUF ./*.py
 "$tools/bin/ruff" format --no-cache --line-length 120 --check ./*.py
 "$tools/bin/mypy" --strict --cache-dir "$output/mypy" ./*.py

@@ -42,6 +42,8 @@ var sections = []struct {
 	{"exact", (*bench).exact},
 	{"solve", (*bench).solve},
 	{"costs", (*bench).costs},
+	{"removals", (*bench).removals},
+	{"suitor", (*bench).suitor},
 	{"hops", (*bench).hops},
 	{"scale", (*bench).scale},
 	{"cores", (*bench).cores},

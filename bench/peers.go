@@ -47,9 +47,9 @@ func (b *bench) slidematch() (string, error) {
 }
 
 // cppPeer returns the command line of a peer in C++.
-func (b *bench) cppPeer(name string) ([]string, error) {
+func (b *bench) cppPeer(name string, flags ...string) ([]string, error) {
 	path, err := b.made(name, func(path string) error {
-		_, err := b.output("g++", "-std=c++17", "-O3", "-DNDEBUG", "-o", path, "bench/peers/"+name+".cpp")
+		_, err := b.output("g++", append([]string{"-std=c++17", "-O3", "-DNDEBUG", "-o", path, "bench/peers/" + name + ".cpp"}, flags...)...)
 		return err
 	})
 	return []string{path}, err
@@ -84,16 +84,18 @@ type peerRun struct {
 	solving float64
 }
 
+func writeEdges(path string, edges []edge) error {
+	var file []byte
+	for _, e := range edges {
+		file = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(file, uint32(e.u)), uint32(e.v))
+		file = binary.LittleEndian.AppendUint64(file, math.Float64bits(e.w))
+	}
+	return os.WriteFile(path, file, 0o600)
+}
+
 // runPeer speaks the protocol of peers/peer.h.
 func (b *bench) runPeer(command []string, w *workload) (*peerRun, error) {
-	path, err := b.made(w.name+".edges", func(path string) error {
-		var file []byte
-		for _, e := range w.edges {
-			file = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(file, uint32(e.u)), uint32(e.v))
-			file = binary.LittleEndian.AppendUint64(file, math.Float64bits(e.w))
-		}
-		return os.WriteFile(path, file, 0o600)
-	})
+	path, err := b.made(w.name+".edges", func(path string) error { return writeEdges(path, w.edges) })
 	if err != nil {
 		return nil, err
 	}

@@ -50,11 +50,16 @@ inline std::vector<Edge> readEdges(const std::string& path) {
   return edges;
 }
 
-inline std::vector<Window> parseWindows(const std::vector<std::string>& args, const std::vector<Edge>& edges) {
+inline std::size_t countVertices(const std::vector<Edge>& edges) {
   std::size_t vertices = 0;
   for (const Edge& e : edges) {
     vertices = std::max(vertices, static_cast<std::size_t>(std::max(e.u, e.v)) + 1);
   }
+  return vertices;
+}
+
+inline std::vector<Window> parseWindows(const std::vector<std::string>& args, const std::vector<Edge>& edges) {
+  const std::size_t vertices = countVertices(edges);
   std::vector<Window> windows;
   for (std::size_t i = 3; i < args.size(); i += 2) {
     const std::size_t first = std::stoul(args.at(i));

@@ -36,6 +36,18 @@ func (d *ids) index(seq int64) (int, bool) {
 	return lowest + i, found
 }
 
+// indexAfter is index for a seq that is likely to come soon after another index.
+func (d *ids) indexAfter(after int, seq int64) (int, bool) {
+	const near = 16
+	if end := after + near; end < len(d.seqs) && d.seqs[after] <= seq && seq <= d.seqs[end] {
+		for d.seqs[after] < seq {
+			after++
+		}
+		return after, d.seqs[after] == seq
+	}
+	return d.index(seq)
+}
+
 func (d *ids) at(i int) string {
 	start := 0
 	if i > 0 {

@@ -20,14 +20,15 @@ func (w *Window) sweep() {
 	if w.edits != nil {
 		w.applyVetoes()
 	}
-	visited := 0
+	visited, lastID := 0, 0
 	keep := func(e algo.Edge, seq int64) {
 		visited++
 		for v := range e.Vertices() {
 			vertices.add(int(v))
 		}
-		if i, found := w.ids.index(seq); found {
+		if i, found := w.ids.indexAfter(lastID, seq); found {
 			ids.add(i)
+			lastID = i
 		}
 	}
 	w.matcher.Holds(func(e algo.Edge) {
@@ -51,6 +52,9 @@ func (w *Window) sweep() {
 	w.ids.keepOnly(ids)
 	w.shifts.keepOnly(shifts)
 	w.untilSweep = max(leastSweep, (visited+len(w.names.vertices)/2+len(w.ids.seqs)+len(w.shifts))/sweepShare)
+	if w.edits != nil {
+		w.untilSweep *= 2 // the owners make a sweep dearer
+	}
 }
 
 // bitset is a set of small numbers. It ignores those beyond its size.

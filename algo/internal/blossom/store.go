@@ -3,7 +3,6 @@ package blossom
 import (
 	"math/bits"
 	"slices"
-	"sort"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bitset"
@@ -98,13 +97,32 @@ func (s *store) file(i int32) {
 	e.next, *at = *at, i
 }
 
-// find returns the number of the edge at a position, or none.
+// find returns the number of the edge at a position, or none. Positions rise
+// about evenly, so a few guesses by proportion save most of a bisection's cache misses.
 func (s *store) find(pos int64) int32 {
-	i := s.first + int32(sort.Search(int(s.end-s.first), func(i int) bool { return s.edge(s.first+int32(i)).pos >= pos }))
-	if i == s.end || s.edge(i).pos != pos || s.edge(i).link == gone {
+	const guesses = 6
+	low, high := s.first, s.end-1
+	if low > high {
 		return none
 	}
-	return i
+	lowest, highest := s.edge(low).pos, s.edge(high).pos
+	for step := 0; low <= high && lowest <= pos && pos <= highest; step++ {
+		i := low + (high-low)/2
+		if step < guesses && lowest < highest {
+			i = low + int32(float64(pos-lowest)/float64(highest-lowest)*float64(high-low))
+		}
+		switch e := s.edge(i); {
+		case e.pos < pos:
+			low, lowest = i+1, e.pos+1
+		case e.pos > pos:
+			high, highest = i-1, e.pos-1
+		case e.link == gone:
+			return none
+		default:
+			return i
+		}
+	}
+	return none
 }
 
 // compact drops the edges that are gone, numbers the rest from 0, and leaves room for so many in all.
