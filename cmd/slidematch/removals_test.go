@@ -146,3 +146,21 @@ func TestLinksThatComeAndGoGiveTheOptimum(t *testing.T) {
 		slidematch(t, printed, "verify "+flags, path, "-").ok(t)
 	}
 }
+
+func TestChangeEventsInAFile(t *testing.T) {
+	const file = `{"before":null,"after":{"id":1,"u":"a","v":"b","w":50,"city":"nyc"},"source":{},"op":"c"}
+{"before":{"id":1,"city":"nyc"},"after":{"id":1,"u":"a","v":"b","w":5,"city":"nyc"},"source":{},"op":"u"}
+{"before":{"id":1,"city":"nyc"},"after":{"id":1,"u":"a","v":"b","w":7,"city":"oslo"},"source":{},"op":"u"}
+{"before":null,"after":{"id":2,"u":"a","v":"b","w":3,"city":"nyc"},"source":{},"op":"r"}
+{"before":{"id":2,"city":"nyc"},"after":null,"source":{},"op":"d"}
+{"source":{},"op":"t"}
+`
+	got := map[string][]float64{}
+	for _, s := range parseSnapshots(t, slidematch(t, file, "match - --strict --window-id-field city"+everyRecord).ok(t)) {
+		got[s.WindowID] = append(got[s.WindowID], s.Weight)
+	}
+	if fmt.Sprint(got) != "map[nyc:[50 5 0 3 0 0] oslo:[7 0]]" {
+		t.Error(got)
+	}
+	slidematch(t, file, "match - --window all").says(t, 0, "counted as a new edge")
+}

@@ -17,7 +17,7 @@ func (s *Solver) append(e *algo.Edge) int32 {
 	stored := s.edge(s.end)
 	stored.pos, stored.w, stored.u, stored.v, stored.link, stored.previous = e.Pos, e.W, e.U, e.V, asleep, none
 	s.held++
-	s.end++
+	s.extend()
 	return s.end - 1
 }
 

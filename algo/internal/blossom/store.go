@@ -3,6 +3,7 @@ package blossom
 import (
 	"math/bits"
 	"slices"
+	"sort"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/internal/bitset"
@@ -32,6 +33,8 @@ type store struct {
 	first, end int32
 	held       int
 	buckets    []int32
+	// signposts is a ring of the positions of the edges whose numbers are multiples of [signpostGap].
+	signposts []int64
 	// published has the edges of the last settled matching, by their index in the ring.
 	published bitset.Set
 }
@@ -97,38 +100,48 @@ func (s *store) file(i int32) {
 	e.next, *at = *at, i
 }
 
-// find returns the number of the edge at a position, or none. Positions rise
-// about evenly, so a few guesses by proportion save most of a bisection's cache misses.
+// find returns the number of the edge at a position, or none. The signposts
+// are few enough to stay in the cache, and between two of them positions rise about evenly.
 func (s *store) find(pos int64) int32 {
-	const guesses = 6
-	low, high := s.first, s.end-1
-	if low > high {
+	if s.held == 0 {
 		return none
 	}
-	lowest, highest := s.edge(low).pos, s.edge(high).pos
-	for step := 0; low <= high && lowest <= pos && pos <= highest; step++ {
-		i := low + (high-low)/2
-		if step < guesses && lowest < highest {
-			i = low + int32(float64(pos-lowest)/float64(highest-lowest)*float64(high-low))
-		}
-		switch e := s.edge(i); {
-		case e.pos < pos:
-			low, lowest = i+1, e.pos+1
-		case e.pos > pos:
-			high, highest = i-1, e.pos-1
-		case e.link == gone:
-			return none
-		default:
-			return i
-		}
+	from, to := int32((int64(s.first)+signpostGap-1)/signpostGap), (s.end-1)/signpostGap+1
+	next := from + int32(sort.Search(int(to-from), func(i int) bool { return *s.signpost(from + int32(i)) > pos }))
+	i := max((next-1)*signpostGap, s.first)
+	if from < next && next < to {
+		low, high := *s.signpost(next - 1), *s.signpost(next)
+		i += int32(signpostGap * (pos - low) / (high - low))
 	}
-	return none
+	for i > s.first && s.edge(i).pos > pos {
+		i--
+	}
+	for i < s.end-1 && s.edge(i).pos < pos {
+		i++
+	}
+	if s.edge(i).pos != pos || s.edge(i).link == gone {
+		return none
+	}
+	return i
+}
+
+const signpostGap = 32
+
+func (s *store) signpost(n int32) *int64 { return &s.signposts[int(n)&(len(s.signposts)-1)] }
+
+// extend counts the edge that has been written at the end.
+func (s *store) extend() {
+	if s.end%signpostGap == 0 {
+		*s.signpost(s.end / signpostGap) = s.edge(s.end).pos
+	}
+	s.end++
 }
 
 // compact drops the edges that are gone, numbers the rest from 0, and leaves room for so many in all.
 func (s *store) compact(room int, links []link) {
 	old, size := *s, 1<<bits.Len(uint(max(room, 8)-1))
 	*s = store{ring: make([]edge, size), held: s.held, buckets: slices.Repeat([]int32{none}, 2*size), published: bitset.New(size)}
+	s.signposts = make([]int64, max(size/signpostGap, 1))
 	// An edge's new number, or for one that is gone that of its previous edge.
 	moved := make([]int32, old.end-old.first)
 	for i := old.first; i < old.end; i++ {
@@ -146,6 +159,6 @@ func (s *store) compact(room int, links []link) {
 			links[e.link].edge, e.next, *at = s.end, *at, s.end
 			s.setPublished(s.end, old.isPublished(i))
 		}
-		s.end++
+		s.extend()
 	}
 }
