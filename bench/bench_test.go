@@ -56,6 +56,13 @@ func BenchmarkAuto(b *testing.B) {
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(w.edges)), "ns/edge")
 		})
+		b.Run(w.name+" with removals", func(b *testing.B) {
+			s := withRemovals(w)
+			for b.Loop() {
+				s.follow(newEditor("auto"))
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(s.records)), "ns/record")
+		})
 	}
 }
 
@@ -79,22 +86,5 @@ func TestThePeerGetsTheSameUpdates(t *testing.T) {
 	}
 	if want := s.follow(newEditor("exact")); math.Abs(total/want-1) > 1e-9 {
 		t.Errorf("the peer's graphs have matchings of %v in all, and ours of %v", total, want)
-	}
-}
-
-// BenchmarkRemovals is for profiles too.
-func BenchmarkRemovals(b *testing.B) {
-	workloads, err := loadWorkloads(shareddata.Path(b, ""), regexp.MustCompile(""))
-	if err != nil {
-		b.Fatal(err)
-	}
-	for _, w := range workloads {
-		b.Run(w.name, func(b *testing.B) {
-			s := withRemovals(w)
-			for b.Loop() {
-				s.follow(newEditor("auto"))
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(s.records)), "ns/record")
-		})
 	}
 }

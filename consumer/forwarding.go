@@ -108,8 +108,11 @@ func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
 		return nil
 	}
 	partition := f.router.partitionOf(windowID)
-	if f.send(wrapped, partition, at); oldID != nil && f.router.partitionOf(oldID) != partition {
-		f.send(repartition.Wrap(record, f.to.Name, oldID), f.router.partitionOf(oldID), at)
+	if f.send(wrapped, partition, at); oldID == nil {
+		return nil
+	}
+	if old := f.router.partitionOf(oldID); old != partition {
+		f.send(repartition.Wrap(record, f.to.Name, oldID), old, at)
 	}
 	return nil
 }

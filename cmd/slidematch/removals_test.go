@@ -52,6 +52,10 @@ func TestMatchObeysRemovals(t *testing.T) {
 	}
 }
 
+func TestMatchCountsRemovalsThatFindNothing(t *testing.T) {
+	slidematch(t, offersTable+"remove,,,,o9\nleave,cat,,,\n", "match -"+everyRecord).says(t, 0, "found no edge in the window: 2\n")
+}
+
 func TestARemovalNeverCountsAsAnEdge(t *testing.T) {
 	const edge = `{"u":"a","v":"b","w":2}` + "\n"
 	for _, c := range []struct{ record, flags, want string }{

@@ -94,7 +94,7 @@ func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, fil
 		job.warn("%d of %d edges (%.1f%%) came late and are in no snapshot; give --sort to put the file in time order, or a longer --grace",
 			rows.late, rows.late+rows.accepted, 100*float64(rows.late)/float64(rows.late+rows.accepted))
 	}
-	if absent := workers.tally().Absent; absent > 0 {
+	if absent := workers.absent.Load(); absent > 0 {
 		job.warn("removals that found no edge in the window: %d", absent)
 	}
 	if stranded := workers.stranded.Load(); stranded > 0 {

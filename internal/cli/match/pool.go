@@ -7,7 +7,6 @@ import (
 
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/display"
-	"github.com/slidematch/slidematch/internal/window"
 )
 
 const (
@@ -25,14 +24,15 @@ type pool struct {
 	rounds   chan []*worker
 	running  sync.WaitGroup
 	stranded atomic.Int64
+	// absent counts the removals that found no edge.
+	absent atomic.Int64
 }
 
 type worker struct {
 	batches chan *batch
 	results chan result
 	// next is the printer's: the result that it has received but not printed.
-	next  result
-	tally window.Tally
+	next result
 }
 
 // result is a snapshot and the row that completed it. The zero value ends a batch.
@@ -73,14 +73,6 @@ func (p *pool) close() {
 
 func (p *pool) wait() { p.running.Wait() }
 
-// tally sums the windows that have ended. Call it after wait.
-func (p *pool) tally() (sum window.Tally) {
-	for i := range p.workers {
-		sum.Add(p.workers[i].tally)
-	}
-	return sum
-}
-
 func send[T any](ctx context.Context, to chan<- T, item T) {
 	select {
 	case to <- item:
@@ -103,7 +95,7 @@ func (p *pool) work(w *worker) {
 			if place = r.place; r.ends {
 				p.stranded.Add(int64(r.window.Stranded()))
 				r.window.Finish(emit)
-				w.tally.Add(r.window.TakeTally())
+				p.absent.Add(int64(r.window.TakeTally().Absent))
 			} else if refusal := r.window.Add(edges.next(r), emit); refusal != nil {
 				panic(refusal) // its gate has let the edge through
 			}
