@@ -32,6 +32,7 @@ type Matching struct {
 	Late    string `env:"LATE" oneof:"refuse keep" help:"what becomes of a late edge whose time is still in the window; keep under --removals, and otherwise refuse by default"`
 
 	Removal
+	Hold string `env:"HOLD" help:"with --assign, how long a vertex stays taken after its last assignment and its last edge, in the window's unit, or all; the window by default, and at least that"`
 
 	Changes   bool `env:"CHANGES" envDefault:"false" section:"Output" help:"publish only the edges added and removed since the last snapshot"`
 	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
@@ -40,18 +41,22 @@ type Matching struct {
 	Tuning
 }
 
-// Removal says whether records may remove and replace edges.
+// Removal says whether edges leave the window before they expire: by a record, or by being assigned.
 type Removal struct {
 	Removals  bool   `env:"REMOVALS" envDefault:"false" section:"Matching" help:"obey the ops remove and leave, and a database's updates and deletes; an edge replaces the one with its id"`
 	ReplaceBy string `env:"REPLACE_BY" envDefault:"id" oneof:"id pair" help:"with --removals, pair makes an edge also replace the others of its pair"`
+	Assign    bool   `env:"ASSIGN" envDefault:"false" help:"publish each pair once, as final, and keep its vertices taken until a release; implies --removals"`
 }
+
+// Removes reports whether records may remove and replace edges.
+func (r *Removal) Removes() bool { return r.Removals || r.Assign }
 
 // ReplacesPairs reports whether an edge replaces the others of its pair.
 func (r *Removal) ReplacesPairs() bool { return r.ReplaceBy == "pair" }
 
 // Check refuses replacement without removals.
 func (r *Removal) Check() error {
-	if r.ReplacesPairs() && !r.Removals {
+	if r.ReplacesPairs() && !r.Removes() {
 		return &Error{Flag: "replace-by", Problem: "edges replace each other only under --removals; add that"}
 	}
 	return nil
@@ -68,6 +73,8 @@ type Extent struct {
 	Grace, MaxJump int64
 	// KeepsLate is set if a late edge counts for as long as its time is in the window.
 	KeepsLate bool
+	// Hold is 0 if a vertex stays taken for good, or is never taken.
+	Hold int64
 }
 
 // longest bounds counts and milliseconds, so that sums of them cannot overflow.
@@ -85,6 +92,10 @@ func (m *Matching) Check() error {
 	}
 	const problem = "only a bipartite graph has sides; add --bipartite, or give --capacity"
 	switch {
+	case m.Assign && m.Changes:
+		return &Error{Flag: "changes", Problem: "under --assign each snapshot lists only its new pairs already; leave this out"}
+	case m.Hold != "" && !m.Assign:
+		return &Error{Flag: "hold", Problem: "only an assigned vertex is held; add --assign"}
 	case m.CapacityU != 0 && !m.Bipartite:
 		return &Error{Flag: "capacity-u", Problem: problem}
 	case m.CapacityV != 0 && !m.Bipartite:
@@ -113,8 +124,29 @@ func (m *Matching) Goal() (algo.Goal, error) {
 	return algo.Goal{}, nil
 }
 
-// Extent parses the window, the hop and the settings of event time.
+// Extent parses the window, the hop, the hold and the settings of event time.
 func (m *Matching) Extent() (Extent, error) {
+	x, err := m.parseWindow()
+	switch {
+	case err != nil || !m.Assign || strings.EqualFold(m.Hold, "all"):
+		return x, err
+	case m.Hold == "":
+		x.Hold = x.Length
+		return x, nil
+	case x.Length == 0:
+		return x, notAllowed("hold", m.Hold, "all, since it is at least the window")
+	case x.Timed:
+		x.Hold = parseMilliseconds(m.Hold)
+	default:
+		x.Hold = parseEdgeCount(m.Hold)
+	}
+	if x.Hold < x.Length {
+		return x, notAllowed("hold", m.Hold, "all, or at least the window and in its unit; the window is "+m.Window)
+	}
+	return x, nil
+}
+
+func (m *Matching) parseWindow() (Extent, error) {
 	var x Extent
 	if !strings.EqualFold(m.Window, "all") {
 		if x.Length = parseEdgeCount(m.Window); x.Length == 0 {
@@ -156,7 +188,7 @@ func (m *Matching) parseTimes(x *Extent) error {
 			return notAllowed("grace", m.Grace, "0s, or a duration in whole milliseconds such as 30s")
 		}
 	}
-	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && m.Removals
+	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && m.Removes()
 	if m.MaxJump != "" {
 		if x.MaxJump = parseMilliseconds(m.MaxJump); x.MaxJump <= 0 {
 			return notAllowed("max-jump", m.MaxJump, "a duration in whole milliseconds from 1ms, such as 1h")

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"time"
 )
@@ -20,14 +21,32 @@ type Service struct {
 
 // Check refuses settings that make no sense, alone or together.
 func (s *Service) Check() error {
-	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check(), s.checkFixedWindowID(), s.checkIdleAdvance())
+	return cmp.Or(s.Kafka.Check(), s.Deployment.Check(), s.Matching.Check(), s.Records.Check(), s.Operation.Check(), s.checkFixedWindowID(), s.checkIdling())
 }
 
-func (s *Service) checkIdleAdvance() error {
-	if x, err := s.Extent(); err == nil && !x.Timed && s.IdleAdvance > 0 {
+func (s *Service) checkIdling() error {
+	x, err := s.Extent()
+	switch after := s.IdleAdvanceAfter(); {
+	case err != nil:
+	case after < 0:
+		return notAllowed("idle-advance", s.IdleAdvance, "0, or a duration in whole milliseconds such as 30s")
+	case after > 0 && !x.Timed:
 		return &Error{Flag: "idle-advance", Problem: onlyTimed}
+	case s.Assign && s.IdleDrop > 0 && !x.Timed:
+		return &Error{Flag: "idle-drop", Problem: "in a count window no hold ends while a window id is idle, so dropping it would free taken vertices; leave this out, or give --window a duration"}
 	}
 	return nil
+}
+
+// IdleAdvanceAfter returns IdleAdvance, or its default. It is negative for a value that Check refuses.
+func (s *Service) IdleAdvanceAfter() time.Duration {
+	var after int64
+	if s.IdleAdvance != "" {
+		after = parseMilliseconds(s.IdleAdvance)
+	} else if x, err := s.Extent(); err == nil && x.Timed && s.Assign {
+		after = x.Hop
+	}
+	return time.Duration(min(after, math.MaxInt64/int64(time.Millisecond))) * time.Millisecond
 }
 
 func (s *Service) checkFixedWindowID() error {
@@ -101,7 +120,7 @@ func (d *Deployment) Check() error {
 // Operation holds the settings that may change freely from one start to the next.
 type Operation struct {
 	IdleFlush    time.Duration `env:"IDLE_FLUSH" envDefault:"1s" min:"0s" section:"Window ids" help:"idle time after which a window id gets an early snapshot; 0 turns it off"`
-	IdleAdvance  time.Duration `env:"IDLE_ADVANCE" envDefault:"0s" min:"0s" help:"idle time after which a window id's event time runs on at the pace of the machine's clock; 0 turns it off"`
+	IdleAdvance  string        `env:"IDLE_ADVANCE" help:"idle time after which a window id's event time runs on at the pace of the machine's clock; 0 turns it off, which is the default, but for one hop under --assign"`
 	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"idle time after which a window id gets a last, empty snapshot and its state is deleted; 0 turns it off"`
 	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"maximum number of window ids on one instance; edges of further ones become dead letters"`
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"testing"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -54,7 +53,7 @@ func TestAQuietWindowEmptiesWithNoInput(t *testing.T) {
 		t.Run("field "+windowIDField, func(t *testing.T) {
 			d := embedded(t, 2)
 			s := &d.settings
-			s.Window, s.Hop, s.IdleAdvance, s.WindowIDField = "2s", "250ms", 50*time.Millisecond, windowIDField
+			s.Window, s.Hop, s.IdleAdvance, s.WindowIDField = "2s", "250ms", "50ms", windowIDField
 			d.cluster.Produce(t, d.edgeAt("nyc", 0))
 			first := d.start()
 			first.await("a step of the clock", func() bool { return first.metric(`ticks_total{source="idle"}`) > 0 })
@@ -73,7 +72,7 @@ func TestAQuietWindowEmptiesWithNoInput(t *testing.T) {
 
 func TestABacklogHoldsIdleClocks(t *testing.T) {
 	d := embedded(t, 1)
-	d.settings.Window, d.settings.Hop, d.settings.IdleAdvance = "2ms", "1ms", time.Millisecond
+	d.settings.Window, d.settings.Hop, d.settings.IdleAdvance = "2ms", "1ms", "1ms"
 	records := []*kgo.Record{d.edgeAt("nyc", 0), d.edgeAt("nyc", 0)}
 	d.cluster.Produce(t, records...)
 	for range 100_000 {
@@ -87,7 +86,7 @@ func TestABacklogHoldsIdleClocks(t *testing.T) {
 func TestEmptiedWindowsCostNothing(t *testing.T) {
 	const windowIDs = 3000
 	d := embedded(t, 2)
-	d.settings.Window, d.settings.Hop, d.settings.IdleAdvance = "20ms", "10ms", 10*time.Millisecond
+	d.settings.Window, d.settings.Hop, d.settings.IdleAdvance = "20ms", "10ms", "10ms"
 	var records []*kgo.Record
 	for id := range windowIDs {
 		records = append(records, d.edgeAt(fmt.Sprint(id), 0))

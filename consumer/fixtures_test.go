@@ -34,6 +34,8 @@ type fixture struct {
 	Records []statelog.Record
 	// Early is what the release would have published next.
 	Early string
+	// Assigned is what it had published, under --assign.
+	Assigned string `json:",omitempty"`
 }
 
 func fixtureFlags() map[string]string {
@@ -48,6 +50,8 @@ func fixtureFlags() map[string]string {
 		"auto-costs":       "window=60s&hop=25s&grace=10s&minimize=true",
 		"auto-late":        "window=60s&hop=2s&late=keep",
 		"auto-removals":    "window=60s&hop=5s&grace=4s&removals=true",
+		"auto-assign":      "window=20s&hop=5s&grace=4s&assign=true&minimize=true&bipartite=true",
+		"exact-assign":     "window=30&hop=10&algorithm=exact&assign=true&capacity=2&hold=40",
 		"exact-removals":   "window=60&hop=20&algorithm=exact&removals=true&replace-by=pair&capacity=2",
 		"exact-saving":     "window=60&hop=20&algorithm=exact&minimize=true&unmatched-cost=9",
 		"edcs-search":      "window=60&hop=20&algorithm=edcs&edcs-method=search",
@@ -85,7 +89,7 @@ func openFixture(t *testing.T, f fixture) {
 	}
 	decoder, err := decode.New(config.Default[config.Records](), decode.Options{Removal: settings.Removal})
 	check(t, err)
-	var later []byte
+	later := []byte(f.Assigned)
 	for _, line := range f.Edges[f.Seen:] {
 		var e input.Edge
 		check(t, decoder.DecodeJSON([]byte(line), &e))
@@ -145,6 +149,11 @@ func addFixture(d *deployment, path, flags string) {
 		if strings.Contains(path, "hyperedges") && i%3 == 0 {
 			ends = fmt.Sprintf(`"vertices":["a%d","b%d","c%d"]`, i/9, d.random.IntN(12), d.random.IntN(5))
 		}
+		if strings.Contains(path, "assign") && i%3 == 2 {
+			freed := []string{ends, fmt.Sprintf(`"u":"a%d"`, i/9), fmt.Sprintf(`"v":"b%d"`, i%12)}
+			f.Edges = append(f.Edges, fmt.Sprintf(`{"op":"release",%s,"ts":%d}`, freed[d.random.IntN(3)], 1_700_000_000_000+1000*i))
+			continue
+		}
 		if strings.Contains(path, "removals") && i%3 == 2 {
 			removals := []string{`"op":"remove",` + ends, fmt.Sprintf(`"op":"remove","id":"e%d"`, i-4), fmt.Sprintf(`"op":"leave","u":"a%d"`, i/9)}
 			f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"ts":%d}`, removals[i/3%3], 1_700_000_000_000+1000*i))
@@ -153,7 +162,7 @@ func addFixture(d *deployment, path, flags string) {
 		f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"w":%g,"ts":%d,"id":"e%d","tags":["t%d"]}`,
 			ends, float64(d.random.IntN(80)-2)/4, 1_700_000_000_000+1000*i-d.random.IntN(8000), i, d.random.IntN(4)))
 	}
-	d.settings.Matching = config.Matching{}
+	d.settings.Matching, d.settings.IdleAdvance = config.Matching{}, "0"
 	check(d.t, config.Load(&d.settings.Matching, inputtest.Flags(flags), nil))
 	for _, lines := range [][]string{f.Edges[:f.Seen-3], f.Edges[f.Seen-3 : f.Seen]} {
 		for _, line := range lines {
@@ -165,6 +174,11 @@ func addFixture(d *deployment, path, flags string) {
 		f.Records = append(f.Records, statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp.UTC()})
 	}
 	f.Early = earlySnapshots(f.restore(d.t, d.settings.Matching))
+	for _, s := range d.snapshots() {
+		if s.Assign {
+			f.Assigned += string(s.AppendJSON(nil)) + "\n"
+		}
+	}
 	var compressed bytes.Buffer
 	text := gzip.NewWriter(&compressed)
 	check(d.t, json.NewEncoder(text).Encode(f))

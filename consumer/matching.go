@@ -55,6 +55,7 @@ type matching struct {
 
 	held                  int
 	heldEdges, stateBytes metrics.Share
+	census                census
 }
 
 // liveWindow is a window id of this partition.
@@ -135,11 +136,14 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
 	m.current, m.kind = w, hopSnapshot
 	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
+	before := w.window.Census()
 	if refusal := w.window.Add(e, m.emit); refusal != nil {
 		return refusal
 	}
 	if w.place == nil {
 		m.admit(w)
+	} else if m.plan.Assigns() {
+		m.census.note(before, w.window.Census())
 	}
 	m.saved.Touch(w.Track, m.at.now)
 	m.noteHeld(w, w.window.Held())
@@ -180,9 +184,11 @@ func (m *matching) admit(w *liveWindow) {
 	w.Window, m.windows[w.ID] = w.window, w
 	w.cramped = m.windowIDs.add(w.ID, m.partition.number) > roomyWindowIDs
 	m.packer.used(w)
+	m.census.Add(w.window.Census(), 1)
 }
 
 func (m *matching) forget(w *liveWindow) {
+	m.census.Add(w.window.Census(), -1)
 	delete(m.windows, w.ID)
 	m.coasting.stop(w)
 	m.windowIDs.remove(w.ID)
@@ -231,6 +237,7 @@ func (m *matching) seal() {
 	}
 	m.at.open.note = fmt.Sprintf(noteFormat, flushed, m.saved.Credit)
 	m.heldEdges.Set(int64(m.held))
+	m.census.report()
 	m.stateBytes.Set(int64(m.saved.Size()))
 }
 
@@ -239,6 +246,7 @@ func (m *matching) release() {
 		m.forget(w)
 	}
 	m.heldEdges.Set(0)
+	m.census.report()
 	m.stateBytes.Set(0)
 	if m.merging != nil {
 		m.merging.waiting.Set(0)

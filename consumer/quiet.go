@@ -80,16 +80,28 @@ func (m *matching) dropQuiet() (next time.Time) {
 		if m.takenUntil(due).Before(due) {
 			return m.at.now.Add(surveyPause)
 		}
-		if m.current, m.kind = w, lastSnapshot; w.window.Seq() > 0 { // ticks alone publish nothing
-			m.publish(w.window.Last())
-		}
-		m.at.open.forced = true
-		m.quiet.remove(w)
-		m.saved.Drop(w.Track)
-		m.forget(w)
-		m.at.open.dropped++
+		m.drop(w)
 	}
 	return m.at.never()
+}
+
+// drop tries again after another --idle-drop, if the window must be kept.
+func (m *matching) drop(w *liveWindow) {
+	if m.packer.used(w); !w.window.Droppable() {
+		m.quiet.touch(w)
+		m.at.now = time.Now()
+		w.heardAt = m.at.now
+		return
+	}
+	// Ticks alone publish nothing, and assignments leave no matching to take back.
+	if m.current, m.kind = w, lastSnapshot; w.window.Seq() > 0 && !m.plan.Assigns() {
+		m.publish(w.window.Last())
+	}
+	m.at.open.forced = true
+	m.quiet.remove(w)
+	m.saved.Drop(w.Track)
+	m.forget(w)
+	m.at.open.dropped++
 }
 
 // takenUntil returns a time by which all input has been taken. If that is before wanted, it has the session find out more.

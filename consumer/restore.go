@@ -55,6 +55,7 @@ func (m *matching) begin(ctx context.Context, committed txn.Position) error {
 	m.store.head = keepIDs(m.store.head, saved.Head)
 	m.at.open.forced = !ours || m.store.head.InputID != saved.Head.InputID
 	m.stateBytes.Set(int64(m.saved.Size()))
+	m.census.report()
 	m.metrics.Restore.Observe(time.Since(began).Seconds())
 	m.log.Info("restored a partition", "window_ids", len(m.windows), "bytes", m.saved.Size(), "offset", saved.Offset,
 		"took", time.Since(began).Round(time.Millisecond))

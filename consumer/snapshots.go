@@ -34,10 +34,18 @@ func (t *transaction) addSnapshot(s pendingSnapshot) {
 		for i := range edges {
 			e := &edges[i]
 			t.bytes += edgeBytes + len(e.U) + len(e.V) + len(e.ID) + totalLength(e.Vertices) + totalLength(e.Tags)
+			if e.Assignment != nil {
+				t.bytes += priceBytes + len(e.Assignment.ID)
+			}
 		}
 	}
 	for i := range s.Prices {
 		t.bytes += priceBytes + len(s.Prices[i].Vertex)
+	}
+	for _, queue := range s.Queues {
+		for _, waiter := range queue.Longest {
+			t.bytes += priceBytes + len(waiter.Vertex)
+		}
 	}
 	for i := range s.OddSets {
 		t.bytes += edgeBytes + totalLength(s.OddSets[i].Vertices)

@@ -67,6 +67,7 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 	m.AbsentRemovals.Add(float64(t.tally.Absent))
 	m.RemovedEdges.Add(float64(t.tally.Removed))
 	m.LateEdges.Add(float64(t.tally.Late))
+	countSeating(&m.Dispatch, &t.tally)
 	m.Ticks.Add(float64(t.ticks))
 	m.IdleTicks.Add(float64(t.idleTicks))
 	m.Skipped.Add(float64(t.skipped))
@@ -83,6 +84,9 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 		m.Snapshots.WithLabelValues(string(snapshot.kind)).Inc()
 		if snapshot.kind == hopSnapshot {
 			m.Latency.Observe(now.Sub(snapshot.fetchedAt).Seconds())
+		}
+		if snapshot.Assign {
+			countAssignments(&m.Dispatch, snapshot.Snapshot)
 		}
 		m.SnapshotSize.Observe(float64(snapshot.Size))
 		m.SnapshotWeight.Observe(snapshot.Weight)

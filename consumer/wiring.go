@@ -84,10 +84,14 @@ func (s *service) newMatching(at *cursor, store *stateStore, merging *merging, w
 		at: at, partition: store.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers, merging: merging,
 		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
 		metrics: s.metrics, warned: warned, log: store.log, router: newRouter(store.conn.layout.Repartition),
-		coasting:   coasting{after: s.settings.IdleAdvance},
+		coasting:   coasting{after: s.settings.IdleAdvanceAfter()},
 		windows:    map[string]*liveWindow{},
 		heldEdges:  metrics.Share{Gauge: s.metrics.HeldEdges},
 		stateBytes: metrics.Share{Gauge: s.metrics.StateBytes},
+		census:     newCensus(&s.metrics.Dispatch),
+	}
+	if s.plan.Assigns() { // it has no early snapshots
+		m.idleFlush = 0
 	}
 	m.emit = m.publish // bound once, not for each edge
 	return m

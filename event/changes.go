@@ -58,7 +58,7 @@ func (r *Rebuilder) Add(s Snapshot) (full Snapshot, ok bool) {
 		s.Base, s.Added, s.Removed = nil, nil, nil
 	}
 	switch {
-	case s.Last == 0: // the window is empty or dropped, and a full snapshot comes next
+	case s.Last == 0 || s.Assign: // a full snapshot comes next
 		delete(r.bases, s.WindowID)
 	case !s.Early:
 		if r.bases == nil {

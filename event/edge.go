@@ -12,7 +12,7 @@ import (
 // Op says what an event does, if it is not to add an edge.
 type Op string
 
-// The ops. All but Tick need a service that runs with --removals.
+// The ops. All but Tick need a service that runs with --removals, and Release one with --assign.
 const (
 	// Remove takes out the edge with the ID or, if that is empty, the edges between U and V.
 	Remove Op = "remove"
@@ -20,6 +20,8 @@ const (
 	Leave Op = "leave"
 	// Clear takes out every edge of the window id.
 	Clear Op = "clear"
+	// Release gives back all the room of U, or of V. With both, it undoes their assignment.
+	Release Op = "release"
 	// Tick moves the window id's event time to Time.
 	Tick Op = "tick"
 )
@@ -70,14 +72,16 @@ func (e *Edge) Check() error {
 func (e *Edge) checkOperands() error {
 	hasU, hasV, hasID := e.U != "", e.V != "", e.ID != ""
 	switch {
-	case e.Op != Remove && e.Op != Leave && e.Op != Clear && e.Op != Tick:
-		return fmt.Errorf("the op is %q; give Remove, Leave, Clear or Tick, or none for an edge", e.Op)
+	case e.Op != Remove && e.Op != Leave && e.Op != Clear && e.Op != Release && e.Op != Tick:
+		return fmt.Errorf("the op is %q; give Remove, Leave, Clear, Release or Tick, or none for an edge", e.Op)
 	case len(e.Vertices) > 0:
 		return fmt.Errorf("the %s has Vertices, which only an edge takes", e.Op)
 	case e.Op == Remove && !hasID && (!hasU || !hasV):
 		return errors.New("the remove names no edge; give an ID, or both U and V")
 	case e.Op == Leave && hasU == hasV:
 		return errors.New("the leave needs one vertex; give either U or V")
+	case e.Op == Release && !hasU && !hasV:
+		return errors.New("the release names no vertex; give U or V to free it, or both to undo their pair")
 	case e.Op == Clear && (hasU || hasV || hasID):
 		return errors.New("the clear names an edge or a vertex, but would remove every edge; give Remove or Leave")
 	}
@@ -95,7 +99,7 @@ func (e *Edge) AppendJSON(b []byte) []byte {
 	if !e.Time.IsZero() {
 		b = appendTime(append(b, `,"ts":`...), e.Time)
 	}
-	return appendLabels(b, e.ID, tags)
+	return append(appendLabels(b, e.ID, tags), '}')
 }
 
 func (e *Edge) appendOp(b []byte) []byte {

@@ -50,7 +50,7 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave, "clear": Clear, "tick": Tick}
+var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave, "clear": Clear, "tick": Tick, "release": Release}
 
 // scalar is the text of a JSON string, or any other value as it was written. It is empty for null.
 type scalar string

@@ -20,6 +20,9 @@ func (s *Snapshot) AppendJSON(b []byte) []byte {
 	if len(s.Withdrawn) > 0 {
 		b = appendList(append(b, `,"withdrawn":`...), s.Withdrawn, appendSeq)
 	}
+	if len(s.Queues) > 0 {
+		b = appendList(append(b, `,"queues":`...), s.Queues, (*Queue).appendJSON)
+	}
 	if s.Prices != nil {
 		b = appendList(append(b, `,"prices":`...), s.Prices, (*Price).appendJSON)
 	}
@@ -44,6 +47,9 @@ func (s *Snapshot) appendHead(b []byte) []byte {
 		b = appendInt(b, `,"end":`, *s.End)
 	}
 	b = appendString(append(b, `,"algorithm":`...), s.Algorithm)
+	if s.Assign {
+		b = append(b, `,"assign":true`...)
+	}
 	if s.Goal != "" {
 		b = appendString(append(b, `,"goal":`...), s.Goal)
 	}
@@ -112,7 +118,10 @@ func appendPrice(b []byte, pairs, price float64) []byte {
 func (e *MatchedEdge) appendJSON(b []byte) []byte {
 	b = appendEnds(b, e.U, e.V, e.Vertices, e.W)
 	b = strconv.AppendInt(append(b, `,"seq":`...), e.Seq, 10)
-	return appendLabels(b, e.ID, e.Tags)
+	if b = appendLabels(b, e.ID, e.Tags); e.Assignment != nil {
+		b = e.Assignment.appendJSON(append(b, `,"assignment":`...))
+	}
+	return append(b, '}')
 }
 
 // appendEnds opens an edge's object.
@@ -126,7 +135,6 @@ func appendEnds(b []byte, u, v string, vertices []string, weight float64) []byte
 	return appendFloat(append(b, `,"w":`...), weight)
 }
 
-// appendLabels closes an edge's object.
 func appendLabels(b []byte, id string, tags []string) []byte {
 	if id != "" {
 		b = appendString(append(b, `,"id":`...), id)
@@ -134,7 +142,7 @@ func appendLabels(b []byte, id string, tags []string) []byte {
 	if len(tags) > 0 {
 		b = appendStrings(append(b, `,"tags":`...), tags)
 	}
-	return append(b, '}')
+	return b
 }
 
 func appendInt[T int | int64](b []byte, key string, n T) []byte {

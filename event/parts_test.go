@@ -83,3 +83,19 @@ func TestWhatLacksItsBeginningIsNotReturned(t *testing.T) {
 		t.Error("changes were applied to another snapshot than their base")
 	}
 }
+
+func TestPartsKeepAssignmentsAndQueues(t *testing.T) {
+	s := randomSnapshot(rand.New(rand.NewPCG(2, 2)), 1)
+	s.Assign, s.Queues = true, []Queue{{Side: "u", Taken: 3, Longest: []Waiter{}}, {Side: "v", Waiting: 2, Longest: []Waiter{{"x\"", 7}, {"y", 0}}}}
+	for i := range s.Edges {
+		s.Edges[i].Assignment = &Assignment{ID: AssignmentID("id", 1, s.Edges[i].Seq), UWaited: 4, VWaited: int64(i)}
+	}
+	var joiner Joiner
+	var whole Snapshot
+	for _, part := range decodeParts(t, s, 500) {
+		whole, _ = joiner.Add(part)
+	}
+	if got, want := string(whole.AppendJSON(nil)), standardJSON(t, s); got != want {
+		t.Errorf("got %s\nwant %s", got, want)
+	}
+}

@@ -22,6 +22,9 @@ type Snapshot struct {
 	End   *int64 `json:"end,omitempty"`
 
 	Algorithm string `json:"algorithm"`
+	// Assign is set if Edges are new assignments, each final. The weight and the
+	// bound then speak of the window's unused edges, and of the room that vertices had left.
+	Assign bool `json:"assign,omitempty"`
 	// Goal is [MostPairs] or [Minimize], and empty for the greatest weight.
 	Goal string `json:"goal,omitempty"`
 	// UnmatchedCost is set if [Minimize] leaves pairs unmade that cost as much or more.
@@ -55,6 +58,8 @@ type Snapshot struct {
 	// Withdrawn has the seqs, in order, of the edges that the last snapshot that
 	// was not early had matched, and that a record has since removed or replaced.
 	Withdrawn []int64 `json:"withdrawn,omitempty"`
+	// Queues tells who is left after the assignments: one for each side of a bipartite graph, or else one in all.
+	Queues []Queue `json:"queues,omitempty"`
 
 	// Prices and OddSets prove UpperBound, or that the Goal is met. They are
 	// nil unless they were asked for, and are whole even if Base is set.
@@ -99,4 +104,6 @@ type MatchedEdge struct {
 	Seq      int64    `json:"seq"`
 	ID       string   `json:"id,omitempty"`
 	Tags     []string `json:"tags,omitempty"`
+	// Assignment is nil unless the snapshot has Assign.
+	Assignment *Assignment `json:"assignment,omitempty"`
 }

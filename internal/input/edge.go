@@ -16,6 +16,8 @@ const (
 	Clear
 	// Tick moves the clock.
 	Tick
+	// Release gives back the room of U or of V or, if both are named, undoes their pair.
+	Release
 	// Truncate is a Clear of every window id. No window takes it.
 	Truncate
 )

@@ -43,8 +43,11 @@ func RefuseInfinite() *Refusal {
 	return Refuse(BadWeight, "the weight is not a finite number; only under --minimize does an infinite one stand for no edge")
 }
 
-// RefuseRemoval refuses a removal where none is obeyed.
-func RefuseRemoval() *Refusal {
+// RefuseRemoval refuses a removal or a release where none is obeyed.
+func RefuseRemoval(op Op) *Refusal {
+	if op == Release {
+		return Refuse(RemovalsOff, "the record is a release, and --assign is off; give that, or --op-field none if the field means something else")
+	}
 	return Refuse(RemovalsOff, "the record is a removal, and --removals is off; give that, or --op-field none if the field means something else")
 }
 

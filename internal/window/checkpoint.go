@@ -21,6 +21,9 @@ func (w *Window) AppendCheckpoint(b []byte) []byte {
 	if w.edits != nil {
 		b = w.edits.withdrawals.appendTo(b)
 	}
+	if w.seating != nil {
+		b = w.seating.appendTo(b)
+	}
 	b = wire.AppendBool(b, w.base != nil)
 	if w.base != nil {
 		b = w.base.appendTo(b)
@@ -74,6 +77,9 @@ func (w *Window) load(checkpoint []byte) error {
 	}
 	if w.edits != nil {
 		w.edits.withdrawals.load(r)
+	}
+	if w.seating != nil {
+		w.loadSeats(r)
 	}
 	if r.Bool() {
 		if saved := readBase(r); w.plan.settings.Changes {

@@ -128,8 +128,11 @@ func (w *Window) appendWaitingEdit(b []byte, e *entry) []byte {
 	if e.has(adds) && w.vetoOf(e) != 0 {
 		effects &^= adds
 	}
-	if b = wire.AppendCount(wire.AppendCount(append(b, byte(effects)), e.U), e.V); effects&adds != 0 {
+	if b = wire.AppendCount(wire.AppendCount(wire.AppendCount(b, int(effects)), e.U), e.V); effects&adds != 0 {
 		b = wire.AppendFloat(b, e.W)
+	}
+	if w.seating != nil {
+		b = wire.AppendInt(b, e.at-w.time.now)
 	}
 	return b
 }
@@ -138,6 +141,9 @@ func (w *Window) readWaitingEdit(r *wire.Reader, seq int64) entry {
 	e := entry{effects: effect(r.Index(allEffects + 1)), Edge: algo.Edge{Pos: seq, U: w.readVertex(r), V: w.readVertex(r)}}
 	if e.has(adds) {
 		e.W = r.Float()
+	}
+	if w.seating != nil {
+		e.at = w.time.now + r.Int()
 	}
 	if e.has(usesVertices) {
 		w.checkNamed(r, e.Edge)

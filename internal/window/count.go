@@ -47,3 +47,6 @@ func (w *Window) firstCounted() int64 {
 	}
 	return max(w.hopEnd-w.plan.Length+1, 1)
 }
+
+// inMidHop reports whether a record has come since the last hop ended.
+func (w *Window) inMidHop() bool { return w.seq > 0 && w.seq != w.hopEnd-w.plan.Hop }

@@ -29,27 +29,6 @@ const anyVertex = -1
 
 func pairOf(u, v algo.Vertex) target { return target{min(u, v), max(u, v)} }
 
-// Tally counts what records did.
-type Tally struct {
-	// Found counts the removals that took out an edge, and Absent the others.
-	Found, Absent int
-	// Removed counts the edges that were removed or replaced.
-	Removed int
-	// Late counts the late edges that were kept.
-	Late int
-}
-
-// Add adds another tally to this one.
-func (t *Tally) Add(more Tally) {
-	*t = Tally{t.Found + more.Found, t.Absent + more.Absent, t.Removed + more.Removed, t.Late + more.Late}
-}
-
-// TakeTally returns what has been counted since the last call. A replay counts nothing.
-func (w *Window) TakeTally() (taken Tally) {
-	taken, w.tally = w.tally, Tally{}
-	return taken
-}
-
 // edit adds before it drops, so that a pair whose edge is replaced stays together.
 func (w *Window) edit(e *entry, pos int64) {
 	d, seq := w.edits, e.Pos
@@ -77,8 +56,11 @@ func (w *Window) edit(e *entry, pos int64) {
 	if e.has(dropsPair | dropsVertex | dropsAll) {
 		w.dropTarget(e)
 	}
-	if e.has(isRemoval) {
+	if e.has(isRemoval) && !e.has(frees) {
 		w.countRemoval(seq, w.tally.Removed > before)
+	}
+	if w.seating != nil {
+		w.updateSeats(e)
 	}
 }
 

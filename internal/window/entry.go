@@ -10,6 +10,8 @@ import (
 // it is fed. One with no effects only takes its place in the window.
 type entry struct {
 	algo.Edge
+	// at is its event time or, in a count window, its seq. It is saved only under --assign.
+	at      int64
 	effects effect
 }
 
@@ -24,10 +26,13 @@ const (
 	dropsAll
 	// isRemoval marks a record that is no edge.
 	isRemoval
+	freesVertex // U
+	freesPair
 	allEffects = 1<<iota - 1
 
+	frees = freesVertex | freesPair
 	// The effects that need the entry's vertices, and its id.
-	usesVertices = adds | dropsPair | dropsVertex
+	usesVertices = adds | dropsPair | dropsVertex | frees
 	usesID       = adds | dropsID
 )
 
@@ -40,7 +45,7 @@ func (p *Plan) matchable(in *input.Edge) bool {
 
 // effectsOf says what a record does. Named is set if its entry has vertices.
 func (p *Plan) effectsOf(in *input.Edge, named bool) (effects effect) {
-	if !p.settings.Removals {
+	if !p.settings.Removes() {
 		return 0
 	}
 	if len(in.ID) > 0 {
@@ -69,7 +74,7 @@ func (p *Plan) dropsByName(in *input.Edge) bool {
 
 // entryOf numbers the vertices of a matchable edge.
 func (w *Window) entryOf(in *input.Edge, vertex func(capacity.Side, []byte) algo.Vertex) entry {
-	e := entry{algo.Edge{U: vertex(capacity.U, in.U), V: vertex(w.plan.secondSide, in.V), W: in.W}, adds | w.plan.effectsOf(in, true)}
+	e := entry{Edge: algo.Edge{U: vertex(capacity.U, in.U), V: vertex(w.plan.secondSide, in.V), W: in.W}, effects: adds | w.plan.effectsOf(in, true)}
 	tags := w.plan.tagsOf(in)
 	if len(in.More)+len(tags) == 0 {
 		return e
@@ -80,6 +85,50 @@ func (w *Window) entryOf(in *input.Edge, vertex func(capacity.Side, []byte) algo
 	}
 	for _, tag := range tags {
 		e.Extra.Tags = append(e.Extra.Tags, string(tag))
+	}
+	return e
+}
+
+// seats reports whether a record that gives the algorithm no edge needs numbers for its vertices all the
+// same. Any edge renews a hold, and a release may come before the edge whose assignment it is to undo.
+func (p *Plan) seats(in *input.Edge) bool {
+	return p.Assigns() && (in.Op == input.Add || in.Op == input.Release)
+}
+
+// ends says which of its two vertices a record names.
+type ends uint8
+
+const (
+	bothEnds ends = iota
+	onlyU
+	onlyV
+	kindsOfEnds
+)
+
+func endsOf(in *input.Edge) ends {
+	switch {
+	case len(in.V) == 0:
+		return onlyU
+	case len(in.U) == 0:
+		return onlyV
+	}
+	return bothEnds
+}
+
+func (w *Window) seatedEntryOf(in *input.Edge, named ends, vertex func(capacity.Side, []byte) algo.Vertex) entry {
+	e := entry{effects: w.plan.effectsOf(in, true)}
+	if named != onlyV {
+		e.U = vertex(capacity.U, in.U)
+	}
+	if e.V = e.U; named != onlyU {
+		e.V = vertex(w.plan.secondSide, in.V)
+	}
+	switch {
+	case in.Op != input.Release:
+	case named == bothEnds:
+		e.effects |= freesPair
+	default:
+		e.U, e.effects = e.V, e.effects|freesVertex
 	}
 	return e
 }
@@ -99,7 +148,7 @@ func (w *Window) unmatchedEntryOf(in *input.Edge) entry {
 	case !knowsU || !knowsV:
 		return entry{effects: w.plan.effectsOf(in, false)}
 	}
-	return entry{algo.Edge{U: u, V: v}, w.plan.effectsOf(in, true)}
+	return entry{Edge: algo.Edge{U: u, V: v}, effects: w.plan.effectsOf(in, true)}
 }
 
 // tagsOf returns the tags that the algorithm reads.

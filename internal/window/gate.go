@@ -43,8 +43,8 @@ func (g *Gate) Admit(in *input.Edge) *input.Refusal {
 
 func (p *Plan) admit(in *input.Edge, c *clock) *input.Refusal {
 	switch {
-	case in.Op.Removes() && !p.settings.Removals:
-		return input.RefuseRemoval()
+	case in.Op.Removes() && !p.settings.Removes(), in.Op == input.Release && !p.Assigns():
+		return input.RefuseRemoval(in.Op)
 	case len(in.More) > 0 && !p.algorithm.Hyperedges:
 		return input.Refuse(Hyperedge, "%s", p.cannotTake("hyperedges", func(a catalog.Algorithm) bool { return a.Hyperedges }))
 	case in.W > math.MaxFloat64 && !p.params.Goal.Minimizes():
@@ -135,7 +135,7 @@ func (c *clock) take(in *input.Edge, p *Plan) bool {
 	now, started, current := c.now, c.started, c.current
 	switch {
 	case in.Op == input.Add:
-		c.stamped = in.Stamped && p.settings.Removals
+		c.stamped = in.Stamped && p.settings.Removes()
 		c.observe(in.Time, p)
 	case in.Op == input.Tick && (!started || in.Time > now):
 		c.now, c.started, c.claimed = in.Time, true, c.claimed && c.claim > in.Time

@@ -70,8 +70,12 @@ func (w *Window) record(in *input.Edge) entry {
 }
 
 func (w *Window) recordUnmatched(in *input.Edge) entry {
-	e, j, kind := w.unmatchedEntryOf(in), &w.journal, opUnit*int(in.Op)
-	if e.has(dropsID) {
+	var e entry
+	j, kind, seated := &w.journal, opUnit*int(in.Op), w.plan.seats(in)
+	if !seated {
+		e = w.unmatchedEntryOf(in)
+	}
+	if w.plan.effectsOf(in, false)&dropsID != 0 {
 		kind |= hasID
 	}
 	if e.has(usesVertices) {
@@ -79,6 +83,10 @@ func (w *Window) recordUnmatched(in *input.Edge) entry {
 	}
 	if w.recordKind(in, kind); kind&hasID != 0 {
 		j.untaken = wire.AppendBytes(j.untaken, in.ID)
+	}
+	if seated {
+		j.untaken = wire.AppendCount(j.untaken, int(endsOf(in)))
+		return w.seatedEntryOf(in, endsOf(in), w.recordVertex)
 	}
 	if kind&hasVertices != 0 {
 		j.untaken = wire.AppendCount(wire.AppendCount(j.untaken, e.U), e.V)
@@ -137,10 +145,15 @@ func (w *Window) Replay(saved []byte) error {
 	vertex := func(side capacity.Side, _ []byte) algo.Vertex { return w.replayVertex(r, side) }
 	for r.More() {
 		var e entry
-		if kind := w.readRecord(r, &in); kind&isMatchable == 0 {
+		switch kind := w.readRecord(r, &in); {
+		case kind&isMatchable != 0:
+			if e = w.entryOf(&in, vertex); e.U == e.V || in.Op != input.Add || !w.plan.params.Goal.Admits(e.W) {
+				r.Fail("the journal has an edge that cannot be matched")
+			}
+		case w.plan.seats(&in):
+			e = w.seatedEntryOf(&in, ends(r.Index(int(kindsOfEnds))), vertex)
+		default:
 			e = w.readUnmatched(r, &in, kind&hasVertices != 0)
-		} else if e = w.entryOf(&in, vertex); e.U == e.V || in.Op != input.Add || !w.plan.params.Goal.Admits(e.W) {
-			r.Fail("the journal has an edge that cannot be matched")
 		}
 		if w.admit(&in) != nil || in.Op == input.Tick && w.time == nil {
 			r.Fail("the journal has an edge that the window refuses")
@@ -148,9 +161,9 @@ func (w *Window) Replay(saved []byte) error {
 		switch {
 		case r.Err() != nil:
 		case in.Op == input.Tick:
-			w.moveClock(&in, output{})
+			w.moveClock(&in, output{replay: r})
 		default:
-			w.accept(&e, &in, output{})
+			w.accept(&e, &in, output{replay: r})
 		}
 	}
 	w.tally = Tally{}

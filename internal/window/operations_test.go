@@ -19,7 +19,7 @@ import (
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-var modelSeeds = flag.Uint64("model-seeds", 500, "how many random streams to hold against the model")
+var modelSeeds = flag.Uint64("model-seeds", 800, "how many random streams to hold against the model")
 
 func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 	var total window.Tally
@@ -27,7 +27,7 @@ func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 14))
 		rules := model.Draw(random)
 		flags := fmt.Sprintf("%s gap=0 algorithm=%s prices=%t changes=%t",
-			rules.Flags(), []string{"auto", "exact"}[seed%2], seed%3 == 0, seed%5 == 0)
+			rules.Flags(), []string{"auto", "exact"}[seed%2], seed%3 == 0, seed%5 == 0 && !rules.Assign)
 		if !t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Log(flags)
 			total.Add(newTrial(t, rules, flags, random).run(rules.Stream(random, 250)))
@@ -35,7 +35,7 @@ func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 			return
 		}
 	}
-	if min(total.Found, total.Absent, total.Removed, total.Late) == 0 {
+	if min(total.Found, total.Absent, total.Removed, total.Late, total.Released, total.Needless, total.Lapsed, total.Expired[0], total.Expired[1]) == 0 {
 		t.Errorf("the streams should have had some of everything, but had %+v", total)
 	}
 }
@@ -86,7 +86,7 @@ func (t *trial) run(records []model.Record) window.Tally {
 	t.steady.Finish(t.published.emit)
 
 	edges, err := edgefile.Open(t.Context(), "-", reading, edgefile.Options{Stdin: &file, Removal: t.settings.Removal})
-	if err == nil {
+	if err == nil && len(t.published) > 0 {
 		_, err = verify.Run(t.Context(), lenient{edges}, strings.NewReader(t.published.lines()), verify.Options{Matching: t.settings, Exact: true})
 	}
 	if err != nil {
@@ -106,6 +106,13 @@ func (t *trial) step(record model.Record, in *input.Edge) {
 	refusals := []*input.Refusal{t.steady.Add(in, got.emit), t.restored.Add(in, twin.emit), t.gate.Admit(in)}
 	if slices.ContainsFunc(refusals, func(r *input.Refusal) bool { return (r != nil) != refused }) {
 		t.Fatalf("the refusals are %v, but the model's is %t", refusals, refused)
+	}
+	if t.model.Assign {
+		t.restored = t.saved.restore(t, t.restored, t.random)
+		t.steady.Early(got.emit)
+		sameLines(t, twin.lines(), got.lines())
+		t.checkAssignments(got, due)
+		return
 	}
 	if len(got) != len(due) {
 		t.Fatalf("want the windows %+v, got:\n%s", due, got.lines())
@@ -135,5 +142,29 @@ func (t *trial) check(s *event.Snapshot, want model.Window) {
 	}
 	if !s.Early {
 		t.previous = full
+	}
+}
+
+func (t *trial) checkAssignments(got recorder, due []model.Window) {
+	for _, hop := range due {
+		want := t.model.Open(hop.Number)
+		s := &event.Snapshot{Number: want.Number, First: want.First, Last: want.Last}
+		if len(got) > 0 && got[0].Number == hop.Number && got[0].Size > 0 {
+			s, got = got[0], got[1:]
+			t.published.emit(s)
+		}
+		if err := t.model.Check(s, want); err != nil {
+			t.Fatalf("%v: %s", err, s.AppendJSON(nil))
+		}
+		t.model.Book(s.Number, s.Edges)
+		if last := len(s.Queues) - 1; last >= 0 && s.Queues[0].Taken+last*s.Queues[last].Taken != t.model.Taken() {
+			t.Fatalf("want %d taken: %s", t.model.Taken(), s.AppendJSON(nil))
+		}
+	}
+	if len(got) > 0 {
+		t.Fatalf("want no more than the hops %+v, got:\n%s", due, got.lines())
+	}
+	if t.restored.Census() != t.steady.Census() {
+		t.Fatalf("the census is %+v, but after a restore %+v", t.steady.Census(), t.restored.Census())
 	}
 }

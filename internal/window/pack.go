@@ -14,13 +14,13 @@ var packBuffers = sync.Pool{New: func() any { return new([]byte) }}
 // Pack shrinks a small window to its checkpoint, a fraction of its size, until
 // it is next used. It changes no snapshot and nothing that is saved.
 func (w *Window) Pack() {
-	if w.packed != nil || w.Held() > mostPacked {
+	if w.packed != nil || w.Held() > mostPacked || w.seating != nil && len(w.seating.seats) > 2*mostPacked {
 		return
 	}
 	buffer := packBuffers.Get().(*[]byte)
 	defer packBuffers.Put(buffer)
 	*buffer = w.AppendCheckpoint((*buffer)[:0])
-	*w = Window{plan: w.plan, id: w.id, seq: w.seq, held: w.Held(), journal: w.journal, packed: bytes.Clone(*buffer)}
+	*w = Window{plan: w.plan, id: w.id, seq: w.seq, held: w.Held(), census: w.census, journal: w.journal, packed: bytes.Clone(*buffer)}
 }
 
 func (w *Window) unpack() {

@@ -63,7 +63,7 @@ func NewFilePlan(settings config.Matching) (*Plan, error) {
 	if p.Length > 0 {
 		p.params.Starts = int((p.Length + p.Hop - 1) / p.Hop)
 	}
-	p.params.Editable = settings.Removals || p.KeepsLate
+	p.params.Editable = settings.Removes() || p.KeepsLate
 	if !p.Timed {
 		p.params.Length = p.Length
 	}
@@ -104,6 +104,7 @@ func (p *Plan) chooseAlgorithm() error {
 		{"capacities", "capacities", s.CapacitiesFile != "", takesCapacities},
 		{"minimize", "costs", s.Minimize, takesGoals},
 		{"most-pairs", "making the most pairs", s.MostPairs, takesGoals},
+		{"assign", "assignments", s.Assign, takesEdits},
 		{"removals", "removals", s.Removals, takesEdits},
 		{"late", "keeping late edges", p.KeepsLate, takesEdits},
 		{"prices", "prices", s.Prices, func(a catalog.Algorithm) bool { return a.Prices }},
@@ -173,7 +174,9 @@ func (p *Plan) Shape() []Setting {
 
 // appendModes adds the settings that are in a shape only when they are on.
 func (p *Plan) appendModes(shape []Setting) []Setting {
-	if p.settings.Removals {
+	if p.Assigns() {
+		shape = append(shape, Setting{"assign", "true"}, Setting{"hold", p.spellHold()})
+	} else if p.settings.Removals {
 		shape = append(shape, Setting{"removals", "true"})
 	}
 	if p.settings.ReplacesPairs() {
@@ -189,6 +192,13 @@ func (p *Plan) appendModes(shape []Setting) []Setting {
 		shape = append(shape, Setting{goal, "true"})
 	}
 	return shape
+}
+
+func (p *Plan) spellHold() string {
+	if p.Hold == 0 {
+		return "all"
+	}
+	return p.spell(p.Hold)
 }
 
 // goalName is the flag that asks for the goal, which is also its name in a snapshot.

@@ -11,15 +11,18 @@ import (
 // mostSetBytes bounds the names in one odd set, so that it fits in a part of a snapshot.
 const mostSetBytes = 16 << 10
 
-var sideNames = [...]string{capacity.U: "u", capacity.V: "v"}
+// sideName is empty unless the graph has sides.
+func (p *Plan) sideName(side capacity.Side) string {
+	if !p.settings.Bipartite {
+		return ""
+	}
+	return [...]string{capacity.U: "u", capacity.V: "v"}[side]
+}
 
 func (w *Window) namePrices(vertices []algo.PricedVertex) []event.Price {
 	prices := make([]event.Price, len(vertices))
 	for i, v := range vertices {
-		prices[i] = event.Price{Vertex: w.names.of(v.Vertex), Pairs: v.Price.Pairs, Price: v.Price.Gain}
-		if w.plan.settings.Bipartite {
-			prices[i].Side = sideNames[w.names.vertices[v.Vertex].side()]
-		}
+		prices[i] = event.Price{Vertex: w.names.of(v.Vertex), Side: w.plan.sideName(w.names.vertices[v.Vertex].side()), Pairs: v.Price.Pairs, Price: v.Price.Gain}
 	}
 	return prices
 }

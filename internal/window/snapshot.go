@@ -7,12 +7,14 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/wire"
 )
 
 // output says what becomes of the hops that an edge closes.
 type output struct {
-	// emit is nil in a replay.
-	emit Emit
+	// emit is nil in a replay, which has the rest of its journal instead.
+	emit   Emit
+	replay *wire.Reader
 	// early is set if the hops are closed only because the file has ended.
 	early bool
 	// skip is set if the window is a copy that is wanted only for a later hop.
@@ -27,6 +29,10 @@ type base struct {
 
 func (w *Window) closeHop(out output) {
 	if out.skip {
+		return
+	}
+	if w.seating != nil {
+		w.assign(out)
 		return
 	}
 	if settler, ok := w.matcher.(algo.Settler); ok {
@@ -138,6 +144,7 @@ func finite(f float64) *float64 {
 	return &f
 }
 
+// nameEdges turns the positions of the matching into seqs, and sorts it by them.
 func (w *Window) nameEdges(matching []algo.Edge) []event.MatchedEdge {
 	if len(w.shifts) > 0 {
 		for i := range matching {

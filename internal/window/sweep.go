@@ -44,6 +44,9 @@ func (w *Window) sweep() {
 			}
 		}
 	}
+	if w.seating != nil {
+		w.seating.keep(vertices)
+	}
 	w.names.keepOnly(vertices)
 	if w.edits != nil {
 		w.edits.owners.keepOnly(ids)

@@ -64,17 +64,25 @@ func (p *Plan) sliceAt(t int64) int64 { return max(floorDiv(t, p.Hop)*p.Hop, p.s
 
 func (w *Window) acceptTimed(e *entry, in *input.Edge, out output) {
 	t, slice := w.time, w.plan.sliceAt(in.Time)
-	switch dated := t.dates(in); {
+	dated := t.dates(in)
+	if e.at = in.Time; !dated {
+		e.at = t.now - w.plan.Grace
+	}
+	switch {
 	case dated && (!t.started || slice > t.current):
 		t.wait(slice, e)
 	case t.started && (in.Op != input.Add || slice == t.current):
+		e.at = max(e.at, t.current)
 		w.feedSlice(t.current, e)
 	case t.started:
 		w.feedLate(slice, e)
 	case t.claimed:
+		e.at = t.claim
 		t.wait(w.plan.sliceAt(t.claim), e)
+	case e.has(frees): // no edge has come yet
+		w.tally.Needless++
 	default:
-		w.tally.Absent++ // no edge has come yet
+		w.tally.Absent++
 	}
 	if t.take(in, w.plan) {
 		w.advance(t.now-w.plan.Grace, out)
@@ -115,7 +123,7 @@ func (w *Window) moveClock(tick *input.Edge, out output) {
 }
 
 // Coasting returns the event time from which an idle clock would run on, and
-// the one at which it would next publish. It reports false if it never would. A
+// the one at which it would next publish, or end a hold. It reports false if it never would. A
 // latest edge that jumped ahead is believed if its time is at most plausible.
 func (w *Window) Coasting(plausible int64) (from, next int64, ok bool) {
 	w.unpack()
@@ -123,13 +131,16 @@ func (w *Window) Coasting(plausible int64) (from, next int64, ok bool) {
 	if from, ok = t.now, t.started; t.claimed && t.claim <= plausible {
 		from, ok = t.claim, true
 	}
-	switch {
-	case len(t.fed) > 0 || t.shown:
+	if len(t.fed) > 0 || t.shown {
 		return from, t.due*p.Hop + p.Grace, ok
-	case len(t.waiting) > 0:
-		return from, p.snapshotAt(t.waiting[0].start)*p.Hop + p.Grace, ok
 	}
-	return 0, 0, false
+	if next = w.nextLapse(); len(t.waiting) > 0 {
+		next = min(next, t.waiting[0].start)
+	}
+	if next == notYet {
+		return 0, 0, false
+	}
+	return from, p.snapshotAt(next)*p.Hop + p.Grace, ok
 }
 
 // advance feeds the slices that begin by the watermark, and closes the hops that end by it.
@@ -140,6 +151,9 @@ func (w *Window) advance(watermark int64, out output) {
 			t.due = p.snapshotAt(watermark)
 			if len(t.waiting) > 0 {
 				t.due = min(t.due, p.snapshotAt(t.waiting[0].start))
+			}
+			if w.seating != nil {
+				w.reviewSeats((t.due-1)*p.Hop - 1)
 			}
 		}
 		end := t.due * p.Hop
@@ -271,7 +285,11 @@ func (w *Window) finishTimed(emit Emit) {
 	if waiting := w.time.waiting; len(waiting) > 0 {
 		w.advance(waiting[len(waiting)-1].start, output{emit: emit, early: true})
 	}
-	if w.unpublished() {
+	switch {
+	case !w.unpublished():
+	case w.seating != nil:
+		w.assign(output{emit: emit})
+	default:
 		emit(w.snapshot(true))
 	}
 }

@@ -35,12 +35,15 @@ type Window struct {
 	held       int
 	// edits is nil without --removals.
 	edits *edits
-	tally Tally
+	// seating is nil without --assign.
+	seating *seating
+	census  Census
+	tally   Tally
 
 	// base is the last snapshot that was not early, if the next may list changes to it.
 	base    *base
 	journal journal
-	// packed, unless nil, stands in for all the state but seq, held and the journal.
+	// packed, unless nil, stands in for all the state but seq, held, the census and the journal.
 	packed []byte
 }
 
@@ -53,8 +56,11 @@ func (p *Plan) New(id string) *Window {
 
 func (w *Window) begin() {
 	w.rules, w.untilSweep = w.plan.rules, leastSweep
+	if w.plan.Assigns() {
+		w.seating = new(seating)
+	}
 	w.newMatcher()
-	if w.plan.settings.Removals {
+	if w.plan.settings.Removes() {
 		w.edits = new(edits)
 	}
 	if w.plan.Timed {
@@ -67,6 +73,9 @@ func (w *Window) begin() {
 func (w *Window) newMatcher() {
 	params := w.plan.paramsFor(&w.names)
 	params.Gap, params.FirstLayout = w.rules.gap, w.rules.layout == firstLayout
+	if w.seating != nil {
+		params.Capacities = w.room
+	}
 	var err error
 	if w.matcher, err = w.plan.algorithm.New(params); err != nil {
 		panic(err) // the plan has built a matcher from the same settings
@@ -103,6 +112,8 @@ func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
 		e = w.record(in)
 	case w.plan.matchable(in):
 		e = w.entryOf(in, w.vertex)
+	case w.plan.seats(in):
+		e = w.seatedEntryOf(in, endsOf(in), w.vertex)
 	default:
 		e = w.unmatchedEntryOf(in)
 	}
@@ -120,7 +131,7 @@ func (w *Window) admit(in *input.Edge) *input.Refusal {
 // accept is the one way in for a record that takes a seq, whether new or replayed.
 func (w *Window) accept(e *entry, in *input.Edge, out output) {
 	w.seq++
-	e.Pos = w.seq
+	e.Pos, e.at = w.seq, w.seq
 	if len(in.ID) > 0 && e.has(usesID) {
 		w.ids.add(w.seq, in.ID)
 		w.untilSweep--
@@ -160,24 +171,25 @@ func (w *Window) insert(e *entry, pos int64) {
 
 // Early emits the snapshot that the newest record is waiting for, as it stands.
 // A time window whose latest edge jumped ahead emits that edge's snapshot too.
-// Early changes no later snapshot and nothing that is saved.
+// Early changes no later snapshot and nothing that is saved. Assignments have no preview.
 func (w *Window) Early(emit Emit) {
 	switch w.unpack(); {
+	case w.seating != nil:
 	case w.time != nil:
 		w.earlyTimed(emit)
-	case w.seq > 0 && w.seq != w.hopEnd-w.plan.Hop:
+	case w.inMidHop():
 		emit(w.snapshot(true))
 	}
 }
 
 // Finish ends a file. It emits, as early snapshots, all that are still waiting
-// for more edges. The window must not be used again.
+// for more edges; assignments are final all the same. The window must not be used again.
 func (w *Window) Finish(emit Emit) {
 	switch w.unpack(); {
 	case w.seq == 0:
 	case w.time != nil:
 		w.finishTimed(emit)
-	case w.plan.Hop == 0:
+	case w.plan.Hop == 0, w.seating != nil && w.inMidHop():
 		w.closeHop(output{emit: emit})
 	default:
 		w.Early(emit)

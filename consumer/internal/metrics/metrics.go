@@ -23,6 +23,7 @@ type Metrics struct {
 	DeadLetters, Snapshots                          *prometheus.CounterVec
 	RemovedEdges, LateEdges                         prometheus.Counter
 	FoundRemovals, AbsentRemovals, Ticks, IdleTicks prometheus.Counter
+	Dispatch                                        Dispatch
 
 	HeldEdges, WindowIDs, StateBytes, RestoreRemaining prometheus.Gauge
 	WaitingRecords                                     prometheus.Gauge
@@ -52,6 +53,7 @@ func New(ready func() error) *Metrics {
 		AbsentRemovals:   removals.WithLabelValues("absent"),
 		Ticks:            ticks.WithLabelValues("record"),
 		IdleTicks:        ticks.WithLabelValues("idle"),
+		Dispatch:         newDispatch(f),
 		RemovedEdges:     f.counter("removed_edges_total", "Edges removed or replaced."),
 		LateEdges:        f.counter("late_edges_kept_total", "Late edges that were counted all the same."),
 		Edges:            f.counter("edges_total", "Edges accepted."),

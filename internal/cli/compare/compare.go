@@ -61,6 +61,9 @@ func Run(ctx context.Context, job Job) error {
 
 // plan fails only for a setting that is wrong whatever the algorithm.
 func (job *Job) plan() ([]*trial, error) {
+	if job.Matching.Assign {
+		return nil, &config.Error{Flag: "assign", Problem: "algorithms are compared on the same windows, and each one's assignments would change its next; leave this out"}
+	}
 	names := slices.Clone(job.Algorithms)
 	if len(names) == 0 {
 		names = catalog.AllNames()
@@ -96,7 +99,7 @@ func (job *Job) excuse(a catalog.Algorithm) string {
 		return "does not support --minimize"
 	case !a.Goals && m.MostPairs:
 		return "does not support --most-pairs"
-	case !a.Editable && m.Removals:
+	case !a.Editable && m.Removes():
 		return "does not support --removals"
 	case !a.Editable && m.Late == "keep":
 		return "does not support --late keep"
@@ -109,7 +112,7 @@ func hasGoal(m *config.Matching) bool { return m.Minimize || m.MostPairs }
 func (job *Job) load(ctx context.Context) (_ *edges, err error) {
 	settings := job.Matching
 	// This algorithm takes every kind of edge that the settings allow, so its gates refuse only what all would.
-	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) || settings.Removals || settings.Late == "keep" {
+	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) || settings.Removes() || settings.Late == "keep" {
 		settings.Algorithm, settings.Objective = reference, ""
 	}
 	plan, err := window.NewFilePlan(settings)
@@ -123,5 +126,5 @@ func (job *Job) load(ctx context.Context) (_ *edges, err error) {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	return readEdges(file, plan, settings.Removals)
+	return readEdges(file, plan, settings.Removes())
 }

@@ -39,7 +39,11 @@ func (t *table) appendRow(b []byte, s *event.Snapshot) []byte {
 	} else if s.Goal == event.Minimize {
 		worthHeading = "COST"
 	}
-	heading := fmt.Sprintf(rowFormat, fit("WINDOW ID", idColumns), spanHeading, "MATCHED", worthHeading, "UPPER BOUND", "PROVEN", "")
+	sizeHeading := "MATCHED"
+	if s.Assign {
+		sizeHeading = "PAIRED"
+	}
+	heading := fmt.Sprintf(rowFormat, fit("WINDOW ID", idColumns), spanHeading, sizeHeading, worthHeading, "UPPER BOUND", "PROVEN", "")
 	if heading != t.heading || t.rows == rowsAtMost {
 		b, t.heading, t.rows = appendLine(b, heading), heading, 0
 	}
@@ -100,7 +104,11 @@ func (t *table) appendLastMatching(b []byte) []byte {
 	if t.last.Goal == event.Minimize {
 		order = "dearest"
 	}
-	b = fmt.Appendf(b, "\nThe last matching of %s, %s first:\n", Text(t.last.WindowID), order)
+	what := "matching"
+	if t.last.Assign {
+		what = "assignments"
+	}
+	b = fmt.Appendf(b, "\nThe last %s of %s, %s first:\n", what, Text(t.last.WindowID), order)
 	for _, e := range edges[:min(len(edges), listedAtMost)] {
 		ends := e.U + " – " + e.V
 		if len(e.Vertices) > 0 {

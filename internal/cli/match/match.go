@@ -97,8 +97,11 @@ func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, fil
 	if absent := workers.absent.Load(); absent > 0 {
 		job.warn("removals that found no edge in the window: %d", absent)
 	}
+	if needless := workers.needless.Load(); needless > 0 {
+		job.warn("releases that found no assignment: %d", needless)
+	}
 	if stranded := workers.stranded.Load(); stranded > 0 {
-		job.warn("edges far ahead of their neighbours in time: %d. They are only in the early snapshots at the end; check their times, or give --sort", stranded)
+		job.warn("edges far ahead of their neighbours in time: %d. They are only in the snapshots at the end; check their times, or give --sort", stranded)
 	}
 	return readErr
 }

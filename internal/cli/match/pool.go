@@ -24,8 +24,8 @@ type pool struct {
 	rounds   chan []*worker
 	running  sync.WaitGroup
 	stranded atomic.Int64
-	// absent counts the removals that found no edge.
-	absent atomic.Int64
+	// absent counts the removals that found no edge, and needless the releases that found no assignment.
+	absent, needless atomic.Int64
 }
 
 type worker struct {
@@ -95,7 +95,9 @@ func (p *pool) work(w *worker) {
 			if place = r.place; r.ends {
 				p.stranded.Add(int64(r.window.Stranded()))
 				r.window.Finish(emit)
-				p.absent.Add(int64(r.window.TakeTally().Absent))
+				tally := r.window.TakeTally()
+				p.absent.Add(int64(tally.Absent))
+				p.needless.Add(int64(tally.Needless))
 			} else if refusal := r.window.Add(edges.next(r), emit); refusal != nil {
 				panic(refusal) // its gate has let the edge through
 			}

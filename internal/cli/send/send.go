@@ -96,7 +96,7 @@ func read(source Source, windowID string, removal config.Removal, records chan<-
 // standIn turns an edge of infinite cost into the removal of what it replaces, if it replaces anything.
 func standIn(e *input.Edge, removal config.Removal) bool {
 	switch {
-	case !removal.Removals || len(e.More) > 0:
+	case !removal.Removes() || len(e.More) > 0:
 		return false
 	case removal.ReplacesPairs():
 		e.ID = nil
@@ -107,7 +107,7 @@ func standIn(e *input.Edge, removal config.Removal) bool {
 	return true
 }
 
-var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick}
+var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick, input.Release: event.Release}
 
 func toEvent(e *input.Edge) event.Edge {
 	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}

@@ -15,7 +15,9 @@ import (
 // the first snapshot that shows it, and then holds for all the others.
 type extent struct {
 	config.Extent
-	lengthGiven bool
+	lengthGiven, holdGiven bool
+	// assigns is set if the hop that is open at the end of a file is published as final.
+	assigns bool
 	// longestFromStart is the most edges in a window that began at seq 1.
 	longestFromStart int64
 }
@@ -28,6 +30,9 @@ func newExtent(settings config.Matching, first *located) (extent, error) {
 			settings.Window = milliseconds(*first.End - *first.Start)
 		}
 	}
+	if settings.Window == "all" && given.Window == "" && settings.Hold != "" {
+		return extent{}, &config.Error{Flag: "hold", Problem: "give the --window that it goes with"}
+	}
 	parsed, err := settings.Extent()
 	if err != nil && given.Window == "" {
 		return extent{}, first.failure(fmt.Errorf("its window does not fit the settings: %s", err.Error()))
@@ -35,7 +40,7 @@ func newExtent(settings config.Matching, first *located) (extent, error) {
 	if err != nil {
 		return extent{}, err
 	}
-	x := extent{Extent: parsed, lengthGiven: given.Window != ""}
+	x := extent{Extent: parsed, lengthGiven: given.Window != "", holdGiven: given.Hold != "", assigns: given.Assign}
 	switch {
 	case given.Hop != "":
 	case !x.Timed:
@@ -64,17 +69,17 @@ func (x *extent) window(h *history, s *event.Snapshot) ([]edge, error) {
 	if s.Number < 1 || s.First < 1 || s.First > s.Last {
 		return nil, fmt.Errorf("no snapshot of that number has a window from seq %d to %d", s.First, s.Last)
 	}
-	if err := x.checkCounts(s); err != nil {
+	if err := x.checkCounts(s, x.assigns && s.Last == int64(len(h.edges))); err != nil {
 		return nil, err
 	}
 	return h.edges[s.First-1 : s.Last], nil
 }
 
 // checkCounts checks that snapshot k covers (k·hop − window, k·hop], or, if it
-// is early, a beginning of that which reaches into its own hop.
-func (x *extent) checkCounts(s *event.Snapshot) error {
+// is early or may be cut short, a beginning of that which reaches into its own hop.
+func (x *extent) checkCounts(s *event.Snapshot, mayBeShort bool) error {
 	if x.Hop == 0 && !s.Early {
-		x.Hop = max(s.Last/s.Number, 1)
+		x.Hop = (s.Last-1)/s.Number + 1
 	}
 	if x.Hop == 0 { // an early snapshot does not show the hop
 		if x.Length > 0 && s.Last-s.First >= x.Length {
@@ -82,7 +87,7 @@ func (x *extent) checkCounts(s *event.Snapshot) error {
 		}
 		return nil
 	}
-	if s.Number != (s.Last-1)/x.Hop+1 || s.Early == (s.Last%x.Hop == 0) {
+	if s.Number != (s.Last-1)/x.Hop+1 || s.Early == (s.Last%x.Hop == 0) && !mayBeShort {
 		return fmt.Errorf("its window cannot end at seq %d, with a hop of %d", s.Last, x.Hop)
 	}
 

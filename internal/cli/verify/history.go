@@ -27,6 +27,9 @@ type history struct {
 	// removals lists, in order of seq, the records that remove or replace each target.
 	removals map[target][]removal
 
+	// ledger is nil without --assign.
+	ledger *ledger
+
 	// base is the last snapshot that was not early.
 	base             *event.Snapshot
 	latest           int64
@@ -47,9 +50,11 @@ type edge struct {
 	from int64
 	// ends are indexes in history.vertices. A removal has none.
 	ends []int32
-	w    float64
-	id   string
-	tags []string
+	// frees has the vertices that a release names.
+	frees []int32
+	w     float64
+	id    string
+	tags  []string
 }
 
 // readEdges files the edges under their window ids. If no window id is given
@@ -88,6 +93,8 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 // accept gives an edge its seq, unless a window would have refused it.
 func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Refusal {
 	switch timed := v.extent.Timed; {
+	case in.Op == input.Release && !v.Assign:
+		return input.RefuseRemoval(in.Op)
 	case len(in.More) > 0 && !hyperedges:
 		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm does not support hyperedges"}
 	case math.IsInf(in.W, 1) && !v.goal.Minimizes():
@@ -116,8 +123,11 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 			e.ends = append(e.ends, h.number(vertex{side, string(name)}))
 		}
 	}
-	if v.Removals {
+	if v.Removes() {
 		h.noteRemovals(in.Op, e, v.ReplacesPairs())
+	}
+	if in.Op == input.Release {
+		e.frees = e.ends
 	}
 	if in.Op != input.Add {
 		e.ends = nil

@@ -30,7 +30,7 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 		for _, end := range e.ends {
 			seqsAt[end] = append(seqsAt[end], e.seq)
 			if room := v.capacity(h, end); len(seqsAt[end]) > room {
-				return nil, fmt.Errorf("edges %v share the vertex %q, whose capacity is %d (were --capacity or --bipartite in force?)",
+				return nil, fmt.Errorf("edges %v share the vertex %q, which has room for %d (were --capacity or --bipartite in force?)",
 					seqsAt[end], h.vertices[end].name, room)
 			}
 		}
@@ -42,8 +42,13 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 	return matching, nil
 }
 
+// capacity is what assignments have left of it.
 func (v *verifier) capacity(h *history, end int32) int {
-	return v.capacities.Of(h.vertices[end].side, h.vertices[end].name)
+	whole := v.capacities.Of(h.vertices[end].side, h.vertices[end].name)
+	if h.ledger == nil {
+		return whole
+	}
+	return whole - len(h.ledger.bookings[end])
 }
 
 // find returns an edge of the window. Its error continues a sentence about the edge.

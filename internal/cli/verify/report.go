@@ -19,6 +19,8 @@ type Report struct {
 	// Best counts the snapshots of another goal that no solving could better,
 	// and Priced those whose prices prove all that they claim.
 	Best, Priced int
+	// Assignments counts the final pairs.
+	Assignments int
 
 	unchecked []gap
 }
@@ -70,6 +72,9 @@ func (r *Report) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "ok: %s of %s (%s)\n", counted(r.Snapshots, "snapshot"), counted(r.WindowIDs, "window id"), r.Window)
 	fmt.Fprintf(&b, "  %s: each is a matching of its window, and adds up\n", counted(r.Snapshots, "snapshot"))
+	if r.Assignments > 0 {
+		fmt.Fprintf(&b, "  %s: none is beyond a vertex's room, and no hop between them left out a pair\n", counted(r.Assignments, "assignment"))
+	}
 	if r.Solved > 0 {
 		fmt.Fprintf(&b, "  %s: bound and guarantee hold against the optimum, of which the worst has %.2f%%\n", counted(r.Solved, "snapshot"), 100*r.LowestShare)
 	}

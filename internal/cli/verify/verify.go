@@ -144,6 +144,8 @@ func (v *verifier) check(s *located) error {
 		return fmt.Errorf("its algorithm is %q, not %q", s.Algorithm, v.Algorithm)
 	case goalOf(&s.Snapshot) != v.goal:
 		return fmt.Errorf("its goal is %s, not %s", describeGoal(goalOf(&s.Snapshot)), describeGoal(v.goal))
+	case s.Assign && !v.Assign:
+		return errors.New("it lists assignments; give --assign")
 	case v.Prices && s.Prices == nil:
 		return errors.New("it has no prices; was --prices in force?")
 	}
@@ -155,21 +157,29 @@ func (v *verifier) check(s *located) error {
 
 	var records []edge
 	var err error
-	if s.Early && s.Last == 0 { // the service takes leave of a window id
+	if s.Early && s.Last == 0 && !v.Assign { // the service takes leave of a window id
 		h.dropped = true
 	} else if records, err = v.extent.window(h, &s.Snapshot); err != nil {
 		return err
 	}
-	for _, window := range h.survivors(records, &s.Snapshot) {
-		matching, problem := v.checkMatching(h, window, &s.Snapshot)
+	if v.Assign {
+		err = v.checkHop(h, records, &s.Snapshot)
+	} else {
+		err = v.checkStanding(h, before, records, &s.Snapshot)
+	}
+	if err == nil {
+		v.count(h, s)
+	}
+	return err
+}
+
+func (v *verifier) checkStanding(h *history, before *event.Snapshot, records []edge, s *event.Snapshot) (err error) {
+	for _, window := range h.survivors(records, s) {
+		_, problem := v.checkWindow(h, window, s)
 		if problem == nil {
-			problem = v.checkClaims(h, window, matching, &s.Snapshot)
+			problem = h.checkWithdrawn(before, records, window, s)
 		}
 		if problem == nil {
-			problem = h.checkWithdrawn(before, records, window, &s.Snapshot)
-		}
-		if problem == nil {
-			v.count(h, s)
 			return nil
 		}
 		err = cmp.Or(err, problem)
@@ -177,11 +187,18 @@ func (v *verifier) check(s *located) error {
 	return err
 }
 
+func (v *verifier) checkWindow(h *history, window []edge, s *event.Snapshot) (matching []edge, err error) {
+	if matching, err = v.checkMatching(h, window, s); err == nil {
+		err = v.checkClaims(h, window, matching, s)
+	}
+	return matching, err
+}
+
 func (v *verifier) count(h *history, s *located) {
 	v.report.Snapshots++
 	if !h.checked {
 		v.report.WindowIDs++
-	} else if !v.extent.Timed && s.Number > h.latest+1 {
+	} else if !v.extent.Timed && !v.Assign && s.Number > h.latest+1 {
 		v.report.add(missing, int(s.Number-h.latest-1))
 	}
 	h.checked, h.latest = true, max(h.latest, s.Number)

@@ -48,7 +48,7 @@ func (d *Decoder) unwrap() content {
 	case wraps:
 		return content{kind: max(kind, deleted), row: l, envelope: l}
 	// Some converters leave nulls out. Before a row is removed, it must be certain that this is an envelope.
-	case kind >= deleted && !d.holdsEdge(l, l.after) && (!d.options.Removals || d.has(l.before.self) || d.has(l.source)):
+	case kind >= deleted && !d.holdsEdge(l, l.after) && (!d.options.Removes() || d.has(l.before.self) || d.has(l.source)):
 		return content{kind: kind, row: l, envelope: l}
 	}
 	if d.has(c.row.deleted) {
@@ -90,9 +90,9 @@ func (d *Decoder) fillChange(ctx context.Context, key []byte, c content, e *inpu
 	switch {
 	case c.kind == tombstone:
 		return d.fillTombstone(ctx, key, e)
-	case c.kind >= deleted && !d.options.Removals:
+	case c.kind >= deleted && !d.options.Removes():
 		return ErrDelete
-	case c.kind == updated && !d.options.Removals:
+	case c.kind == updated && !d.options.Removes():
 		d.warn("the input has a database's updates, and each is counted as a new edge beside the old one; --removals replaces the old one, and obeys deletes")
 	}
 	row, err := d.readKey(ctx, key)
@@ -153,7 +153,7 @@ func (d *Decoder) fillRemoval(row *layer, key rowKey, e *input.Edge) (refusal *i
 
 // fillRow reads a row that is new or updated.
 func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
-	if refusal := d.fill(c, e); refusal != nil || e.Op != input.Add || !d.options.Removals {
+	if refusal := d.fill(c, e); refusal != nil || e.Op != input.Add || !d.options.Removes() {
 		return refusal
 	}
 	if key.id != nil && !named(d.mapping.IDField) {
@@ -179,7 +179,7 @@ func (d *Decoder) replaces(e, old *input.Edge) bool {
 }
 
 func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) error {
-	if !d.options.Removals || len(key) == 0 || bytes.Equal(key, d.deletedKey) {
+	if !d.options.Removes() || len(key) == 0 || bytes.Equal(key, d.deletedKey) {
 		d.deletedKey = d.deletedKey[:0]
 		return ErrTombstone
 	}

@@ -87,7 +87,7 @@ func (d *Decoder) Clone() *Decoder {
 		warned:   d.warned,
 		record:   newLayers(d.mapping),
 		scanner:  scanner{maxDepth: d.limits.MaxDepth},
-		builder:  edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removals},
+		builder:  edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removes()},
 	}
 }
 

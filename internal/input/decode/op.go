@@ -16,7 +16,7 @@ func (d *Decoder) findOp(c content) *node {
 
 // fillOp reads the op and, unless that is to add an edge, the rest of the record.
 func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
-	if op.twice && d.options.Removals {
+	if op.twice && d.options.Removes() {
 		return repeated(op)
 	}
 	refusal := d.builder.SetOp(e, d.text(op))

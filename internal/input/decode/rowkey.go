@@ -13,7 +13,7 @@ type rowKey struct{ id, windowID []byte }
 
 // readKey takes JSON, Kafka Connect's envelope, Avro, or any other bytes as they are.
 func (d *Decoder) readKey(ctx context.Context, key []byte) (row rowKey, err error) {
-	if len(key) == 0 || !d.options.RowKeys || !d.options.Removals {
+	if len(key) == 0 || !d.options.RowKeys || !d.options.Removes() {
 		return row, nil
 	}
 	if d.keys == nil {

@@ -11,7 +11,7 @@ var opWords = []struct {
 	op   input.Op
 }{
 	{[]byte("add"), input.Add}, {[]byte("remove"), input.Remove}, {[]byte("delete"), input.Remove},
-	{[]byte("leave"), input.Leave}, {[]byte("clear"), input.Clear}, {[]byte("tick"), input.Tick},
+	{[]byte("leave"), input.Leave}, {[]byte("clear"), input.Clear}, {[]byte("tick"), input.Tick}, {[]byte("release"), input.Release},
 }
 
 // OpOf reads an op in any letter case.
@@ -30,11 +30,11 @@ func (b *Builder) SetOp(e *input.Edge, text []byte) *input.Refusal {
 	text = bytes.TrimSpace(text)
 	switch op, known := OpOf(text); {
 	case !known && b.Removals && len(text) > 0:
-		return input.Refuse(input.BadOp, "the op %s is unknown; give add, remove, delete, leave, clear or tick, or if the field means something else, --op-field none", input.Quote(text))
+		return input.Refuse(input.BadOp, "the op %s is unknown; give add, remove, delete, leave, clear, release or tick, or if the field means something else, --op-field none", input.Quote(text))
 	case b.Removals || !op.Removes():
 		e.Op = op
 	case op != input.Clear:
-		return input.RefuseRemoval()
+		return input.RefuseRemoval(op)
 	}
 	return nil
 }
@@ -55,7 +55,9 @@ func CheckOperands(e *input.Edge) *input.Refusal {
 		return input.Refuse(input.BadOp, "the leave names two vertices; give either u or v, or the op remove for the edges of a pair")
 	case e.Op == input.Leave && !hasU && !hasV:
 		return input.Refuse(input.BadOp, "the leave names nothing; give either u or v")
-	case e.Op == input.Leave:
+	case e.Op == input.Release && !hasU && !hasV:
+		return input.Refuse(input.BadOp, "the release names no vertex; give u or v to free it, or both to undo their pair")
+	case e.Op == input.Leave, e.Op == input.Release:
 		e.ID = nil
 	case e.Op == input.Clear && (hasU || hasV || hasID):
 		return input.Refuse(input.BadOp, "the clear names an edge or a vertex, but would remove every edge; give the op remove or leave")

@@ -27,7 +27,7 @@ type cellReader struct {
 }
 
 func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) {
-	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.removal.Removals}, pointGroups: delimiter == ';'}
+	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.removal.Removes()}, pointGroups: delimiter == ';'}
 	for _, needed := range []role{roleU, roleV, roleVertices, roleWeight, roleWindowID} {
 		r.fewest = max(r.fewest, c.of[needed]+1)
 	}

@@ -57,7 +57,7 @@ func (j *jsonFile) line() int64 { return j.began }
 
 func (j *jsonFile) next(e *input.Edge) error {
 	if len(j.pending) == 0 {
-		if err := j.decodeNext(e); err != nil || !j.removal.Removals {
+		if err := j.decodeNext(e); err != nil || !j.removal.Removes() {
 			return err
 		}
 		switch prior := j.decoder.Prior(); {

@@ -8,7 +8,7 @@ import (
 	"github.com/slidematch/slidematch/internal/input"
 )
 
-var opNames = []string{input.Remove: "remove", input.Leave: "leave", input.Clear: "clear", input.Tick: "tick", input.Truncate: "truncate"}
+var opNames = []string{input.Remove: "remove", input.Leave: "leave", input.Clear: "clear", input.Tick: "tick", input.Release: "release", input.Truncate: "truncate"}
 
 // Format writes an edge as u-v-more:weight, or another record as its op and u-v, then @time, #id, /window id and [tags] if it has them.
 func Format(e *input.Edge) string {

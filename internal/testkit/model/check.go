@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/slidematch/slidematch/event"
@@ -29,6 +30,13 @@ func (r Rules) worthOf(e Record) worth {
 
 // load counts the edges that each vertex has.
 type load map[string]int
+
+// load starts from the vertices' assignments.
+func (w Window) load() load {
+	l := load{}
+	maps.Copy(l, w.booked)
+	return l
+}
 
 // take reports whether an edge fits, and adds it if so.
 func (r Rules) take(l load, e Record) bool {
@@ -65,7 +73,7 @@ func (r Rules) Check(s *event.Snapshot, w Window) error {
 		return fmt.Errorf("want snapshot %d, from seq %d to %d", w.Number, w.First, w.Last)
 	}
 	var total worth
-	l, weight := load{}, 0.0
+	l, weight := w.load(), 0.0
 	for i, listed := range s.Edges {
 		at := slices.IndexFunc(w.Edges, func(e Accepted) bool { return e.Seq == listed.Seq })
 		if at < 0 || i > 0 && listed.Seq <= s.Edges[i-1].Seq {
@@ -80,7 +88,7 @@ func (r Rules) Check(s *event.Snapshot, w Window) error {
 	if s.Size != len(s.Edges) || s.Weight != weight {
 		return errors.New("the size or the weight is not that of the edges")
 	}
-	if best := r.best(w.Edges, load{}); total != best {
+	if best := r.best(w.Edges, w.load()); total != best {
 		return fmt.Errorf("the matching is worth %v, and the best %v", total, best)
 	}
 	return nil

@@ -34,7 +34,9 @@ type Rules struct {
 	Timed                       bool
 	Length, Hop, Grace, MaxJump int64
 	Removals, ByPair, KeepsLate bool
-	Bipartite                   bool
+	Bipartite, Assign           bool
+	// Hold is 0 for all.
+	Hold int64
 	// Capacity is that of every vertex.
 	Capacity int
 	// Goal has the flags of a goal, and UnmatchedCost is set with theirs.
@@ -51,6 +53,15 @@ func (r Rules) Flags() string {
 		fmt.Fprintf(&b, "window=%d hop=%d", r.Length, r.Hop)
 	}
 	fmt.Fprintf(&b, " removals=%t bipartite=%t capacity=%d most-pairs=%t minimize=%t", r.Removals, r.Bipartite, r.Capacity, r.MostPairs, r.Minimize)
+	switch {
+	case !r.Assign:
+	case r.Hold == 0:
+		b.WriteString(" assign=true hold=all")
+	case r.Timed:
+		fmt.Fprintf(&b, " assign=true hold=%dms", r.Hold)
+	default:
+		fmt.Fprintf(&b, " assign=true hold=%d", r.Hold)
+	}
 	if r.ByPair {
 		b.WriteString(" replace-by=pair")
 	}
@@ -66,6 +77,8 @@ type Accepted struct {
 	Seq int64
 	// at is where the record lies in the windows: its time, or else its seq − 1.
 	at int64
+	// from is the first hop that it shows in.
+	from int64
 }
 
 // Window is what one snapshot speaks of.
@@ -75,6 +88,8 @@ type Window struct {
 	// Edges are those that no record has removed, and Removed has the seqs of the others.
 	Edges   []Accepted
 	Removed []int64
+	// booked counts each vertex's assignments.
+	booked load
 }
 
 // Model is the history of one window id.
@@ -85,7 +100,8 @@ type Model struct {
 	// closed is the number of the last hop that has ended, once the clock runs.
 	closed int64
 	// shown is set if the window of that hop had records.
-	shown bool
+	shown  bool
+	ledger ledger
 }
 
 // Add takes the next record, and returns the windows that must now be published.
@@ -106,7 +122,11 @@ func (m *Model) Add(r Record) (due []Window, refused bool) {
 		at = new(int64(longAgo))
 	}
 	if r.Op != "tick" {
-		m.records = append(m.records, Accepted{r, int64(len(m.records) + 1), *at})
+		from := *at/m.Hop + 1
+		if m.clock.runs {
+			from = max(from, m.closed+1)
+		}
+		m.records = append(m.records, Accepted{r, int64(len(m.records) + 1), *at, from})
 	}
 	return m.moveClock(r), false
 }
@@ -119,7 +139,7 @@ func (m *Model) addCounted(r Record) []Window {
 		return nil
 	}
 	seq := int64(len(m.records) + 1)
-	if m.records = append(m.records, Accepted{r, seq, seq - 1}); seq%m.Hop != 0 {
+	if m.records = append(m.records, Accepted{r, seq, seq - 1, (seq-1)/m.Hop + 1}); seq%m.Hop != 0 {
 		return nil
 	}
 	return []Window{m.Window(seq / m.Hop)}
@@ -201,7 +221,7 @@ func (r Rules) ends(e Record) (vertices []string) {
 		switch {
 		case name == "":
 		case r.Bipartite:
-			vertices = append(vertices, fmt.Sprint(i, ":", name))
+			vertices = append(vertices, "uv"[i:i+1]+name)
 		default:
 			vertices = append(vertices, name)
 		}

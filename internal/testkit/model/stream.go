@@ -27,6 +27,16 @@ func (r Rules) Stream(random *rand.Rand, count int) []Record {
 			if e.U, e.V, e.W = name(), name(), float64(random.IntN(40)-3)/4; random.IntN(3) > 0 {
 				e.ID = id
 			}
+		case r.Assign && random.IntN(3) > 0:
+			e.Op = "release"
+			switch random.IntN(4) {
+			case 0:
+				e.U = name()
+			case 1:
+				e.V = name()
+			default:
+				e.U, e.V = name(), name()
+			}
 		case kind < 80:
 			e.Op, e.ID = "remove", id
 		case kind < 90:
@@ -56,6 +66,9 @@ func Draw(random *rand.Rand) Rules {
 		r.Grace, r.MaxJump = []int64{0, 25, 200}[random.IntN(3)], []int64{15, 300, 100_000}[random.IntN(3)]
 	}
 	r.Hop = 1 + random.Int64N(r.Length)
+	if r.Assign = r.Removals && random.IntN(5) < 2; r.Assign {
+		r.Hold = []int64{0, r.Length, r.Length, r.Length + 1 + random.Int64N(r.Length)}[random.IntN(4)]
+	}
 	switch random.IntN(5) {
 	case 0:
 		r.MostPairs = true

@@ -1,0 +1,51 @@
+package event
+
+import "strconv"
+
+// Assignment is what a final pair has beyond its edge. A wait runs from a
+// vertex's first edge to the end of the hop, in the window's unit: milliseconds, or records.
+type Assignment struct {
+	// ID is the same whenever the pair is read, and no other assignment of the deployment has it.
+	ID      string `json:"id"`
+	UWaited int64  `json:"u_waited"`
+	VWaited int64  `json:"v_waited"`
+}
+
+// AssignmentID returns the ID of the assignment that a snapshot makes of an edge.
+func AssignmentID(windowID string, snapshot, seq int64) string {
+	return windowID + ":" + strconv.FormatInt(snapshot, 10) + ":" + strconv.FormatInt(seq, 10)
+}
+
+// Queue counts the vertices of one side.
+type Queue struct {
+	// Side is u or v in a bipartite graph, and otherwise empty.
+	Side string `json:"side,omitempty"`
+	// Waiting counts those that have room, and have neither left nor expired. Taken counts those with no room.
+	Waiting int `json:"waiting"`
+	Taken   int `json:"taken"`
+	// Longest lists up to ten of the waiting, the longest wait first.
+	Longest []Waiter `json:"longest"`
+}
+
+// Waiter is a vertex that waits.
+type Waiter struct {
+	Vertex string `json:"vertex"`
+	Waited int64  `json:"waited"`
+}
+
+func (a *Assignment) appendJSON(b []byte) []byte {
+	b = appendString(append(b, `{"id":`...), a.ID)
+	return append(appendInt(appendInt(b, `,"u_waited":`, a.UWaited), `,"v_waited":`, a.VWaited), '}')
+}
+
+func (q *Queue) appendJSON(b []byte) []byte {
+	if b = append(b, '{'); q.Side != "" {
+		b = append(appendString(append(b, `"side":`...), q.Side), ',')
+	}
+	b = appendInt(appendInt(b, `"waiting":`, q.Waiting), `,"taken":`, q.Taken)
+	return append(appendList(append(b, `,"longest":`...), q.Longest, (*Waiter).appendJSON), '}')
+}
+
+func (w *Waiter) appendJSON(b []byte) []byte {
+	return append(appendInt(appendString(append(b, `{"vertex":`...), w.Vertex), `,"waited":`, w.Waited), '}')
+}
