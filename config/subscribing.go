@@ -8,9 +8,10 @@ import (
 
 // Watch says which snapshots to print, and when to end.
 type Watch struct {
-	WindowID  string `env:"WINDOW_ID" section:"Selection" help:"print only this window id"`
-	SkipEarly bool   `env:"SKIP_EARLY" help:"skip early snapshots"`
-	FromEnd   bool   `env:"FROM_END" help:"print only what is published from now on"`
+	WindowID        string `env:"WINDOW_ID" section:"Selection" help:"print only this window id"`
+	SkipEarly       bool   `env:"SKIP_EARLY" help:"skip early snapshots"`
+	FromEnd         bool   `env:"FROM_END" help:"print only what is published from now on"`
+	SubscriberGroup string `env:"SUBSCRIBER_GROUP" help:"consumer group to join, which keeps the position: a snapshot is committed once it is printed. It must not be the service's --group"`
 
 	UntilEnd   bool          `env:"UNTIL_END" help:"exit at the current end of the topic"`
 	UntilQuiet time.Duration `env:"UNTIL_QUIET" envDefault:"0s" min:"0s" help:"exit when no snapshot has been printed for this long; 0 turns it off"`
@@ -19,7 +20,7 @@ type Watch struct {
 
 // Check refuses a range that is empty by definition.
 func (w *Watch) Check() error {
-	if w.FromEnd && w.UntilEnd {
+	if w.FromEnd && w.UntilEnd && w.SubscriberGroup == "" {
 		return &Error{Flag: "until-end", Problem: "with --from-end there would be nothing to print; end with --count or --until-quiet"}
 	}
 	return nil

@@ -71,6 +71,15 @@ func (d *deployment) expectAsMatch(published []snapshotLine, windowID, file stri
 	return len(want), match.stderr.String()
 }
 
+func (d *deployment) expectVerified(published []snapshotLine, file string) {
+	d.tb.Helper()
+	var lines []byte
+	for _, s := range published {
+		lines = append(lines, s.text...)
+	}
+	slidematch(d.tb, nil, slices.Concat([]string{"verify", file, writeFile(d.tb, "snapshots.jsonl", lines)}, d.matching)...).exits(0)
+}
+
 func firstDifference(got, want string) string {
 	at := 0
 	for at < min(len(got), len(want)) && got[at] == want[at] {
@@ -110,13 +119,19 @@ func (w *workload) check() {
 	var edges, snapshots int
 	var bad []*kgo.Record
 	for _, s := range w.streams {
-		compared, log := w.expect(published[s.id], s.id, writeFile(tb, s.id+".jsonl", s.lines))
+		file := writeFile(tb, s.id+".jsonl", s.lines)
+		compared, log := w.expect(published[s.id], s.id, file)
+		if w.subscriber != nil {
+			w.d.expectVerified(published[s.id], file)
+		}
 		if skipped := skippedRows(log); skipped != len(s.bad) {
 			tb.Fatalf("window id %s: match skipped %d rows, and %d were bad:\n%s", s.id, skipped, len(s.bad), log)
 		}
 		edges, snapshots, bad = edges+s.edges, snapshots+compared, append(bad, s.bad...)
 	}
-	w.d.expectDeadLetters(bad)
+	if w.d.expectDeadLetters(bad); w.subscriber != nil {
+		w.subscriber.expectAll(published)
+	}
 	tb.Logf("%d edges gave the %d snapshots of match and %d dead letters", edges, snapshots, len(bad))
 }
 

@@ -41,6 +41,12 @@ var faultPaths = map[string]faultPath{
 		w.removing = true
 		return w
 	}},
+	"assignments": {strings.Fields("--window 2m --hop 20s --grace 1s --assign --hold 150s"), func(d *deployment) *workload {
+		d.set("IDLE_ADVANCE", "0") // match cannot repeat its steps
+		w := keyedWorkload(d)
+		w.removing, w.subscriber = true, d.subscribe()
+		return w
+	}},
 	// The grace covers one round, within which the partitions are written in any order.
 	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
 		return d.rekey().newDealtWorkload(*faultSeed, 12, dealing{step: 10 * time.Millisecond, partition: inTurn(4), perHop: 1500})
@@ -92,7 +98,9 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
 		fault := faults[order[0]]
 		order = order[1:]
 		t.Logf("fault %d: %s", n+1, fault.name)
-		fault.inject(c)
+		if fault.inject(c); w.subscriber != nil {
+			w.subscriber.killIfAtWork()
+		}
 		// Half the faults strike a group that is still recovering.
 		if c.random.IntN(2) == 0 {
 			c.catchUp()

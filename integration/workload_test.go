@@ -42,6 +42,8 @@ type workload struct {
 	keyless bool
 	// removing makes a third of the records removals, and adds ticks.
 	removing bool
+	// subscriber is nil unless pairs are assigned. Half of the removals are then releases.
+	subscriber *groupWatch
 	// dealing is nil unless the edges are in time order and spread over the partitions.
 	dealing *dealing
 	expect  oracle
@@ -115,6 +117,13 @@ func (w *workload) queueRemoval(s *stream, ts int) {
 		fmt.Sprintf(`"op":"leave","v":%q,"ts":%d`, w.vertex(), ts),
 		fmt.Sprintf(`"u":%q,"v":%q,"w":50,"id":"e%d","ts":%d`, w.vertex(), w.vertex(), recent, ts),
 	}
+	if w.subscriber != nil && w.random.IntN(2) == 0 {
+		operands = []string{
+			fmt.Sprintf(`"op":"release","u":%q,"ts":%d`, w.vertex(), ts),
+			fmt.Sprintf(`"op":"release","v":%q`, w.vertex()),
+			fmt.Sprintf(`"op":"release","u":%q,"v":%q,"ts":%d`, w.vertex(), w.vertex(), ts),
+		}
+	}
 	w.produce(s, fmt.Appendf(nil, `{%s,"city":%q}`, operands[w.random.IntN(len(operands))], s.id))
 	if w.random.IntN(20) == 0 {
 		w.produce(s, fmt.Appendf(nil, `{"op":"tick","ts":%d,"city":%q}`, ts+4000, s.id))
@@ -182,6 +191,9 @@ func (w *workload) finish() {
 	for _, s := range w.streams {
 		for range 2*w.hop - s.edges%w.hop {
 			w.queueEdge(s)
+		}
+		if w.subscriber != nil { // match closes the open hops, as final
+			w.produce(s, fmt.Appendf(nil, `{"op":"tick","ts":%d}`, epoch+1000*s.edges+60_000))
 		}
 	}
 	w.flush()

@@ -28,7 +28,34 @@ type assembler struct {
 	joiner    event.Joiner
 	rebuilder event.Rebuilder
 	streams   map[string]*stream
-	ready     []outcome
+	// firstParts has the first record of each unfinished snapshot, by window id.
+	firstParts map[string]*kgo.Record
+	ready      []outcome
+}
+
+func newAssembler(options Options) assembler {
+	return assembler{options: options, streams: map[string]*stream{}, firstParts: map[string]*kgo.Record{}}
+}
+
+// begun returns the lowest offset of an unfinished snapshot, by partition.
+func (a *assembler) begun() map[int32]int64 {
+	offsets := map[int32]int64{}
+	for _, record := range a.firstParts {
+		if lowest, found := offsets[record.Partition]; !found || record.Offset < lowest {
+			offsets[record.Partition] = record.Offset
+		}
+	}
+	return offsets
+}
+
+// join keeps track of where unfinished snapshots begin.
+func (a *assembler) join(record *kgo.Record, part event.Snapshot) (whole event.Snapshot, complete bool) {
+	if part.Part == part.Parts {
+		delete(a.firstParts, part.WindowID)
+	} else if part.Part == 1 {
+		a.firstParts[part.WindowID] = record
+	}
+	return a.joiner.Add(part)
 }
 
 // stream is what is known of one window id.
@@ -40,12 +67,21 @@ type stream struct {
 	shown bool
 }
 
-func (a *assembler) add(record *kgo.Record) {
+// add gives no outcome for a record that has been handled before.
+func (a *assembler) add(record *kgo.Record, handled bool) {
 	part, err := decode(record.Value)
-	if err != nil {
+	switch {
+	case handled && err == nil:
+		a.join(record, part)
+	case handled:
+	case err != nil:
 		a.ready = append(a.ready, outcome{err: errorAt(record, err)})
-		return
+	default:
+		a.addPart(record, part)
 	}
+}
+
+func (a *assembler) addPart(record *kgo.Record, part event.Snapshot) {
 	s := a.streams[part.WindowID]
 	if s == nil {
 		s = &stream{}
@@ -54,7 +90,7 @@ func (a *assembler) add(record *kgo.Record) {
 	if part.Part == 1 && s.unfinished != nil {
 		a.noteGap(s, record, s.unfinished)
 	}
-	whole, complete := a.joiner.Add(part)
+	whole, complete := a.join(record, part)
 	if s.unfinished = nil; complete {
 		a.rebuild(s, record, whole)
 		return

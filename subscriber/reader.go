@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"maps"
 	"net"
 	"sync/atomic"
 	"time"
@@ -38,6 +39,14 @@ type reader struct {
 	ends map[int32]int64
 	// topicWasMissing means that all which the topic holds is new.
 	topicWasMissing bool
+
+	// group is used only under Options.Group, and turn is the last of its turns that was followed.
+	group membership
+	turn  int
+	// topicEnds has the end offsets of the partitions that had records when the topic was opened.
+	topicEnds map[int32]int64
+	// restart hears that records now come from the group's committed places.
+	restart func(committed map[int32]place)
 }
 
 // fetched is a record, or an error in its place.
@@ -60,17 +69,51 @@ func (r *reader) next(ctx context.Context) (*kgo.Record, error) {
 		}
 	}
 	for len(r.fetched) == 0 {
-		if r.options.UntilEnd && len(r.ends) == 0 {
+		if r.followGroup(); r.options.UntilEnd && len(r.ends) == 0 {
 			return nil, io.EOF
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		r.client.PollFetches(ctx).EachPartition(r.queue)
+		r.poll(ctx).EachPartition(r.queue)
 	}
 	first := r.fetched[0]
 	r.fetched = r.fetched[1:]
 	return first.record, first.err
+}
+
+// poll takes one record at a time from a group, so that none is in hand when partitions move.
+func (r *reader) poll(ctx context.Context) kgo.Fetches {
+	if r.options.Group == "" {
+		return r.client.PollFetches(ctx)
+	}
+	if r.options.UntilEnd { // a rebalance, too, may bring the end
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, topicPause)
+		defer cancel()
+	}
+	r.client.AllowRebalance()
+	defer r.followGroup()
+	return r.client.PollRecords(ctx, 1)
+}
+
+// followGroup starts afresh if the group has rebalanced.
+func (r *reader) followGroup() {
+	turn, places := r.group.get()
+	if turn == r.turn {
+		return
+	}
+	r.turn, r.position, r.ends = turn, map[int32]int64{}, maps.Clone(r.topicEnds)
+	for partition, at := range places {
+		if at.resume >= 0 {
+			r.position[partition] = at.resume
+		}
+	}
+	maps.DeleteFunc(r.ends, func(partition int32, end int64) bool {
+		at, assigned := places[partition]
+		return places != nil && (!assigned || at.handled >= end)
+	})
+	r.restart(places)
 }
 
 func (r *reader) queue(p kgo.FetchTopicPartition) {
@@ -88,7 +131,11 @@ func (r *reader) queue(p kgo.FetchTopicPartition) {
 			delete(r.ends, p.Partition)
 		}
 	}
-	if p.Err != nil && !errors.Is(p.Err, context.Canceled) && !errors.Is(p.Err, context.DeadlineExceeded) {
+	switch {
+	case p.Err == nil || errors.Is(p.Err, context.Canceled) || errors.Is(p.Err, context.DeadlineExceeded):
+	case passing(p.Err):
+		r.options.Logger.Warn("joining the group again", "group", r.options.Group, "cause", connect.Explain(p.Err))
+	default:
 		r.fetched = append(r.fetched, fetched{err: r.explain(p.Err)})
 	}
 }
@@ -117,16 +164,17 @@ func (r *reader) open(ctx context.Context) (err error) {
 		r.options.Logger.Info("the topic now exists", "topic", r.topic)
 	}
 	from := kgo.NewOffset().AtStart()
-	if r.options.FromEnd && !r.topicWasMissing {
+	if r.options.FromEnd && !r.topicWasMissing && r.options.Group == "" {
 		from, starts = from.AtEnd(), ends
 	}
-	r.ends = map[int32]int64{}
+	r.topicEnds = map[int32]int64{}
 	ends.Each(func(end kadm.ListedOffset) {
 		if start, _ := starts.Lookup(r.topic, end.Partition); start.Offset < end.Offset {
-			r.ends[end.Partition] = end.Offset
+			r.topicEnds[end.Partition] = end.Offset
 		}
 	})
-	r.client, err = connect.NewClient(r.cluster,
+	r.ends = maps.Clone(r.topicEnds)
+	options := []kgo.Opt{
 		kgo.ConsumeTopics(r.topic),
 		kgo.ConsumeStartOffset(from),
 		kgo.ConsumeResetOffset(kgo.NewOffset().AtStart()),
@@ -137,7 +185,12 @@ func (r *reader) open(ctx context.Context) (err error) {
 		kgo.MetadataMinAge(time.Second),
 		// The settings have just worked, so a broker that hangs up is only restarting.
 		kgo.AlwaysRetryEOF(),
-		kgo.WithHooks(&outageLog{log: r.options.Logger}))
+		kgo.WithHooks(&outageLog{log: r.options.Logger}),
+	}
+	if r.options.Group != "" {
+		options = append(options, r.group.options(r.options.Group)...)
+	}
+	r.client, err = connect.NewClient(r.cluster, options...)
 	return err
 }
 
@@ -150,6 +203,9 @@ func (r *reader) awaitTopic(ctx context.Context) (starts, ends kadm.ListedOffset
 	defer client.Close()
 	for {
 		starts, ends, err = listOffsets(ctx, kadm.NewClient(client), r.topic)
+		if o := r.options; err == nil && o.FromEnd && o.Group != "" && !r.topicWasMissing {
+			err = beginAtEnd(ctx, kadm.NewClient(client), o.Group, r.topic)
+		}
 		switch missing := errors.Is(err, kerr.UnknownTopicOrPartition); {
 		case err == nil || ctx.Err() != nil:
 			return starts, ends, ctx.Err()
@@ -180,7 +236,7 @@ func listOffsets(ctx context.Context, admin *kadm.Client, topic string) (starts,
 
 func (r *reader) close() {
 	if r.client != nil {
-		r.client.Close()
+		r.client.CloseAllowingRebalance()
 	}
 }
 

@@ -19,7 +19,8 @@ func newWatch() *cobra.Command {
 		Short: "Print the snapshots of the output topic",
 		Long: `Print the committed snapshots of the output topic from its start, and follow it.
 Parts are joined and changes are applied, so each snapshot is a whole matching.
-The output is a table on a terminal, and JSON Lines otherwise.`,
+The output is a table on a terminal, and JSON Lines otherwise. With
+--subscriber-group it goes on from the last snapshot that the group printed.`,
 		Example: "  slidematch watch --window-id nyc --from-end\n" +
 			"  slidematch watch --until-end --skip-early > snapshots.jsonl",
 		Args: cobra.NoArgs,

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"log/slog"
+	"time"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
@@ -16,7 +17,7 @@ import (
 // Run prints snapshots to out until ctx or one of the settings ends it. A
 // record that is no snapshot is logged and passed over.
 func Run(ctx context.Context, cluster config.Kafka, topic string, settings config.Watch, out io.Writer, log *slog.Logger) (err error) {
-	options := subscriber.Options{FromEnd: settings.FromEnd, UntilEnd: settings.UntilEnd, Logger: log}
+	options := subscriber.Options{FromEnd: settings.FromEnd, UntilEnd: settings.UntilEnd, Group: settings.SubscriberGroup, Logger: log}
 	if settings.WindowID != "" {
 		options.WindowIDs = []string{settings.WindowID}
 	}
@@ -28,10 +29,11 @@ func Run(ctx context.Context, cluster config.Kafka, topic string, settings confi
 	printer := display.New(out)
 	defer func() { err = errors.Join(err, printer.Close()) }()
 
+	var uncommitted error
 	for printed := 0; settings.Count == 0 || printed < settings.Count; printed++ {
 		snapshot, err := next(ctx, snapshots, settings, log)
 		if errors.Is(err, io.EOF) {
-			return nil
+			break
 		}
 		if err != nil {
 			return err
@@ -43,8 +45,23 @@ func Run(ctx context.Context, cluster config.Kafka, topic string, settings confi
 		if err := printer.Flush(); err != nil {
 			return err
 		}
+		if settings.SubscriberGroup != "" {
+			uncommitted = commit(ctx, snapshots, log)
+		}
 	}
-	return nil
+	return uncommitted
+}
+
+// commit goes on after Ctrl-C, so that what was printed is not printed again.
+func commit(ctx context.Context, snapshots *subscriber.Subscriber, log *slog.Logger) error {
+	const patience = 10 * time.Second
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), patience)
+	defer cancel()
+	err := snapshots.Commit(ctx)
+	if err != nil {
+		log.Warn("a printed snapshot was not committed, and may be printed again", "cause", err)
+	}
+	return err
 }
 
 // next returns the next snapshot to print, or io.EOF when it is time to end.
