@@ -23,6 +23,7 @@ func (b *Broker) Check() error {
 
 // Demo shapes the demo's generated stream.
 type Demo struct {
-	Edges int64 `env:"EDGES" envDefault:"0" min:"0" section:"Stream" help:"stop after this many edges, once their snapshots are published; 0 runs until Ctrl-C"`
-	Rate  int   `env:"RATE" envDefault:"0" min:"0" help:"edges a second; 0 is slow enough to watch or, with --edges, full speed"`
+	Edges  int64 `env:"EDGES" envDefault:"0" min:"0" section:"Stream" help:"stop after this many edges, once their snapshots are published; 0 runs until Ctrl-C"`
+	Rate   int   `env:"RATE" envDefault:"0" min:"0" help:"edges a second; 0 is slow enough to watch or, with --edges, full speed"`
+	Assign bool  `env:"ASSIGN" envDefault:"false" help:"run a dispatcher: pairs are final, and the drivers and riders act on them, in real time"`
 }

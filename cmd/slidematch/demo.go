@@ -17,7 +17,7 @@ func newDemo() *cobra.Command {
 		Long: `Run an embedded broker, a generated ride-hailing stream for several cities, the
 service and the web page in one process. It listens on loopback, uses free ports
 if the usual ones are taken, and writes no files.`,
-		Example: "  slidematch demo\n  slidematch demo --edges 20000",
+		Example: "  slidematch demo\n  slidematch demo --assign\n  slidematch demo --edges 20000",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			options.Out = cmd.OutOrStdout()

@@ -3,13 +3,11 @@
 package demo
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"strconv"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -19,21 +17,6 @@ import (
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/view"
 	"github.com/slidematch/slidematch/producer"
-)
-
-const (
-	windowEdges = 2000
-	hopEdges    = 200
-
-	// watchingRate gives each city a snapshot every few seconds.
-	watchingRate = 360
-	// headStart edges go at full speed, so that the page opens on full windows with a history.
-	headStart = 42_000
-	// lead is how far sending may run ahead of the snapshots.
-	lead = 10_000
-
-	story = "In this demo each city is a window id. An edge is a driver's offer to a nearby rider, " +
-		"and its weight is the fare less the cost of the pickup."
 )
 
 // Options shape a run of the demo.
@@ -62,9 +45,26 @@ type demo struct {
 
 	log     *slog.Logger
 	service config.Service
-	rides   *rides
-	tally   *tally
-	sent    int64
+	scene   scene
+}
+
+// scene is what the demo plays: a standing matching, or a dispatcher.
+type scene interface {
+	configure(*config.Service)
+	script() script
+	// send sends one round's edges, and returns errAllSent after the last.
+	send(ctx context.Context, edges *producer.Producer, roundEdges int64) error
+	// hear takes a city's snapshot, on another goroutine.
+	hear(*event.Snapshot)
+	// outcome sums up a run that has sent all its edges.
+	outcome() string
+}
+
+// script is what a scene says, on the page and in the terminal.
+type script struct {
+	about            view.About
+	opening, heading string
+	row              func(*event.Snapshot) string
 }
 
 // roundTime ends a round that a low rate draws out.
@@ -86,7 +86,10 @@ func (d *demo) run(parent context.Context) error {
 
 	d.service = config.Default[config.Service]()
 	d.service.Kafka, d.service.HTTPAddr = embedded.Settings(), metrics
-	d.service.Window, d.service.Hop, d.service.Bipartite = strconv.Itoa(windowEdges), strconv.Itoa(hopEdges), true
+	if d.scene = newStanding(d.Demo); d.Assign {
+		d.scene = newDispatcher(d.Demo)
+	}
+	d.scene.configure(&d.service)
 	sweeper, err := newSweeper(d.service)
 	if err != nil {
 		return err
@@ -96,8 +99,9 @@ func (d *demo) run(parent context.Context) error {
 	if err := sweeper.createTopics(parent); err != nil && parent.Err() == nil {
 		return err
 	}
-	d.rides, d.tally = newRides(), newTally()
-	screen := newScreen(d.Out, d.Terminal)
+	script := d.scene.script()
+	script.about.Topic = d.service.OutputTopic
+	screen := newScreen(d.Out, d.Terminal, script)
 	d.log = slog.New(slog.NewTextHandler(screen.above(d.Warnings), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	screen.begin(view.URL(listener), embedded.Addr(), metrics)
 
@@ -105,16 +109,16 @@ func (d *demo) run(parent context.Context) error {
 	feed := view.Feed{Kafka: d.service.Kafka, Topic: d.service.OutputTopic, Log: d.log, Tap: func(snapshot *event.Snapshot) {
 		if screen.isCity(snapshot.WindowID) {
 			screen.show(snapshot)
-			d.tally.cover(snapshot)
+			d.scene.hear(snapshot)
 		}
 	}}
 	group, ctx := errgroup.WithContext(parent)
-	group.Go(func() error { return view.Serve(ctx, listener, board, view.About{Topic: feed.Topic, Story: story}) })
+	group.Go(func() error { return view.Serve(ctx, listener, board, script.about) })
 	group.Go(func() error { return board.Follow(ctx, feed) })
 	group.Go(func() error { return d.rounds(ctx, sweeper) })
 	switch err := group.Wait(); {
 	case errors.Is(err, errAllSent):
-		fmt.Fprintf(d.Out, "\nDone: every offer sent (%d) has been through a window.\n", d.sent)
+		fmt.Fprintf(d.Out, "\nDone: %s.\n", d.scene.outcome())
 	case parent.Err() == nil:
 		return err
 	}
@@ -145,50 +149,7 @@ func (d *demo) round(ctx context.Context, edges *producer.Producer) error {
 	group.Go(func() error { return consumer.Run(serving, d.service, d.log) })
 	group.Go(func() error {
 		defer stopService()
-		return d.send(ctx, edges)
+		return d.scene.send(ctx, edges, d.roundEdges)
 	})
 	return group.Wait()
-}
-
-// send sends one round's edges.
-func (d *demo) send(ctx context.Context, edges *producer.Producer) error {
-	for start, last := time.Now(), d.sent+d.roundEdges; d.sent < last && time.Since(start) < roundTime; {
-		count, interval := d.nextBatch()
-		due := time.After(interval)
-		batch := d.rides.take(count)
-		d.tally.send(batch)
-		if err := edges.SendRecords(ctx, batch...); err != nil {
-			return err
-		}
-		if d.sent += int64(count); d.sent == d.Edges {
-			return cmp.Or(d.tally.await(ctx, 0), errAllSent)
-		}
-		if err := d.tally.await(ctx, lead); err != nil {
-			return err
-		}
-		select {
-		case <-due:
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	return nil
-}
-
-// nextBatch returns how many edges to send at once, and the time that they stand for.
-func (d *demo) nextBatch() (count int, interval time.Duration) {
-	const largest, batchesInSecond = 2000, 8
-	rate := d.Rate
-	if rate == 0 && d.Edges == 0 && d.sent >= headStart {
-		rate = watchingRate
-	}
-	count = largest
-	if rate > 0 {
-		count = min(max(rate/batchesInSecond, 1), largest)
-		interval = time.Duration(count) * time.Second / time.Duration(rate)
-	}
-	if d.Edges > 0 {
-		count = int(min(int64(count), d.Edges-d.sent))
-	}
-	return count, interval
 }

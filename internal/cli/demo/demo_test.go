@@ -163,7 +163,7 @@ func TestAChosenAddressThatIsTakenIsAnError(t *testing.T) {
 
 func TestATerminalKeepsOneRowForEachCity(t *testing.T) {
 	var out bytes.Buffer
-	s := newScreen(&out, true)
+	s := newScreen(&out, true, new(standing).script())
 	s.begin("page", "broker", "metrics")
 	out.Reset()
 	s.show(&event.Snapshot{WindowID: "lagos", Number: 3, First: 1, Last: 600, Weight: 1999.99, UpperBound: new(2000.0)})
@@ -178,7 +178,7 @@ func TestATerminalKeepsOneRowForEachCity(t *testing.T) {
 
 func TestAWarningGoesAboveTheTable(t *testing.T) {
 	var out bytes.Buffer
-	s := newScreen(&out, true)
+	s := newScreen(&out, true, new(standing).script())
 	s.begin("page", "broker", "metrics")
 	out.Reset()
 	fmt.Fprintln(s.above(&out), "a warning")

@@ -1,7 +1,6 @@
 package demo
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -64,7 +63,7 @@ func newRides() *rides {
 	for _, plan := range cityPlans {
 		c := &city{name: plan.name, phase: r.random.Float64()}
 		for i := range plan.drivers {
-			c.drivers = append(c.drivers, driver{"driver-" + strconv.Itoa(i+1), r.somewhere()})
+			c.drivers = append(c.drivers, driver{"driver-" + strconv.Itoa(i+1), somewhere(r.random)})
 		}
 		r.turns = append(r.turns, slices.Repeat([]*city{c}, plan.demand)...)
 	}
@@ -82,22 +81,22 @@ func (r *rides) take(n int) []producer.Record {
 }
 
 // somewhere is likelier to be near the centre.
-func (r *rides) somewhere() place {
-	coordinate := func() float64 { return citySide * (r.random.Float64() + r.random.Float64()) / 2 }
+func somewhere(random *rand.Rand) place {
+	coordinate := func() float64 { return citySide * (random.Float64() + random.Float64()) / 2 }
 	return place{coordinate(), coordinate()}
 }
 
 func (r *rides) requestRide(c *city) {
 	c.riders++
 	rider := "rider-" + strconv.FormatInt(c.riders, 10)
-	from, to := r.somewhere(), r.somewhere()
+	from, to := somewhere(r.random), somewhere(r.random)
 	surge := 1.15 + 0.2*math.Sin(2*math.Pi*(c.phase+float64(c.riders)/ridersInCycle))
 	fare := surge * (baseFare + farePerKm*from.distance(to))
-	for _, near := range c.nearest(from) {
+	for _, near := range nearest(c.drivers, offersForRider, func(d driver) float64 { return d.place.distance(from) }) {
 		c.offers++
 		r.pending = append(r.pending, producer.Record{WindowID: c.name, Edge: event.Edge{
-			U: near.driver.name, V: rider, ID: "offer-" + strconv.FormatInt(c.offers, 10),
-			W: max(0.5, math.Round(100*(fare-pickupPerKm*near.distance))/100),
+			U: near.name, V: rider, ID: "offer-" + strconv.FormatInt(c.offers, 10),
+			W: max(0.5, math.Round(100*(fare-pickupPerKm*near.place.distance(from)))/100),
 		}})
 	}
 	if c.riders%8 == 0 {
@@ -105,21 +104,17 @@ func (r *rides) requestRide(c *city) {
 	}
 }
 
-type candidate struct {
-	driver   *driver
-	distance float64
-}
-
-func (c *city) nearest(to place) []candidate {
-	best := make([]candidate, 0, offersForRider+1)
-	for i := range c.drivers {
-		distance := c.drivers[i].place.distance(to)
-		if len(best) == offersForRider && distance >= best[offersForRider-1].distance {
+// nearest returns up to count items, the nearest first.
+func nearest[T any](items []T, count int, distanceTo func(T) float64) []T {
+	best, distances := make([]T, 0, count+1), make([]float64, 0, count+1)
+	for _, item := range items {
+		distance := distanceTo(item)
+		if len(best) == count && distance >= distances[count-1] {
 			continue
 		}
-		best = append(best, candidate{&c.drivers[i], distance})
-		slices.SortStableFunc(best, func(a, b candidate) int { return cmp.Compare(a.distance, b.distance) })
-		best = best[:min(len(best), offersForRider)]
+		at, _ := slices.BinarySearch(distances, distance)
+		best, distances = slices.Insert(best, at, item), slices.Insert(distances, at, distance)
+		best, distances = best[:min(len(best), count)], distances[:min(len(best), count)]
 	}
 	return best
 }

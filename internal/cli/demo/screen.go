@@ -7,26 +7,21 @@ import (
 	"sync"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
 const (
-	rowFormat = "%-10s %9s %19s %6s %9s %12s %8s"
-
 	noWrap, wrap = "\x1b[?7l", "\x1b[?7h"
 	clearLine    = "\r\x1b[K"
 	clearBelow   = "\r\x1b[J"
 	linesUp      = "\x1b[%dA"
 )
 
-var (
-	heading    = fmt.Sprintf(rowFormat, "city", "snapshot", "offers in window", "pairs", "weight", "upper bound", "proven")
-	tableLines = 1 + len(cityPlans)
-)
+var tableLines = 1 + len(cityPlans)
 
 // screen prints the cities' snapshots. On a terminal each city has one row,
 // which changes in place, so that the page's address stays in sight.
 type screen struct {
+	script
 	out     io.Writer
 	inPlace bool
 
@@ -35,8 +30,8 @@ type screen struct {
 	rows map[string]string
 }
 
-func newScreen(out io.Writer, inPlace bool) *screen {
-	s := &screen{out: out, inPlace: inPlace, rows: map[string]string{}}
+func newScreen(out io.Writer, inPlace bool, says script) *screen {
+	s := &screen{script: says, out: out, inPlace: inPlace, rows: map[string]string{}}
 	for _, plan := range cityPlans {
 		s.rows[plan.name] = plan.name
 	}
@@ -44,20 +39,18 @@ func newScreen(out io.Writer, inPlace bool) *screen {
 }
 
 func (s *screen) begin(page, broker, metrics string) {
-	fmt.Fprintf(s.out, `Drivers in %d cities offer rides. For each city, slidematch picks the most
-valuable driver-rider pairs among the latest %d offers, and proves an upper
-bound that no choice of pairs can beat.
+	fmt.Fprintf(s.out, `%s
 
     Open %s to watch it happen. Ctrl-C stops.
 
 The same as JSON:  slidematch watch --brokers %s | head -1
 Metrics:           http://%s/metrics
 
-`, len(cityPlans), windowEdges, page, broker, metrics)
+`, s.opening, page, broker, metrics)
 	if s.inPlace {
 		fmt.Fprint(s.out, s.table())
 	} else {
-		fmt.Fprintln(s.out, heading)
+		fmt.Fprintln(s.out, s.heading)
 	}
 }
 
@@ -92,35 +85,21 @@ func (s *screen) isCity(windowID string) bool {
 
 func (s *screen) show(snapshot *event.Snapshot) {
 	if !s.inPlace {
-		fmt.Fprintln(s.out, row(snapshot))
+		fmt.Fprintln(s.out, s.row(snapshot))
 		return
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.rows[snapshot.WindowID] = row(snapshot)
+	s.rows[snapshot.WindowID] = s.row(snapshot)
 	fmt.Fprintf(s.out, linesUp+"%s", tableLines, s.table())
 }
 
 // table does not wrap, since a wrapped row would spoil the count of lines.
 func (s *screen) table() string {
 	var text strings.Builder
-	text.WriteString(clearLine + heading + "\n")
+	text.WriteString(clearLine + s.heading + "\n")
 	for _, plan := range cityPlans {
 		text.WriteString(clearLine + s.rows[plan.name] + "\n")
 	}
 	return noWrap + text.String() + wrap
-}
-
-func row(snapshot *event.Snapshot) string {
-	number := fmt.Sprint(snapshot.Number)
-	if snapshot.Early {
-		number = "early " + number
-	}
-	bound, proven := "none", ""
-	if b := snapshot.UpperBound; b != nil && *b > 0 {
-		bound = fmt.Sprintf("%.2f", *b)
-		proven = display.Percent(display.ProvenShare(snapshot.Weight, *b), 2)
-	}
-	return fmt.Sprintf(rowFormat, snapshot.WindowID, number, fmt.Sprintf("%d-%d", snapshot.First, snapshot.Last),
-		fmt.Sprint(snapshot.Size), fmt.Sprintf("%.2f", snapshot.Weight), bound, proven)
 }

@@ -63,10 +63,11 @@ type point struct {
 	UpperBound *float64 `json:"upper_bound"`
 	Share      *float64 `json:"share"`
 	Early      bool     `json:"early"`
+	Pulse      *pulse   `json:"pulse,omitempty"`
 }
 
-// pointBytes counts the three numbers that a point refers to as well.
-const pointBytes = int(unsafe.Sizeof(point{})) + 24
+// pointBytes counts what a point refers to as well.
+const pointBytes = int(unsafe.Sizeof(point{})+unsafe.Sizeof(pulse{})) + 24
 
 // NewBoard returns a board that holds about budget bytes at most, or one
 // matching if that alone is larger.
@@ -160,10 +161,10 @@ func (e *entry) record(snapshot *event.Snapshot) {
 		e.history = e.history[:copy(e.history, e.history[1:])]
 	}
 	e.head = *snapshot
-	e.head.Edges, e.head.Withdrawn, e.head.Prices, e.head.OddSets = nil, nil, nil, nil
+	e.head.Edges, e.head.Withdrawn, e.head.Queues, e.head.Prices, e.head.OddSets = nil, nil, nil, nil, nil
 	e.history = append(e.history, point{
 		Number: snapshot.Number, End: snapshot.End, Early: snapshot.Early,
-		Score: score(snapshot), UpperBound: snapshot.UpperBound, Share: provenShare(snapshot),
+		Score: score(snapshot), UpperBound: snapshot.UpperBound, Share: provenShare(snapshot), Pulse: pulseOf(snapshot),
 	})
 }
 

@@ -21,8 +21,9 @@ type detail struct {
 	Snapshot event.Snapshot `json:"snapshot"`
 	Share    *float64       `json:"share"`
 	History  []point        `json:"history"`
-	// Matching is nil when its edges were let go to save memory.
-	Matching *drawing `json:"matching"`
+	// At most one of these is set, and neither when the edges were let go to save memory.
+	Matching *drawing      `json:"matching"`
+	Dispatch *dispatchPage `json:"dispatch,omitempty"`
 }
 
 // drawing is the part of a matching that fits on the page.

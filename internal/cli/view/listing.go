@@ -24,6 +24,7 @@ type row struct {
 	ID    string   `json:"id"`
 	Size  int      `json:"size"`
 	Share *float64 `json:"share"`
+	Pulse *pulse   `json:"pulse,omitempty"`
 
 	revision int64
 }
@@ -72,7 +73,7 @@ func (b *Board) rows() (listing, []row) {
 	defer b.mu.Unlock()
 	rows := make([]row, 0, len(b.entries))
 	for id, e := range b.entries {
-		rows = append(rows, row{ID: id, Size: e.head.Size, Share: provenShare(&e.head), revision: e.revision})
+		rows = append(rows, row{ID: id, Size: e.head.Size, Share: provenShare(&e.head), Pulse: e.history[len(e.history)-1].Pulse, revision: e.revision})
 	}
 	return listing{Known: len(rows), Forgotten: b.forgotten, Received: b.received, Skipped: b.skipped, Problem: b.problem}, rows
 }

@@ -34,20 +34,26 @@ type matching struct {
 	// previousLast is the highest seq of the snapshot before, or nil if that is unknown.
 	previousLast *int64
 	bytes        int
+	// dispatch stands in for all but bytes, if the pairs are final.
+	dispatch *dispatch
 
 	// heaviestFirst is put off, since most matchings are never looked at.
 	heaviestFirst func() []int32
 }
 
+const matchingOverhead = 256
+
 // newMatching compares snapshot with previous, which may be nil.
 func newMatching(snapshot *event.Snapshot, previous *matching) *matching {
+	if snapshot.Assign {
+		return newDispatch(snapshot, previous)
+	}
 	m := &matching{current: snapshot.Edges, changes: make([]change, len(snapshot.Edges)), last: snapshot.Last, withdrawn: snapshot.Withdrawn, prices: snapshot.Prices}
 	if previous != nil {
 		m.previousLast = new(previous.last)
 		m.compare(previous.current)
 	}
-	const overhead = 256
-	m.bytes = overhead + (cap(m.current)+cap(m.lost))*int(unsafe.Sizeof(event.MatchedEdge{})) + cap(m.changes)
+	m.bytes = matchingOverhead + (cap(m.current)+cap(m.lost))*int(unsafe.Sizeof(event.MatchedEdge{})) + cap(m.changes)
 	for i := range m.changes {
 		m.bytes += int(unsafe.Sizeof(int32(0))) + textBytes(m.edge(i))
 	}

@@ -19,6 +19,7 @@ func TestPage(t *testing.T) {
 		"names":      pageTreatsNamesAsText,
 		"kinds":      pageShowsEveryKindOfSnapshot,
 		"prices":     pageShowsCostsAndPrices,
+		"dispatch":   pageShowsAssignmentsAndWaits,
 		"extremes":   pageDrawsExtremeNumbers,
 		"narrow":     pageDrawsAtAnyWidth,
 		"large":      pageCopesWithSize,
@@ -213,4 +214,33 @@ func pageSaysWhatWasLetGo(browser context.Context, t *testing.T) {
 
 	board.Add(snapshotOf("a", 2, pairs(1, 3)...))
 	p.awaitCount(".card", 3)
+}
+
+func pageShowsAssignmentsAndWaits(browser context.Context, t *testing.T) {
+	const noon, markup = 1766318400000, `<img src=x onerror="document.title='ran'">`
+	board := NewBoard(roomy)
+	add := func(number int64, edges ...event.MatchedEdge) {
+		s := snapshotOf("oslo", number, edges...)
+		s.Assign, s.Start, s.End = true, new(noon+2000*number-60_000), new(noon+2000*number)
+		for i := range s.Edges {
+			s.Edges[i].Assignment = &event.Assignment{ID: fmt.Sprint(number, i), UWaited: 1500, VWaited: 75_000}
+		}
+		s.Queues = []event.Queue{{Side: "u", Taken: 3}, {Side: "v", Waiting: 12, Longest: []event.Waiter{{Vertex: markup, Waited: 9000}}}}
+		board.Add(s)
+	}
+	add(1, pairs(1, 20)...)
+	add(3, pair(30, markup, "xia", 4))
+	p := open(browser, t, board)
+	p.awaitText(".figure", "1 pair|12|0|≥ 80.00%")
+	p.awaitText("#assignments .added td", "12:00:06|"+markup+"|1.5 s|xia|1 min 15 s|4")
+	p.awaitText(".queue li span, .queue .note", markup+"|9.0 s|and 11 more|Nobody is waiting.")
+	p.awaitText("#windows small", "1 just assigned · 12 waiting")
+	p.awaitCount("#pulse .bar", 2)
+	p.click("#assignment-pager button:last-child")
+	p.awaitCount("#assignments tr", 21-assignmentsOnPage)
+	p.enter("#assignment-search", "u2")
+	p.awaitCount("#assignments tr", 1)
+	p.do(chromedp.EmulateViewport(320, 700))
+	p.awaitValue("document.documentElement.scrollWidth <= innerWidth", "true")
+	p.awaitCount("img, script", 2)
 }

@@ -29,6 +29,8 @@ type About struct {
 	Topic string `json:"topic"`
 	// Story says what the edges stand for. It may be empty.
 	Story string `json:"story"`
+	// Sides, unless nil, says in the plural what the vertices u and v of assignments stand for.
+	Sides []string `json:"sides,omitempty"`
 }
 
 // Serve serves the page until ctx ends, and closes the listener.
@@ -133,10 +135,13 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 		reply(w, nil)
 	case query.Get("have") == strconv.FormatInt(answer.Revision, 10):
 		w.WriteHeader(http.StatusNoContent)
+	case matching == nil:
+		reply(w, answer)
+	case matching.dispatch != nil:
+		answer.Dispatch = matching.dispatch.page(selected)
+		reply(w, answer)
 	default:
-		if matching != nil {
-			answer.Matching = matching.draw(selected)
-		}
+		answer.Matching = matching.draw(selected)
 		reply(w, answer)
 	}
 }

@@ -1,10 +1,11 @@
 /**
  * @typedef {"kept" | "added" | "removed"} Change
- * @typedef {{topic: string, story: string}} About
+ * @typedef {{topic: string, story: string, sides?: string[]}} About
  * @typedef {{offset: number, limit: number, total: number}} Paging
- * @typedef {{id: string, size: number, share: number | null}} Row
+ * @typedef {{assigned: number, waiting: number[]}} Pulse
+ * @typedef {{id: string, size: number, share: number | null, pulse?: Pulse}} Row
  * @typedef {{known: number, forgotten: number, received: number, skipped: number, problem: string, paging: Paging, windows: Row[]}} Listing
- * @typedef {{snapshot: number, end?: number, score: number, upper_bound: number | null, share: number | null, early: boolean}} Point
+ * @typedef {{snapshot: number, end?: number, score: number, upper_bound: number | null, share: number | null, early: boolean, pulse?: Pulse}} Point
  * @typedef {{seq: number, w: number, change: Change}} Mark
  * @typedef {Mark & {vertices: string[], id?: string, tags?: string[], withdrawn?: boolean}} Edge
  * @typedef {{edge: Edge, rivals: Edge[]}} Card
@@ -22,6 +23,7 @@
  * @property {number} [start]
  * @property {number} [end]
  * @property {string} algorithm
+ * @property {boolean} [assign]
  * @property {"most-pairs" | "minimize"} [goal]
  * @property {number} [unmatched_cost]
  * @property {number} weight
@@ -44,7 +46,12 @@
  * @property {Card[]} cards
  */
 
-/** @typedef {{revision: number, snapshot: Snapshot, share: number | null, history: Point[], matching: Drawing | null}} Detail */
+/**
+ * @typedef {{side?: string, waiting: number, taken: number, longest: {vertex: string, waited: number}[] | null}} Queue
+ * @typedef {{u?: string, v?: string, w: number, snapshot: number, end?: number, assignment?: {id: string, u_waited: number, v_waited: number}}} Assignment
+ * @typedef {{queues: Queue[], paging: Paging, assignments: Assignment[]}} Dispatch
+ * @typedef {{revision: number, snapshot: Snapshot, share: number | null, history: Point[], matching: Drawing | null, dispatch?: Dispatch}} Detail
+ */
 
 /** @type {Change[]} */
 export const changes = ["kept", "added", "removed"];

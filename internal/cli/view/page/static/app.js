@@ -3,11 +3,13 @@
 /** @import { About, Detail, Listing } from "./api.js" */
 import { getAbout, getDetail, getListing } from "./api.js";
 import { showCards } from "./cards.js";
+import { showDispatch, sidesOf } from "./dispatch.js";
 import { byId, fieldById, html, show } from "./dom.js";
 import { counted, visible } from "./format.js";
 import { showHistory } from "./history.js";
 import { linkTo, showListing } from "./listing.js";
 import { Pager } from "./pager.js";
+import { showPulse } from "./pulse.js";
 import { showStrip } from "./strip.js";
 import { showSummary } from "./summary.js";
 
@@ -26,6 +28,8 @@ let wanted = false;
 
 const windowPager = new Pager("window-pager", (offset) => ask(windowQuery, { offset }));
 const cardPager = new Pager("card-pager", (offset) => ask(edgeQuery, { offset }));
+const assignmentPager = new Pager("assignment-pager", (offset) => ask(edgeQuery, { offset }));
+const noPages = { offset: 0, limit: 0, total: 0 };
 
 const selectedId = () => new URLSearchParams(location.hash.slice(1)).get("id");
 
@@ -74,6 +78,9 @@ async function load() {
 
   if (id === null) showWaiting(`No snapshot has come on the topic ${about.topic} yet. The first one appears here by itself.`);
   else await loadDetail(id);
+  const final = shown ? Boolean(shown.detail.snapshot.assign) : about.sides !== undefined;
+  byId("intro-proof").hidden = final;
+  byId("intro-final").hidden = !final;
   return listing;
 }
 
@@ -91,15 +98,27 @@ async function loadDetail(id) {
   byId("waiting").hidden = true;
   byId("detail").hidden = false;
   document.title = `${visible(id)} · slidematch`;
-  showSummary(detail);
-  showCards(detail.snapshot, detail.matching, asked.search);
-  cardPager.show(detail.matching?.paging ?? { offset: 0, limit: 0, total: 0 });
+  const sides = sidesOf(detail, about?.sides);
+  showSummary(detail, sides);
+  byId("standing").hidden = Boolean(detail.snapshot.assign);
+  byId("dispatch").hidden = !detail.snapshot.assign;
+  if (detail.snapshot.assign) {
+    showDispatch(detail, sides, asked.search);
+    assignmentPager.show(detail.dispatch?.paging ?? noPages);
+  } else {
+    showCards(detail.snapshot, detail.matching, asked.search);
+    cardPager.show(detail.matching?.paging ?? noPages);
+  }
   showPlots();
 }
 
 function showPlots() {
   if (!shown) return;
   const { detail } = shown;
+  if (detail.snapshot.assign) {
+    showPulse(detail, sidesOf(detail, about?.sides));
+    return;
+  }
   byId("strip-panel").hidden = !detail.matching;
   showHistory(detail);
   if (detail.matching) showStrip(detail.snapshot, detail.matching);
@@ -129,16 +148,18 @@ byId("pause").addEventListener("click", () => {
 });
 byId("window-search").addEventListener("input", () => ask(windowQuery, { search: fieldById("window-search").value }));
 byId("window-order").addEventListener("change", () => ask(windowQuery, { order: fieldById("window-order").value }));
-byId("vertex-search").addEventListener("input", () => ask(edgeQuery, { search: fieldById("vertex-search").value }));
 byId("only").addEventListener("change", ({ target }) => ask(edgeQuery, { only: /** @type {HTMLInputElement} */ (target).value }));
-byId("cards").addEventListener("click", ({ target }) => {
-  const search = target instanceof HTMLElement ? target.dataset.vertex : undefined;
-  if (search === undefined) return;
-  fieldById("vertex-search").value = search;
-  ask(edgeQuery, { search });
-});
+for (const [field, names] of [["vertex-search", "cards"], ["assignment-search", "assignments"]]) {
+  byId(field).addEventListener("input", () => ask(edgeQuery, { search: fieldById(field).value }));
+  byId(names).addEventListener("click", ({ target }) => {
+    const search = target instanceof HTMLElement ? target.dataset.vertex : undefined;
+    if (search === undefined) return;
+    fieldById(field).value = search;
+    ask(edgeQuery, { search });
+  });
+}
 addEventListener("hashchange", () => ask(edgeQuery, {}));
-new ResizeObserver(showPlots).observe(byId("history"));
+for (const plot of ["history", "pulse"]) new ResizeObserver(showPlots).observe(byId(plot));
 
 setInterval(() => {
   if (!paused && !refreshing && !document.hidden) void refresh();

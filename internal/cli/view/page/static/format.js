@@ -47,3 +47,16 @@ export function visible(text) {
   return text.replace(/[\p{Cc}\u200b\u200e\u200f\u2028-\u202e\u2066-\u2069\ufeff]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
+
+/**
+ * A wait, which in a count window is a number of records.
+ * @param {number} length
+ * @param {boolean} timed
+ */
+export function wait(length, timed) {
+  if (!timed) return counted(length, "record");
+  const seconds = Math.round(length / 1000);
+  if (seconds < 60) return `${(length / 1000).toFixed(1)} s`;
+  if (seconds < 3600) return `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  return `${count(Math.floor(seconds / 3600))} h ${Math.floor(seconds / 60) % 60} min`;
+}

@@ -20,7 +20,9 @@ export function showListing(listing, selected) {
     const row = listing.windows[i];
     link.ariaCurrent = String(row.id === selected);
     show(link.children[1], row.share === null ? "no bound" : `${row.share < 1 ? "≥ " : ""}${percent(row.share)}`);
-    show(link.children[2], counted(row.size, "matched edge"));
+    show(link.children[2], row.pulse
+      ? `${count(row.size)} just assigned · ${count(row.pulse.waiting[0] + row.pulse.waiting[1])} waiting`
+      : counted(row.size, "matched edge"));
   });
   show(byId("known"), count(listing.known));
   show(byId("windows-note"), note(listing));

@@ -1,16 +1,28 @@
-/** @import { Detail, Snapshot } from "./api.js" */
+/** @import { Detail, Queue, Snapshot } from "./api.js" */
 import { byId, html, show } from "./dom.js";
-import { amount, count, counted, moment, percent, visible } from "./format.js";
-import { describeGoal } from "./goal.js";
+import { amount, count, counted, moment, percent, visible, wait } from "./format.js";
+import { describeGoal, termsOf } from "./goal.js";
 
-/** @param {Detail} detail */
-export function showSummary({ snapshot, share }) {
+/**
+ * @param {Detail} detail
+ * @param {string[]} sides
+ */
+export function showSummary({ snapshot, share, dispatch }, sides) {
   show(byId("window-id"), visible(snapshot.window_id));
+  show(byId("intro-aim"), termsOf(snapshot).aim);
   byId("early").hidden = !snapshot.early;
   const passes = snapshot.passes ? `, ${count(snapshot.passes)}-pass` : "";
   show(byId("extent"), `snapshot ${count(snapshot.snapshot)} · ${extent(snapshot)} · algorithm ${visible(snapshot.algorithm)}${passes}`);
 
   const { value, weight } = snapshot;
+  if (snapshot.assign) {
+    const queues = dispatch?.queues ?? [];
+    show(byId("figures"),
+      figure("Just assigned", counted(snapshot.size, "pair"), `at a mean ${termsOf(snapshot).noun} of ${amount(Number((weight / (snapshot.size || 1)).toPrecision(3)))}`),
+      ...queues.map((queue, side) => waiting(queue, sides[side], snapshot)).reverse(),
+      quality(snapshot, share));
+    return;
+  }
   show(byId("figures"),
     quality(snapshot, share),
     value === undefined
@@ -18,6 +30,16 @@ export function showSummary({ snapshot, share }) {
       : figure("Value", amount(value), `by the objective; the weight is ${amount(weight)}`),
     boundOrGoal(snapshot),
     figure("Matched edges", count(snapshot.size), `with ${counted(snapshot.held, "edge")} held in memory`));
+}
+
+/**
+ * @param {Queue} queue
+ * @param {string} side
+ * @param {Snapshot} snapshot
+ */
+function waiting(queue, side, { end }) {
+  const longest = queue.longest?.length ? `longest ${wait(queue.longest[0].waited, end !== undefined)} · ` : "";
+  return figure(`Waiting ${side}`, count(queue.waiting), `${longest}${count(queue.taken)} taken`);
 }
 
 /** @param {Snapshot} snapshot */

@@ -1,0 +1,141 @@
+package demo
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/cli/view"
+	"github.com/slidematch/slidematch/producer"
+)
+
+const (
+	dispatchHop = 2 * time.Second
+	stepTime    = 200 * time.Millisecond
+	// usualRate is about how many offers the cities make in a second, if their cabs can just keep up.
+	usualRate = 100
+
+	dispatchFormat = "%-10s %9s %9s %12s %15s %13s"
+)
+
+// dispatcher is the scene in which the cities act on their assignments.
+type dispatcher struct {
+	config.Demo
+	offers int64
+
+	mu       sync.Mutex
+	fleets   []*fleet
+	assigned int
+}
+
+func newDispatcher(settings config.Demo) *dispatcher {
+	demand := 1.0
+	if settings.Rate > 0 {
+		demand = float64(settings.Rate) / usualRate
+	}
+	return &dispatcher{Demo: settings, fleets: newFleets(demand, time.Now())}
+}
+
+// configure holds a driver for longer than any trip.
+func (d *dispatcher) configure(s *config.Service) {
+	s.Window, s.Hop, s.Hold = offerLife.String(), dispatchHop.String(), "2m"
+	s.Assign, s.Bipartite, s.Minimize = true, true, true
+}
+
+func (d *dispatcher) script() script {
+	return script{
+		about: view.About{Sides: []string{"drivers", "riders"}, Story: "In this demo each city is a window id. An edge is a driver's offer to a nearby rider, " +
+			"and its cost is the metres to the pickup. Some riders cancel, and some drivers decline. The others drive a minute in a second, and come back where the trip ends."},
+		opening: fmt.Sprintf(`Riders in %d cities ask for cabs. Every %v, slidematch serves as many as it
+can, with the shortest pickups. Its pairs are final: a driver is taken until
+the trip ends, or until they decline.`, len(cityPlans), dispatchHop),
+		heading: fmt.Sprintf(dispatchFormat, "city", "at (UTC)", "assigned", "mean pickup", "riders waiting", "longest wait"),
+		row:     dispatchRow,
+	}
+}
+
+func dispatchRow(s *event.Snapshot) string {
+	riders, longest := s.Queues[1], "-"
+	if len(riders.Longest) > 0 {
+		longest = fmt.Sprintf("%.1f s", float64(riders.Longest[0].Waited)/1000)
+	}
+	return fmt.Sprintf(dispatchFormat, s.WindowID, time.UnixMilli(*s.End).UTC().Format(time.TimeOnly), fmt.Sprint(s.Size),
+		fmt.Sprintf("%.0f m", s.Weight/float64(s.Size)), fmt.Sprint(riders.Waiting), longest)
+}
+
+func (d *dispatcher) hear(s *event.Snapshot) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	f := d.fleets[slices.IndexFunc(d.fleets, func(f *fleet) bool { return f.name == s.WindowID })]
+	for i := range s.Edges {
+		f.assign(&s.Edges[i])
+	}
+	d.assigned += s.Size
+}
+
+func (d *dispatcher) pairs() int {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.assigned
+}
+
+func (d *dispatcher) outcome() string {
+	return fmt.Sprintf("%d offers were sent, and %d pairs assigned", d.offers, d.pairs())
+}
+
+// step returns the cities' new records, up to the last offer that was asked for.
+func (d *dispatcher) step() []producer.Record {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	var records []producer.Record
+	for _, f := range d.fleets {
+		records = append(records, f.step(time.Now())...)
+	}
+	for i := range records {
+		if records[i].Edge.Op != "" {
+			continue
+		}
+		if d.offers++; d.offers == d.Edges {
+			return records[:i+1]
+		}
+	}
+	return records
+}
+
+func (d *dispatcher) send(ctx context.Context, edges *producer.Producer, roundEdges int64) error {
+	for start, last := time.Now(), d.offers+roundEdges; d.offers < last && time.Since(start) < roundTime; {
+		if err := edges.SendRecords(ctx, d.step()...); err != nil {
+			return err
+		}
+		if d.offers == d.Edges {
+			return d.awaitLastHop(ctx)
+		}
+		if err := pause(ctx, stepTime); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// awaitLastHop goes by the clock, since a hop that assigns nothing says nothing. The first offers always give a pair.
+func (d *dispatcher) awaitLastHop(ctx context.Context) error {
+	err := pause(ctx, 2*dispatchHop+time.Second)
+	for err == nil && d.pairs() == 0 {
+		err = pause(ctx, stepTime)
+	}
+	return cmp.Or(err, errAllSent)
+}
+
+func pause(ctx context.Context, length time.Duration) error {
+	select {
+	case <-time.After(length):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

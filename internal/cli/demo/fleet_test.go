@@ -1,0 +1,62 @@
+package demo
+
+import (
+	"strconv"
+	"testing"
+	"time"
+
+	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/window"
+)
+
+func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
+	settings := config.Default[config.Service]()
+	new(dispatcher).configure(&settings)
+	plan, err := window.NewFilePlan(settings.Matching)
+	if err != nil {
+		t.Fatal(err)
+	}
+	decoder, err := decode.New(settings.Records, decode.Options{Removal: settings.Removal})
+	if err != nil {
+		t.Fatal(err)
+	}
+	start := time.Unix(1766318400, 0)
+	f, w, assigned, declined := newFleets(1, start)[0], plan.New("city"), 0, 0
+	hear := func(s *event.Snapshot) {
+		for _, pair := range s.Edges {
+			number, _ := strconv.Atoi(pair.U[len("driver-"):])
+			if f.cabs[number-1].busy() {
+				t.Fatalf("%s is busy: %s", pair.U, s.AppendJSON(nil))
+			}
+			f.assign(&pair)
+			assigned++
+		}
+	}
+	for now := start; now.Sub(start) < time.Hour; now = now.Add(stepTime) {
+		for _, record := range f.step(now) {
+			var in input.Edge
+			if err := decoder.DecodeJSON(record.Edge.AppendJSON(nil), &in); err != nil || w.Add(&in, hear) != nil {
+				t.Fatalf("%+v was refused: %v", record.Edge, err)
+			}
+			if record.Edge.Op == event.Release && record.Edge.V != "" {
+				declined++
+			}
+		}
+	}
+	if served := assigned - declined; declined == 0 || served < f.appeared/2 || served >= f.appeared || len(f.riders) > 100 {
+		t.Errorf("of %d riders, %d were assigned, %d declined, and %d still wait", f.appeared, assigned, declined, len(f.riders))
+	}
+}
+
+func TestTheLoopRunsOverKafka(t *testing.T) {
+	d, out := newDemo(t, config.Demo{Assign: true, Edges: 700}, 500)
+	if err := d.run(kafkatest.Context(t)); err != nil {
+		t.Fatal(err)
+	}
+	out.find(t, `(?m)^(berlin) +\d\d:\d\d:\d\d +\d+ +\d+ m `)
+	out.find(t, `Done: 700 offers were sent, and ([1-9]\d*) pairs assigned`)
+}
