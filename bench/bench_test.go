@@ -5,6 +5,7 @@ package main
 import (
 	"math"
 	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/slidematch/slidematch/algo"
@@ -86,5 +87,18 @@ func TestThePeerGetsTheSameUpdates(t *testing.T) {
 	}
 	if want := s.follow(newEditor("exact")); math.Abs(total/want-1) > 1e-9 {
 		t.Errorf("the peer's graphs have matchings of %v in all, and ours of %v", total, want)
+	}
+}
+
+// One cab is nearest to both riders, and only the other rider is in reach of the second.
+func TestOnlyABatchThatIsSolvedServesBothRiders(t *testing.T) {
+	rides := []ride{{lasts: 1000, from: spot{500, 0}, to: spot{500, 5000}}, {asked: 1, lasts: 1000, from: spot{-1000, 0}, to: spot{-1000, 5000}}}
+	for i, want := range [][]float64{{210, 209}, {210, 209}, {100}, {110}} {
+		c := newCity(rides, 2)
+		c.cabs = []spot{{0, 0}, {1500, 0}}
+		c.run(policies[i].of(c))
+		if slices.Sort(want); !slices.Equal(slices.Sorted(slices.Values(c.waits)), want) {
+			t.Errorf("%s: the riders waited %v, want %v", policies[i].name, c.waits, want)
+		}
 	}
 }

@@ -44,6 +44,7 @@ var sections = []struct {
 	{"costs", (*bench).costs},
 	{"removals", (*bench).removals},
 	{"suitor", (*bench).suitor},
+	{"dispatch", (*bench).dispatch},
 	{"hops", (*bench).hops},
 	{"scale", (*bench).scale},
 	{"cores", (*bench).cores},
