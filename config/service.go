@@ -28,6 +28,7 @@ func (s *Service) checkIdling() error {
 	x, err := s.Extent()
 	switch after := s.IdleAdvanceAfter(); {
 	case err != nil:
+		return err
 	case after < 0:
 		return notAllowed("idle-advance", s.IdleAdvance, "0, or a duration in whole milliseconds such as 30s")
 	case after > 0 && !x.Timed:

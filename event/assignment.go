@@ -5,7 +5,7 @@ import "strconv"
 // Assignment is what a final pair has beyond its edge. A wait runs from a
 // vertex's first edge to the end of the hop, in the window's unit: milliseconds, or records.
 type Assignment struct {
-	// ID is the same whenever the pair is read, and no other assignment of the deployment has it.
+	// ID is the same whenever the pair is read. No other assignment has it, unless the window id was reset.
 	ID      string `json:"id"`
 	UWaited int64  `json:"u_waited"`
 	VWaited int64  `json:"v_waited"`

@@ -72,10 +72,12 @@ func TestKcatAsTheManualHasIt(t *testing.T) {
 
 func TestGoSubscriberOfTheManualIsTheTestedExample(t *testing.T) {
 	t.Parallel()
-	example, err := os.ReadFile(filepath.Join("..", "subscriber", "example_test.go"))
-	must(t, err)
 	words := func(code string) string { return strings.Join(strings.Fields(code), " ") }
-	if !strings.Contains(words(string(example)), words(documented(t, "subscribing.md", `subscriber\.New`))) {
-		t.Error("the Go code in docs/subscribing.md is no longer part of subscriber's Example")
+	for page, file := range map[string]string{"subscribing.md": "example_test.go", "dispatching.md": "example_commit_test.go"} {
+		example, err := os.ReadFile(filepath.Join("..", "subscriber", file))
+		must(t, err)
+		if !strings.Contains(words(string(example)), words(documented(t, page, `subscriber\.New`))) {
+			t.Errorf("the Go code in docs/%s is no longer part of subscriber/%s", page, file)
+		}
 	}
 }

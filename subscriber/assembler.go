@@ -50,9 +50,10 @@ func (a *assembler) begun() map[int32]int64 {
 
 // join keeps track of where unfinished snapshots begin.
 func (a *assembler) join(record *kgo.Record, part event.Snapshot) (whole event.Snapshot, complete bool) {
-	if part.Part == part.Parts {
+	switch part.Part {
+	case part.Parts:
 		delete(a.firstParts, part.WindowID)
-	} else if part.Part == 1 {
+	case 1:
 		a.firstParts[part.WindowID] = record
 	}
 	return a.joiner.Add(part)

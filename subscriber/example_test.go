@@ -15,7 +15,11 @@ import (
 )
 
 func Example() {
-	address, stop := brokerWithSnapshots()
+	address, stop := brokerWith(
+		`{"version":1,"window_id":"nyc","snapshot":1,"first":1,"last":1,"size":1,"part":1,"parts":1,
+			"edges":[{"u":"driver-17","v":"rider-4","w":12.5,"seq":1}]}`,
+		`{"version":1,"window_id":"nyc","snapshot":2,"first":1,"last":2,"size":2,"part":1,"parts":1,
+			"base":1,"added":[{"u":"driver-3","v":"rider-9","w":8,"seq":2}],"removed":[]}`)
 	defer stop()
 
 	cluster := config.Kafka{Brokers: []string{address}}
@@ -47,21 +51,14 @@ func Example() {
 	// nyc 2 driver-3 rider-9
 }
 
-// brokerWithSnapshots stands in for a cluster on which the service has
-// published a full snapshot, and then one that lists changes.
-func brokerWithSnapshots() (address string, stop func()) {
+// brokerWith stands in for a cluster on which the service has published these snapshots.
+func brokerWith(snapshots ...string) (address string, stop func()) {
 	running := kfake.MustCluster(kfake.SeedTopics(1, "matchings"))
 	address = running.ListenAddrs()[0]
 	client, err := kgo.NewClient(kgo.SeedBrokers(address), kgo.DefaultProduceTopic("matchings"))
-	if err != nil {
-		log.Fatal(err)
+	for i := 0; i < len(snapshots) && err == nil; i++ {
+		err = client.ProduceSync(context.Background(), kgo.KeyStringRecord("nyc", snapshots[i])).FirstErr()
 	}
-	err = client.ProduceSync(context.Background(),
-		kgo.KeyStringRecord("nyc", `{"version":1,"window_id":"nyc","snapshot":1,"first":1,"last":1,"size":1,"part":1,"parts":1,
-			"edges":[{"u":"driver-17","v":"rider-4","w":12.5,"seq":1}]}`),
-		kgo.KeyStringRecord("nyc", `{"version":1,"window_id":"nyc","snapshot":2,"first":1,"last":2,"size":2,"part":1,"parts":1,
-			"base":1,"added":[{"u":"driver-3","v":"rider-9","w":8,"seq":2}],"removed":[]}`),
-	).FirstErr()
 	if err != nil {
 		log.Fatal(err)
 	}

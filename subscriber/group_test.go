@@ -86,63 +86,72 @@ func TestAGroupHearsOfWhatRetentionTookWhileItWasDown(t *testing.T) {
 	})
 }
 
-func TestMembersThatComeAndGoHandleEachSnapshotOnce(t *testing.T) {
-	kafkatest.Each(t, func(t *testing.T, cluster *kafkatest.Cluster) {
-		topic, group := kafkatest.Name("matchings"), kafkatest.Name("dispatcher")
-		cluster.CreateTopic(t, topic, 4)
-		type handling struct{ member, snapshot string }
-		handled := make(chan handling, 10_000)
-		join := func(member string) (leave func()) {
-			ctx, cancel := context.WithCancel(kafkatest.Context(t))
-			s, done := subscribe(t, cluster.Settings, topic, subscriber.Options{Group: group}), make(chan struct{})
-			go func() {
-				defer close(done)
-				defer s.Close()
-				for {
-					got, err := s.Next(ctx)
-					if err == nil {
-						handled <- handling{member, fmt.Sprint(got.WindowID, got.Number)}
-						err = s.Commit(kafkatest.Context(t))
-					}
-					if err != nil {
-						if ctx.Err() == nil {
-							t.Error(err)
-						}
-						return
-					}
-				}
-			}()
-			return func() { cancel(); <-done }
-		}
+type handling struct{ member, snapshot string }
 
-		client, times, round := cluster.Client(t), map[string]int{}, int64(0)
-		const ids = "abcdefgh"
-		publishUntil := func(member string) {
-			for seen := false; !seen; time.Sleep(20 * time.Millisecond) {
-				round++
-				for _, id := range ids {
-					if err := client.ProduceSync(kafkatest.Context(t), records(topic, snapshot(string(id), round, 15))...).FirstErr(); err != nil {
-						t.Fatal(err)
-					}
-				}
-				for len(times) < int(round)*len(ids) {
-					select {
-					case h := <-handled:
-						times[h.snapshot]++
-						seen = seen || h.member == member
-					case <-kafkatest.Context(t).Done():
-						t.Fatalf("only %d snapshots of %d rounds came", len(times), round)
-					}
-				}
+// team is a group whose members report what they handle.
+type team struct {
+	*testing.T
+	cluster      *kafkatest.Cluster
+	topic, group string
+	handled      chan handling
+	times        map[string]int
+	rounds       int64
+}
+
+func (m *team) join(member string) (leave func()) {
+	ctx, cancel := context.WithCancel(kafkatest.Context(m))
+	s, done := subscribe(m.T, m.cluster.Settings, m.topic, subscriber.Options{Group: m.group}), make(chan struct{})
+	go func() {
+		defer close(done)
+		defer s.Close()
+		got, err := s.Next(ctx)
+		for ; err == nil; got, err = s.Next(ctx) {
+			m.handled <- handling{member, fmt.Sprint(got.WindowID, got.Number)}
+			if err := s.Commit(kafkatest.Context(m)); err != nil {
+				m.Error(err)
 			}
 		}
-		leaveFirst := join("first")
-		publishUntil("first")
-		defer join("second")()
-		publishUntil("second")
+		if ctx.Err() == nil {
+			m.Error(err)
+		}
+	}()
+	return func() { cancel(); <-done }
+}
+
+// publishUntil publishes rounds of snapshots in parts, until a member has handled one.
+func (m *team) publishUntil(member string) {
+	const ids = "abcdefgh"
+	ctx, client := kafkatest.Context(m), m.cluster.Client(m)
+	for seen := false; !seen; time.Sleep(20 * time.Millisecond) {
+		m.rounds++
+		for _, id := range ids {
+			if err := client.ProduceSync(ctx, records(m.topic, snapshot(string(id), m.rounds, 15))...).FirstErr(); err != nil {
+				m.Fatal(err)
+			}
+		}
+		for len(m.times) < int(m.rounds)*len(ids) {
+			select {
+			case h := <-m.handled:
+				m.times[h.snapshot]++
+				seen = seen || h.member == member
+			case <-ctx.Done():
+				m.Fatalf("only %d snapshots of %d rounds came", len(m.times), m.rounds)
+			}
+		}
+	}
+}
+
+func TestMembersThatComeAndGoHandleEachSnapshotOnce(t *testing.T) {
+	kafkatest.Each(t, func(t *testing.T, cluster *kafkatest.Cluster) {
+		m := &team{T: t, cluster: cluster, topic: kafkatest.Name("matchings"), group: kafkatest.Name("dispatcher"), handled: make(chan handling, 10_000), times: map[string]int{}}
+		cluster.CreateTopic(t, m.topic, 4)
+		leaveFirst := m.join("first")
+		m.publishUntil("first")
+		defer m.join("second")()
+		m.publishUntil("second")
 		leaveFirst()
-		publishUntil("second")
-		for snapshot, count := range times {
+		m.publishUntil("second")
+		for snapshot, count := range m.times {
 			if count != 1 {
 				t.Errorf("snapshot %s was handled %d times", snapshot, count)
 			}

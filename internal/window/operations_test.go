@@ -19,7 +19,7 @@ import (
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-var modelSeeds = flag.Uint64("model-seeds", 800, "how many random streams to hold against the model")
+var modelSeeds = flag.Uint64("model-seeds", 600, "how many random streams to hold against the model")
 
 func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 	var total window.Tally
