@@ -100,6 +100,21 @@ func TestVerifyCatchesBadAssignments(t *testing.T) {
 	}
 }
 
+func TestVerifyJoinsThePartsOfAssignments(t *testing.T) {
+	const flags = " --assign --bipartite --prices --window 400 --hop 200"
+	file := writeFile(t, "offers.jsonl", randomEdges(600, 300, 2))
+	var parts []byte
+	for _, s := range parseSnapshots(t, slidematch(t, "", "match"+flags, file).ok(t)) {
+		for _, part := range event.Split(&s, 2000) {
+			parts = append(append(parts, part...), '\n')
+		}
+	}
+	if !strings.Contains(string(parts), `"part":3,`) {
+		t.Fatal("no snapshot was split")
+	}
+	slidematch(t, string(parts), "verify"+flags, file, "-").ok(t)
+}
+
 func TestNoCabOrRiderIsAssignedTwice(t *testing.T) {
 	const flags = " --assign --minimize --bipartite --window 5m --hop 10s --prices"
 	path := shareddata.Path(t, "dispatch/offers.csv.gz")
