@@ -86,8 +86,10 @@ func (d *demo) run(parent context.Context) error {
 
 	d.service = config.Default[config.Service]()
 	d.service.Kafka, d.service.HTTPAddr = embedded.Settings(), metrics
-	if d.scene = newStanding(d.Demo); d.Assign {
+	if d.Assign {
 		d.scene = newDispatcher(d.Demo)
+	} else {
+		d.scene = newStanding(d.Demo)
 	}
 	d.scene.configure(&d.service)
 	sweeper, err := newSweeper(d.service)
@@ -152,4 +154,13 @@ func (d *demo) round(ctx context.Context, edges *producer.Producer) error {
 		return d.scene.send(ctx, edges, d.roundEdges)
 	})
 	return group.Wait()
+}
+
+func pause(ctx context.Context, length time.Duration) error {
+	select {
+	case <-time.After(length):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }

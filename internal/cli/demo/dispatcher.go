@@ -130,12 +130,3 @@ func (d *dispatcher) awaitLastHop(ctx context.Context) error {
 	}
 	return cmp.Or(err, errAllSent)
 }
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-time.After(length):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}

@@ -66,7 +66,7 @@ func (d *standing) outcome() string {
 func (d *standing) send(ctx context.Context, edges *producer.Producer, roundEdges int64) error {
 	for start, last := time.Now(), d.sent+roundEdges; d.sent < last && time.Since(start) < roundTime; {
 		count, interval := d.nextBatch()
-		due := time.After(interval)
+		due := time.Now().Add(interval)
 		batch := d.rides.take(count)
 		d.tally.send(batch)
 		if err := edges.SendRecords(ctx, batch...); err != nil {
@@ -78,10 +78,8 @@ func (d *standing) send(ctx context.Context, edges *producer.Producer, roundEdge
 		if err := d.tally.await(ctx, lead); err != nil {
 			return err
 		}
-		select {
-		case <-due:
-		case <-ctx.Done():
-			return ctx.Err()
+		if err := pause(ctx, time.Until(due)); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -13,8 +13,6 @@ import (
 type ledger struct {
 	// unread has the records of the hops that are still to be entered, in order of hop and then of time.
 	unread []edge
-	// entered is the number of the last snapshot, once there is one.
-	entered *int64
 	// bookings lists the assignments that take up each vertex's room.
 	bookings map[int32][]booking
 	// touched is the time of such a vertex's last assignment or edge.
@@ -67,8 +65,8 @@ func (v *verifier) catchUp(h *history, number int64) error {
 		h.ledger = newLedger(h, x)
 	}
 	l := h.ledger
-	if l.entered != nil && number <= *l.entered {
-		return fmt.Errorf("it follows snapshot %d, but assignments are published once, and in order", *l.entered)
+	if h.checked && number <= h.latest {
+		return fmt.Errorf("it follows snapshot %d, but assignments are published once, and in order", h.latest)
 	}
 	for len(l.unread) > 0 && x.hopOf(l.unread[0]) < number {
 		hop := x.hopOf(l.unread[0])
@@ -78,7 +76,6 @@ func (v *verifier) catchUp(h *history, number int64) error {
 		}
 	}
 	l.enter(number, x)
-	l.entered = &number
 	return nil
 }
 

@@ -201,5 +201,7 @@ func (v *verifier) count(h *history, s *located) {
 	} else if !v.extent.Timed && !v.Assign && s.Number > h.latest+1 {
 		v.report.add(missing, int(s.Number-h.latest-1))
 	}
-	h.checked, h.latest = true, max(h.latest, s.Number)
+	if !h.checked || s.Number > h.latest { // before 1970, numbers are negative
+		h.checked, h.latest = true, s.Number
+	}
 }
