@@ -21,7 +21,7 @@ type Mapping struct {
 	WindowIDField string `env:"WINDOW_ID_FIELD" help:"field, path or column that holds the window id"`
 	VerticesField string `env:"VERTICES_FIELD" help:"field, path or column that lists a hyperedge's vertices, or none (recognised by default: vertices)"`
 	TagsField     string `env:"TAGS_FIELD" help:"field, path or column that lists the tags, or none (recognised by default: tags)"`
-	OpField       string `env:"OP_FIELD" help:"field, path or column that says add, remove, leave, clear or tick, or none (recognised by default: op)"`
+	OpField       string `env:"OP_FIELD" help:"field, path or column that says add, remove, leave, clear, release or tick, or none (recognised by default: op)"`
 	TimeFormat    string `env:"TIME_FORMAT" envDefault:"auto" suggest:"auto s ms us ns excel dmy mdy" help:"format of the times: auto, s, ms, us, ns, excel, dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'"`
 }
 
