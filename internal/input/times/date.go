@@ -81,7 +81,7 @@ func (c *cursor) date(m *moment, order order) error {
 		m.day, _ = c.number(2)
 		return nil
 	}
-	short, ok := c.year(m)
+	short, ok := c.readYear(m)
 	if !ok {
 		return ErrUnknown
 	}
@@ -116,20 +116,22 @@ func (c *cursor) afterMonthName(m *moment) error {
 	if clockFollows := len(c.rest) > 2 && c.rest[2] == ':'; clockFollows {
 		return nil
 	}
-	if _, ok := c.year(m); !ok {
+	if _, ok := c.readYear(m); !ok {
 		return ErrUnknown
 	}
 	return nil
 }
 
-// year reads four digits, or two that stand for 1969 to 2068.
-func (c *cursor) year(m *moment) (short, ok bool) {
+// readYear reads four digits, or two that stand for 1969 to 2068.
+func (c *cursor) readYear(m *moment) (short, ok bool) {
 	year, width := c.number(4)
 	if m.year = year; width == 2 {
-		m.year = 1969 + (year+31)%100
+		m.year = fullYear(year)
 	}
 	return width == 2, width == 2 || width == 4
 }
+
+func fullYear(short int) int { return 1969 + (short+31)%100 }
 
 func (c *cursor) ordinal() {
 	_ = c.word("st") || c.word("nd") || c.word("rd") || c.word("th")
@@ -154,9 +156,7 @@ func (c *cursor) clock(m *moment) bool {
 		return false
 	}
 	if c.take('.') || c.take(',') {
-		fraction, width := c.number(3)
-		m.milli = fraction * int(powersOfTen[3-width])
-		c.skip("0123456789")
+		m.milli = c.fraction()
 	}
 	c.skip(" \u00a0\u202f")
 	if afternoon := c.word("pm") || c.word("p.m."); afternoon || c.word("am") || c.word("a.m.") {
@@ -173,15 +173,10 @@ func (c *cursor) clock(m *moment) bool {
 func (c *cursor) zone(m *moment) bool {
 	c.skip(" ")
 	known := c.word("z") || c.word("utc") || c.word("gmt")
-	if sign := c.sign(); sign != 0 {
+	if found, ok := c.offset(m); !ok {
+		return false
+	} else if found {
 		known = true
-		hours, width := c.number(2)
-		c.take(':')
-		minutes, minuteWidth := c.number(2)
-		if width == 0 || minuteWidth == 1 || hours > 23 || minutes > 59 {
-			return false
-		}
-		m.offset = sign * (hours*60 + minutes)
 		c.skip(" ")
 		c.rest = c.rest[c.letters():] // the offset has said what a name after it means
 	}
@@ -190,4 +185,24 @@ func (c *cursor) zone(m *moment) bool {
 		c.rest = nil
 	}
 	return true
+}
+
+// fraction reads the digits after a second's decimal mark, and returns the whole milliseconds.
+func (c *cursor) fraction() int {
+	n, width := c.number(3)
+	c.skip("0123456789")
+	return n * int(powersOfTen[3-width])
+}
+
+// offset reads +01, +0100 or +01:00, if a sign comes next.
+func (c *cursor) offset(m *moment) (found, ok bool) {
+	sign := c.sign()
+	if sign == 0 {
+		return false, true
+	}
+	hours, width := c.number(2)
+	c.take(':')
+	minutes, minuteWidth := c.number(2)
+	m.offset = sign * (hours*60 + minutes)
+	return true, width > 0 && minuteWidth != 1 && hours <= 23 && minutes <= 59
 }

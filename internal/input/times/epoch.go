@@ -10,6 +10,7 @@ const (
 	milliseconds
 	microseconds
 	nanoseconds
+	days
 	spreadsheetDays
 )
 
@@ -90,8 +91,8 @@ func (d decimal) scaled(power int) (size uint64, exact bool) {
 
 func (p Parser) epoch(d decimal, text []byte) (int64, error) {
 	unit := p.unit
-	if unit == spreadsheetDays {
-		return fromSpreadsheet(d)
+	if unit == days || unit == spreadsheetDays {
+		return fromDays(d, unit)
 	}
 	if unit == byMagnitude {
 		if millis, ok := packedDate(d, len(text)); ok && len(text) == len("20060102150405") {
@@ -140,12 +141,17 @@ func packedDate(d decimal, width int) (int64, bool) {
 	return m.millis()
 }
 
-// fromSpreadsheet reads days since 30 December 1899. Their fractions are inexact, so it rounds.
-func fromSpreadsheet(d decimal) (int64, error) {
-	const epochDay, dayMillis = 25569, 86400000
-	days := float64(float64(d.digits) * math.Pow10(d.exponent))
-	if d.negative || !(days < 3e6) {
+// fromDays counts from the epoch or, as a spreadsheet does, from 30 December 1899. Fractions of days are inexact, so it rounds.
+func fromDays(d decimal, unit unit) (int64, error) {
+	const spreadsheetEpoch, dayMillis = 25569, 86400000
+	count := float64(float64(d.digits) * math.Pow10(d.exponent))
+	switch {
+	case d.negative && unit == spreadsheetDays || !(count < 3e6):
 		return 0, ErrRange
+	case d.negative:
+		count = -count
+	case unit == spreadsheetDays:
+		count -= spreadsheetEpoch
 	}
-	return int64(math.Round((days - epochDay) * dayMillis)), nil
+	return int64(math.Round(count * dayMillis)), nil
 }

@@ -43,6 +43,7 @@ type Parser struct {
 	unit   unit
 	order  order
 	layout string // for time.Parse
+	steps  []step
 	// counting says that 20240102 is a count of seconds like any other.
 	counting bool
 }
@@ -56,7 +57,7 @@ func (p Parser) ForCounts() Parser {
 var namedFormats = map[string]Parser{
 	"": {}, "auto": {}, "rfc3339": {}, "iso8601": {},
 	"s": {unit: seconds}, "ms": {unit: milliseconds}, "us": {unit: microseconds}, "µs": {unit: microseconds},
-	"ns": {unit: nanoseconds}, "excel": {unit: spreadsheetDays},
+	"ns": {unit: nanoseconds}, "days": {unit: days}, "excel": {unit: spreadsheetDays},
 	"dmy": {order: dayFirst}, "mdy": {order: monthFirst},
 }
 
@@ -65,12 +66,19 @@ func New(format string) (Parser, error) {
 	if parser, ok := namedFormats[strings.ToLower(format)]; ok {
 		return parser, nil
 	}
-	if layout, ok := layoutOf(format); ok {
-		return Parser{layout: layout}, nil
+	if isLayout(format) {
+		return Parser{layout: format}, nil
 	}
-	return Parser{}, fmt.Errorf("%q is not allowed; give auto, s, ms, us, ns, excel, dmy, mdy, "+
-		"or a pattern with year, month and day, such as '%%d/%%m/%%Y %%H:%%M', 'dd/MM/yyyy HH:mm' or '02/01/2006 15:04'", format)
+	steps, err := compile(format)
+	if err != nil {
+		return Parser{}, fmt.Errorf("%q is not allowed: as a pattern, %w; give auto, s, ms, us, ns, days, excel, dmy, mdy, "+
+			"or a pattern such as '%%d/%%m/%%Y %%H:%%M', 'dd/MM/yyyy HH:mm' or '02/01/2006 15:04'", format, err)
+	}
+	return Parser{steps: steps}, nil
 }
+
+// Guesses reports whether the parser takes a number's unit from its size.
+func (p Parser) Guesses() bool { return p.unit == byMagnitude && p.layout == "" && p.steps == nil }
 
 // Parse reads one time, rounding down to the millisecond.
 func (p Parser) Parse(text []byte) (int64, error) {
@@ -78,6 +86,8 @@ func (p Parser) Parse(text []byte) (int64, error) {
 	var err error
 	if p.layout != "" {
 		millis, err = parseLayout(p.layout, text)
+	} else if p.steps != nil {
+		millis, err = parsePattern(p.steps, text)
 	} else if number, ok := parseDecimal(text); ok {
 		millis, err = p.epoch(number, text)
 	} else {
