@@ -50,7 +50,6 @@ linters:
           list-mode: strict
           allow:
             - $gostd
-            - golang.org/x/text
             - github.com/slidematch/slidematch/algo
             - github.com/slidematch/slidematch/config
             - github.com/slidematch/slidematch/event

@@ -95,7 +95,7 @@ func newAssigner(c *city, unmatchedCost string) *assigner {
 	settings := config.Default[config.Matching]()
 	settings.Window, settings.Hop, settings.UnmatchedCost = fmt.Sprint(patience, "s"), fmt.Sprint(batchSeconds, "s"), unmatchedCost
 	settings.Assign, settings.Minimize, settings.Bipartite = true, true, true
-	plan, err := window.NewFilePlan(settings)
+	plan, err := window.NewFilePlan(settings, nil)
 	if err != nil {
 		panic(err) // the settings are part of the program
 	}

@@ -22,7 +22,7 @@ type Mapping struct {
 	VerticesField string `env:"VERTICES_FIELD" help:"field, path or column that lists a hyperedge's vertices, or none (recognised by default: vertices)"`
 	TagsField     string `env:"TAGS_FIELD" help:"field, path or column that lists the tags, or none (recognised by default: tags)"`
 	OpField       string `env:"OP_FIELD" help:"field, path or column that says add, remove, leave, clear, release or tick, or none (recognised by default: op)"`
-	TimeFormat    string `env:"TIME_FORMAT" envDefault:"auto" suggest:"auto s ms us ns excel dmy mdy" help:"format of the times: auto, s, ms, us, ns, excel, dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'"`
+	TimeFormat    string `env:"TIME_FORMAT" envDefault:"auto" suggest:"auto s ms us ns days excel dmy mdy" help:"format of the times: auto, s, ms, us, ns, days, excel, dmy, mdy, or a pattern such as '%d/%m/%Y %H:%M'"`
 }
 
 // Check refuses a mapping that contradicts itself.
@@ -94,7 +94,7 @@ func (r *Records) Check() error {
 // File says how to read a file of edges.
 type File struct {
 	Mapping
-	Format    string `env:"FILE_FORMAT" envDefault:"auto" oneof:"auto table json matrix-market dimacs" section:"File" help:"format of the file; table means CSV, TSV or a space-separated list"`
+	Format    string `env:"FILE_FORMAT" envDefault:"auto" oneof:"auto table contacts matrix json matrix-market dimacs metis hmetis pajek" section:"File" help:"format of the file; table means a list of edges in CSV, TSV or columns, and contacts one with the time first"`
 	Delimiter string `env:"DELIMITER" envDefault:"auto" suggest:"auto tab space" help:"column separator of a table: auto, tab, space, or one character"`
 	Header    string `env:"HEADER" envDefault:"auto" oneof:"auto yes no" help:"whether a table's first row names its columns"`
 	Comments  string `env:"COMMENTS" envDefault:"#%" help:"characters that begin a comment line, or none"`

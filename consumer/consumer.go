@@ -24,6 +24,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 	"github.com/slidematch/slidematch/internal/window"
 )
@@ -38,7 +39,7 @@ import (
 func Run(ctx context.Context, settings config.Service, log *slog.Logger) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	s, err := newService(settings, log, stop)
+	s, err := newService(context.WithoutCancel(ctx), settings, log, stop)
 	if err != nil {
 		return err
 	}
@@ -76,13 +77,16 @@ type service struct {
 	stop      context.CancelCauseFunc
 }
 
-func newService(settings config.Service, log *slog.Logger, stop context.CancelCauseFunc) (*service, error) {
+func newService(ctx context.Context, settings config.Service, log *slog.Logger, stop context.CancelCauseFunc) (*service, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
 	s := &service{settings: settings, log: log, stop: stop}
-	var err error
-	if s.plan, err = window.NewPlan(settings.Matching); err != nil {
+	capacities, err := edgefile.ReadCapacities(ctx, settings.CapacitiesFile, slog.NewLogLogger(log.Handler(), slog.LevelWarn).Writer())
+	if err != nil {
+		return nil, err
+	}
+	if s.plan, err = window.NewPlan(settings.Matching, capacities); err != nil {
 		return nil, err
 	}
 	for _, warning := range s.plan.Warnings() {

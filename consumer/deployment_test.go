@@ -125,7 +125,7 @@ func (d *deployment) snapshots() (all []event.Snapshot) {
 // undisturbed returns, by window id, the snapshots of windows that are simply fed the edges.
 func (d *deployment) undisturbed() map[string][]string {
 	d.t.Helper()
-	plan, err := window.NewPlan(d.settings.Matching)
+	plan, err := window.NewPlan(d.settings.Matching, nil)
 	check(d.t, err)
 	decoder, err := decode.New(d.settings.Records, decode.Options{Removal: d.settings.Removal})
 	check(d.t, err)

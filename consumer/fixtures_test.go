@@ -105,7 +105,7 @@ func openFixture(t *testing.T, f fixture) {
 }
 
 func (f *fixture) restore(t *testing.T, settings config.Matching) *window.Window {
-	plan, err := window.NewPlan(settings)
+	plan, err := window.NewPlan(settings, nil)
 	check(t, err)
 	reader := statelog.NewReader()
 	for _, record := range f.Records {

@@ -25,7 +25,12 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean end; a second one is not caught.
 	context.AfterFunc(ctx, stop)
-	os.Exit(execute(ctx, newRoot()))
+	root := newRoot()
+	if cmd, _, err := root.Find(os.Args[1:]); err == nil {
+		wait := patience(cmd)
+		context.AfterFunc(ctx, func() { exitAfter(wait) })
+	}
+	os.Exit(execute(ctx, root))
 }
 
 func newRoot() *cobra.Command {
@@ -42,7 +47,7 @@ SLIDEMATCH_INPUT_TOPIC. If both are set, the flag wins.`,
 		SilenceUsage:  true,
 	}
 	addCommands(root, "Try it", newDemo(), newBroker(), newAlgorithms())
-	addCommands(root, "On files", newMatch(), newVerify(), newCompare())
+	addCommands(root, onFiles, newMatch(), newVerify(), newCompare())
 	addCommands(root, "On Kafka", newRun(), newSend(), newWatch(), newView(), newReset())
 	return root
 }
@@ -63,6 +68,9 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		err = errSignal
 	}
 	fmt.Fprintln(root.ErrOrStderr(), "slidematch:", err)
 	if _, badSetting := errors.AsType[*config.Error](err); started && !badSetting {

@@ -37,7 +37,9 @@ exactly as match reads it. Give - as FILE to read standard input.`,
 			defer func() { err = errors.Join(err, to.Close()) }()
 			reading, stop := context.WithCancel(cmd.Context())
 			defer stop()
-			edges, err := edgefile.Open(reading, args[0], file, fileOptions(cmd, removal))
+			options := fileOptions(cmd, removal)
+			options.Sends = true
+			edges, err := edgefile.Open(reading, args[0], file, options)
 			if err != nil {
 				return err
 			}

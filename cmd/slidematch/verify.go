@@ -58,11 +58,17 @@ func verifyFiles(cmd *cobra.Command, edgesPath, snapshotsPath string, file confi
 		}
 	}
 	defer func() { err = errors.Join(err, snapshots.Close()) }()
-	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, fileOptions(cmd, options.Removal))
+	if options.Capacities, err = edgefile.ReadCapacities(cmd.Context(), options.CapacitiesFile, cmd.ErrOrStderr()); err != nil {
+		return err
+	}
+	reading := fileOptions(cmd, options.Removal)
+	reading.Bipartite = options.Bipartite
+	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, reading)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, edges.Close()) }()
+	options.Bipartite = edges.Bipartite()
 	bar := progress.New(cmd.ErrOrStderr(), "", 0)
 	options.Progress = func(checked int) {
 		bar.Label(fmt.Sprintf("%d snapshots checked", checked))

@@ -29,7 +29,7 @@ func tryPlan(flags string) (*window.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return window.NewPlan(settings)
+	return window.NewPlan(settings, nil)
 }
 
 func newPlan(tb testing.TB, format string, args ...any) *window.Plan {

@@ -14,7 +14,7 @@ func TestNamesAgreeWithAMap(t *testing.T) {
 		side capacity.Side
 		text string
 	}
-	capacities, err := capacity.Load(config.Matching{})
+	capacities, err := capacity.New(config.Matching{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
@@ -33,9 +34,10 @@ type Plan struct {
 }
 
 // NewPlan makes the plan for an endless stream. Its windows keep a journal,
-// which the caller must take. A refused setting is a [*config.Error].
-func NewPlan(settings config.Matching) (*Plan, error) {
-	p, err := NewFilePlan(settings)
+// which the caller must take. Capacities are the rows of the file that the
+// settings name. A refused setting is a [*config.Error].
+func NewPlan(settings config.Matching, capacities []input.Capacity) (*Plan, error) {
+	p, err := NewFilePlan(settings, capacities)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +50,7 @@ func NewPlan(settings config.Matching) (*Plan, error) {
 
 // NewFilePlan makes the plan for a file. Its windows keep no journal, and end
 // with [Window.Finish].
-func NewFilePlan(settings config.Matching) (*Plan, error) {
+func NewFilePlan(settings config.Matching, capacities []input.Capacity) (*Plan, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
@@ -74,7 +76,7 @@ func NewFilePlan(settings config.Matching) (*Plan, error) {
 		return nil, err
 	}
 	p.rules = p.presentRules()
-	if p.capacities, err = capacity.Load(settings); err != nil {
+	if p.capacities, err = capacity.New(settings, capacities); err != nil {
 		return nil, err
 	}
 	if _, err := p.algorithm.New(p.paramsFor(new(names))); err != nil {

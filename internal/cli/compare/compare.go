@@ -10,6 +10,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/cli/progress"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/window"
 	"github.com/slidematch/slidematch/internal/window/catalog"
@@ -35,11 +36,19 @@ type Job struct {
 
 // Run prints the table. An algorithm that cannot take the problem gets a row that says so.
 func Run(ctx context.Context, job Job) error {
-	trials, err := job.plan()
+	capacities, err := edgefile.ReadCapacities(ctx, job.Matching.CapacitiesFile, job.Notes)
 	if err != nil {
 		return err
 	}
-	edges, err := job.load(ctx)
+	// A wrong setting must not wait for a long file, which may yet turn out to be bipartite.
+	if _, err := job.plan(capacities); err != nil {
+		return err
+	}
+	edges, err := job.load(ctx, capacities)
+	if err != nil {
+		return err
+	}
+	trials, err := job.plan(capacities)
 	if err != nil {
 		return err
 	}
@@ -60,7 +69,7 @@ func Run(ctx context.Context, job Job) error {
 }
 
 // plan fails only for a setting that is wrong whatever the algorithm.
-func (job *Job) plan() ([]*trial, error) {
+func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
 	if job.Matching.Assign {
 		return nil, &config.Error{Flag: "assign", Problem: "algorithms are compared on the same windows, and each one's assignments would change its next; leave this out"}
 	}
@@ -80,7 +89,7 @@ func (job *Job) plan() ([]*trial, error) {
 		}
 		t := &trial{algorithm: algorithm}
 		var err error
-		if t.plan, err = window.NewFilePlan(settings); err != nil {
+		if t.plan, err = window.NewFilePlan(settings, capacities); err != nil {
 			if t.excuse = job.excuse(algorithm); !known || t.finished() {
 				return nil, err
 			}
@@ -107,24 +116,22 @@ func (job *Job) excuse(a catalog.Algorithm) string {
 	return ""
 }
 
-func hasGoal(m *config.Matching) bool { return m.Minimize || m.MostPairs }
-
-func (job *Job) load(ctx context.Context) (_ *edges, err error) {
+func (job *Job) load(ctx context.Context, capacities []input.Capacity) (_ *edges, err error) {
 	settings := job.Matching
 	// This algorithm takes every kind of edge that the settings allow, so its gates refuse only what all would.
-	if settings.Algorithm, settings.Prices = "submodular", false; hasGoal(&settings) || settings.Removes() || settings.Late == "keep" {
+	if settings.Algorithm, settings.Prices = "submodular", false; settings.HasGoal() || settings.Removes() || settings.Late == "keep" {
 		settings.Algorithm, settings.Objective = reference, ""
 	}
-	plan, err := window.NewFilePlan(settings)
+	plan, err := window.NewFilePlan(settings, capacities)
 	if err != nil {
 		return nil, err
 	}
-	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{
-		Stdin: job.Stdin, Notes: job.Notes, Progress: progress.New(job.Notes, "", 0), Removal: settings.Removal,
-	})
+	options := edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: progress.New(job.Notes, "", 0)}
+	file, err := edgefile.Open(ctx, job.Path, job.File, options.For(settings, capacities))
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
+	job.Matching.Bipartite = file.Bipartite()
 	return readEdges(file, plan, settings.Removes())
 }

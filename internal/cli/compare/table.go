@@ -19,7 +19,7 @@ func printTable(out io.Writer, trials []*trial, edges int, settings *config.Matc
 	best, name := yardstick(trials)
 	headings, means := [...]string{"WEIGHT", "OF " + strings.ToUpper(name), "WORST"}, "Weight and share are means, by real weights for every algorithm."
 	cells := func(t *trial) (string, string) { return shareCells(t, best) }
-	if hasGoal(settings) {
+	if settings.HasGoal() {
 		// Every answer is exact, and a share of a cost would mislead.
 		headings, means, name, cells = [...]string{"WEIGHT", "PAIRS", "EACH"}, "The first two figures are means for a snapshot, and the third for a pair.", "", pairCells
 	}

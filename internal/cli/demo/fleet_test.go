@@ -16,7 +16,7 @@ import (
 func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
 	settings := config.Default[config.Service]()
 	new(dispatcher).configure(&settings)
-	plan, err := window.NewFilePlan(settings.Matching)
+	plan, err := window.NewFilePlan(settings.Matching, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

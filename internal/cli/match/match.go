@@ -38,7 +38,11 @@ type Job struct {
 // Run prints the job's snapshots. If the file turns out to be unreadable, those
 // that were complete by then are printed all the same.
 func Run(ctx context.Context, job Job) (err error) {
-	plan, err := window.NewFilePlan(job.Matching)
+	capacities, err := edgefile.ReadCapacities(ctx, job.Matching.CapacitiesFile, job.Notes)
+	if err != nil {
+		return err
+	}
+	plan, err := window.NewFilePlan(job.Matching, capacities)
 	if err != nil {
 		return err
 	}
@@ -53,13 +57,18 @@ func Run(ctx context.Context, job Job) (err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	bar := progress.New(job.Notes, "", 0)
-	file, err := edgefile.Open(ctx, job.Path, job.File, edgefile.Options{
-		Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads, Removal: job.Matching.Removal,
-	})
+	options := edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads}
+	file, err := edgefile.Open(ctx, job.Path, job.File, options.For(job.Matching, capacities))
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
+	if file.Bipartite() && !job.Matching.Bipartite {
+		job.Matching.Bipartite = true
+		if plan, err = window.NewFilePlan(job.Matching, capacities); err != nil {
+			return err
+		}
+	}
 	printer := display.New(job.Out)
 	printer.Wrap(bar.Above)
 	if rereads {

@@ -1,6 +1,7 @@
 package match
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"sync/atomic"
@@ -110,10 +111,8 @@ func (p *pool) work(w *worker) {
 // print returns when the pool is closed and all is printed, or the context ends.
 func (p *pool) print(printer *display.Printer) error {
 	for involved := range p.rounds {
-		if err := p.printRound(involved, printer); err != nil {
-			return err
-		}
-		if err := printer.Flush(); err != nil {
+		// A round that is cut short still ends in a whole line.
+		if err := cmp.Or(p.printRound(involved, printer), printer.Flush()); err != nil {
 			return err
 		}
 	}

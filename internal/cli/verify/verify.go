@@ -25,6 +25,8 @@ import (
 // Window, Hop, Algorithm, WindowID or goal is taken from the snapshots.
 type Options struct {
 	config.Matching
+	// Capacities are the rows of the file that Matching names.
+	Capacities []input.Capacity
 	// WindowID is that of the edges which name none.
 	WindowID string
 	// Exact has each window solved, to check the claims that its prices do not prove.
@@ -81,7 +83,7 @@ type verifier struct {
 func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options) (*Report, error) {
 	v := &verifier{Options: options, histories: map[string]*history{}}
 	var err error
-	if v.capacities, err = capacity.Load(options.Matching); err != nil {
+	if v.capacities, err = capacity.New(options.Matching, options.Capacities); err != nil {
 		return nil, err
 	}
 	reader := newSnapshotReader(snapshots, &v.report)

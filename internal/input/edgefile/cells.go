@@ -27,7 +27,7 @@ type cellReader struct {
 }
 
 func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) {
-	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.removal.Removes()}, pointGroups: delimiter == ';'}
+	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.options.Removal.Removes()}, pointGroups: delimiter == ';'}
 	for _, needed := range []role{roleU, roleV, roleVertices, roleWeight, roleWindowID} {
 		r.fewest = max(r.fewest, c.of[needed]+1)
 	}
@@ -68,11 +68,7 @@ func (r *cellReader) describe() string {
 	}
 	probe := *r
 	for _, sampled := range r.columns.sample {
-		var cells [][]byte
-		for _, cell := range sampled.cells {
-			cells = append(cells, []byte(cell))
-		}
-		if e := (input.Edge{}); probe.read(cells, &e) == nil && e.HasTime {
+		if e := (input.Edge{}); probe.read(sampled.bytes(), &e) == nil && e.HasTime {
 			return text + describeTime(&e)
 		}
 	}

@@ -1,7 +1,6 @@
 package edgefile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"unicode/utf8"
@@ -25,7 +24,7 @@ func (o *opening) findCodePage() codePage {
 		return codePage{isUTF8: true}
 	}
 	var unicode, western, other int
-	for line := range bytes.SplitSeq(o.sample, []byte{o.lines.newline}) {
+	for line := range filledLines(o.sample, o.lines.newline) {
 		switch {
 		case utf8.Valid(line):
 			unicode += min(1, len(line)-utf8.RuneCount(line))

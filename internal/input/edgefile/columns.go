@@ -59,6 +59,10 @@ type columns struct {
 	header   []string // nil without one
 	width    int
 	sample   []row
+	// attribute is the key of the weight among NetworkX's attributes, if the user named one.
+	attribute string
+	// guessed is set if the ends were taken by their place, and contacts if a time comes before them.
+	guessed, contacts bool
 }
 
 // newColumns places the roles that the mapping names, and leaves the rest absent.
@@ -66,8 +70,11 @@ func newColumns(m config.Mapping, header []string, width int, sample []row) (*co
 	c := &columns{settings: settingsOf(m), header: header, width: width, sample: sample}
 	for r := range roleCount {
 		c.of[r] = absent
-		setting := c.settings[r]
-		if setting == "" || setting == edgebuild.None && r > roleV {
+	}
+	c.nameAttribute()
+	for r, setting := range c.settings {
+		r := role(r)
+		if setting == "" || setting == edgebuild.None && r > roleV || c.of[r] != absent {
 			continue
 		}
 		position, err := strconv.Atoi(setting)
@@ -134,7 +141,7 @@ func (c *columns) usual(r role, names ...string) error {
 }
 
 // byNames fills the open roles from the header.
-func (c *columns) byNames() error {
+func (c *columns) byNames(format string) error {
 	// A column called op may be an end, such as an operator, so it is taken first only if it shows an op.
 	if slices.ContainsFunc(c.free(), func(column int) bool {
 		return sameName(c.header[column], edgebuild.Op[0]) && slices.ContainsFunc(values(c.sample, column), isOp)
@@ -143,7 +150,7 @@ func (c *columns) byNames() error {
 			return err
 		}
 	}
-	if err := c.edgeByNames(); err != nil {
+	if err := c.edgeByNames(format); err != nil {
 		return err
 	}
 	return c.usual(roleOp, edgebuild.Op...)
@@ -154,7 +161,7 @@ func isOp(cell string) bool {
 	return known
 }
 
-func (c *columns) edgeByNames() error {
+func (c *columns) edgeByNames(format string) error {
 	for r := range roleCount {
 		if err := c.usual(r, roles[r].usual...); err != nil {
 			return err
@@ -172,8 +179,11 @@ func (c *columns) edgeByNames() error {
 		return err
 	}
 	if free := c.free(); len(free) == 2 && c.open(roleU) && c.open(roleV) && !c.holdsTimes(free[0]) && !c.holdsTimes(free[1]) {
-		c.of[roleU], c.of[roleV] = free[0], free[1]
+		c.of[roleU], c.of[roleV], c.guessed = free[0], free[1], true
 		return nil
+	}
+	if err := c.findContacts(format); err != nil || c.contacts {
+		return err
 	}
 	return c.askForEnds()
 }
@@ -228,8 +238,12 @@ func (c *columns) findClock() {
 
 // byContent fills the open roles of a table without a header. It knows two ends
 // followed by a weight, a time or both, and asks about anything else.
-func (c *columns) byContent() error {
+func (c *columns) byContent(format string) error {
+	if err := c.findContacts(format); err != nil || c.contacts {
+		return err
+	}
 	told := c.hasEnds()
+	c.guessed = !told
 	for _, column := range c.free() {
 		if c.open(roleOp) && c.width > 2 && nearlyAll(values(c.sample, column), isOp) {
 			c.of[roleOp] = column
@@ -240,8 +254,11 @@ func (c *columns) byContent() error {
 			c.of[r] = free[0]
 		}
 	}
-	if !c.hasEnds() || !told && c.holdsTimes(c.of[roleU]) != c.holdsTimes(c.of[roleV]) && len(c.free()) > 0 {
+	if !c.hasEnds() {
 		return c.askForEnds()
+	}
+	if !told && c.holdsTimes(c.of[roleU]) != c.holdsTimes(c.of[roleV]) && len(c.free()) > 0 {
+		return fmt.Errorf("%w; for a time and then two vertices, give --file-format contacts", c.askForEnds())
 	}
 	if free := slices.DeleteFunc(c.free(), func(column int) bool { return !c.holdsTimes(column) }); len(free) > 0 && c.open(roleTime) {
 		c.of[roleTime] = free[len(free)-1]
@@ -282,12 +299,13 @@ func (c *columns) label(column int) string {
 // describe says which columns were taken for what.
 func (c *columns) describe() string {
 	var taken, unused []string
+	attributes := c.describeAttributes()
 	for r, column := range c.of {
-		if column != absent {
+		if column != absent && (attributes == "" || role(r) != roleWeight) {
 			taken = append(taken, roles[r].name+" = "+c.label(column))
 		}
 	}
-	text := strings.Join(taken, ", ")
+	text := strings.Join(taken, ", ") + attributes
 	if c.of[roleWeight] == absent {
 		text += "; no weight, so 1 (--weight-field names one)"
 	}

@@ -33,30 +33,54 @@ type parser interface {
 	line() int64
 }
 
+// errNothing is a parser's answer for a row or cell that is no edge and no fault.
+var errNothing = errors.New("no edge")
+
+// layout is what is known of a file as a whole.
+type layout struct {
+	// guessed is set if neither the user nor a mark or a header in the file said how to read it.
+	guessed bool
+	// bipartite is set if u and v name different kinds of thing, as in a matrix.
+	bipartite bool
+}
+
 // opening is a file about to be parsed.
 type opening struct {
+	path     string
 	settings config.File
-	removal  config.Removal
+	options  Options
 	lines    *lines
-	// sample is the file's beginning, and comments holds what begins a comment line.
+	// sample is the file's beginning, or the whole of it, and comments holds what begins a comment line.
 	sample   []byte
+	whole    bool
 	comments string
+	layout   layout
 	// note tells the user something.
 	note func(format string, args ...any)
 }
 
-// newParser finds out the form of a feed's text.
-func newParser(f *feed, live bool, settings config.File, removal config.Removal, note func(string, ...any)) (parser, error) {
-	o := &opening{settings: settings, removal: removal, lines: &lines{feed: f, newline: '\n', longest: settings.MaxRecordBytes}, note: note}
+func newOpening(f *feed, settings config.File, note func(string, ...any)) *opening {
+	o := &opening{settings: settings, lines: &lines{feed: f, newline: '\n', longest: settings.MaxRecordBytes}, note: note}
 	if settings.Comments != edgebuild.None {
 		o.comments = settings.Comments
 	}
+	return o
+}
+
+// newParser finds out the form of the text.
+func (o *opening) newParser(live bool) (parser, error) {
 	if err := o.takeSample(live); err != nil {
 		return nil, err
 	}
-	format := settings.Format
+	format := o.settings.Format
 	if format == auto {
-		format = o.format()
+		if err := o.refuseForeign(); err != nil {
+			return nil, err
+		}
+		format = o.markedFormat()
+	}
+	if c, ok := o.mayBeCounted(format); ok {
+		format = o.countedFormat(&c)
 	}
 	switch format {
 	case "json":
@@ -65,8 +89,28 @@ func newParser(f *feed, live bool, settings config.File, removal config.Removal,
 		return o.openMatrixMarket()
 	case "dimacs":
 		return o.openDIMACS()
+	case "matrix":
+		return o.openMatrix()
+	case "metis":
+		return o.openMETIS()
+	case "hmetis":
+		return o.openHMETIS()
+	case "pajek":
+		return o.openPajek()
 	}
 	return o.openTable()
+}
+
+// mayBeCounted is false once anything says what the file is.
+func (o *opening) mayBeCounted(format string) (counted, bool) {
+	if d := o.settings.Delimiter; format != "" || o.namesColumns() || o.settings.Header != auto || d != auto && d != "space" {
+		return counted{}, false
+	}
+	return o.counted()
+}
+
+func (o *opening) namesColumns() bool {
+	return slices.ContainsFunc(settingsOf(o.settings.Mapping), func(setting string) bool { return setting != "" && setting != edgebuild.None })
 }
 
 func (o *opening) takeSample(live bool) error {
@@ -76,22 +120,28 @@ func (o *opening) takeSample(live bool) error {
 		if live {
 			quiet = time.After(pipePatience)
 		}
-		if len(l.text) < size && l.fill(quiet) {
+		// Blank lines at the top take no room, however many.
+		if blankPrefix(l.text[l.end:]) == len(l.text)-l.end {
+			l.skipBlank()
+			l.start = l.end
+		}
+		if len(l.text)-l.end < size && l.fill(quiet) {
 			continue
 		}
-		o.sample = l.text[:min(len(l.text), size)]
+		text := l.text[l.end:]
+		o.sample = text[:min(len(text), size)]
 		if l.newline = '\n'; bytes.Count(o.sample, []byte("\r")) > 4*bytes.Count(o.sample, []byte("\n")) {
 			l.newline = '\r'
 		}
-		whole := errors.Is(l.err, io.EOF) && len(l.text) <= size
-		if last := bytes.LastIndexByte(o.sample, l.newline); !whole && last >= 0 && o.format() != "json" {
+		o.whole = errors.Is(l.err, io.EOF) && len(text) <= size
+		if last := bytes.LastIndexByte(o.sample, l.newline); !o.whole && last >= 0 && o.markedFormat() != "json" {
 			o.sample = o.sample[:last+1]
 		}
 		head := o.head(2)
 		switch {
-		case whole || size >= largestSample || len(head) == 2 || len(head) == 1 && o.format() == "json":
+		case o.whole || size >= largestSample || len(head) == 2 || len(head) == 1 && o.markedFormat() == "json":
 			return nil
-		case len(l.text) >= size:
+		case len(text) >= size:
 			size *= 4
 		case l.err != nil:
 			return l.err
@@ -101,8 +151,8 @@ func (o *opening) takeSample(live bool) error {
 
 // head returns the sample's first lines that are neither blank nor comments.
 func (o *opening) head(most int) (head [][]byte) {
-	for line := range bytes.SplitSeq(o.sample, []byte{o.lines.newline}) {
-		if line = trim(line); len(line) > 0 && !isComment(line, o.comments) {
+	for line := range filledLines(o.sample, o.lines.newline) {
+		if !isComment(line, o.comments) {
 			if head = append(head, line); len(head) == most {
 				break
 			}
@@ -128,8 +178,9 @@ var (
 	jsonArray          = regexp.MustCompile(`^\[\s*([\[\]{]|$)`)
 )
 
-func (o *opening) format() string {
-	if matrixMarketBanner.Match(o.sample) {
+// markedFormat returns the format that shows by a mark of its own, or "".
+func (o *opening) markedFormat() string {
+	if matrixMarketBanner.Match(o.sample[blankPrefix(o.sample):]) {
 		return "matrix-market"
 	}
 	if _, ok := o.dimacsEdges(); ok {
@@ -137,14 +188,17 @@ func (o *opening) format() string {
 	}
 	head := o.head(20)
 	if len(head) == 0 {
-		return "table"
+		return ""
+	}
+	if pajekMark.Match(head[0]) {
+		return "pajek"
 	}
 	// JSON may stand under a stray line, such as a title.
 	begins := func(line []byte) bool { return jsonObject.Match(line) || jsonArray.Match(line) }
 	if slices.ContainsFunc(head[:min(len(head), 2)], begins) || 2*count(head, begins) >= len(head) || head[0][0] == '[' && json.Valid(head[0]) {
 		return "json"
 	}
-	return "table"
+	return ""
 }
 
 // noteForm says how the file is read.

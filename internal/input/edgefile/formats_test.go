@@ -38,15 +38,16 @@ func TestMatrixMarketAndDIMACS(t *testing.T) {
 	const banner = "%%MatrixMarket matrix coordinate "
 	check(t, []fileCase{
 		{"real", "", banner + "real symmetric\n% remark\n\n3 3 3\n1 1 -2\n2 1 .5\n3 1 1082040961\n", "1-1:-2 2-1:0.5 3-1:1.082040961e+09", "Matrix Market"},
-		{"pattern", "", "\n" + banner + "pattern general\n2 3 1\n1 3\n", "1-3:1", "2 by 3: its rows and columns are different things, which needs --bipartite"},
+		{"pattern", "", "\n" + banner + "pattern general\n2 3 1\n1 3\n", "1-3:1", "matched as under --bipartite"},
 		{"too few entries", "", banner + "integer general\n2 2 2\n1 2 5\n", "1-2:5", "declares 2 edges and has 1"},
+		{"an array", "", "%%MatrixMarket matrix array real general\n%\n2 2\n5\n6\n7\n8\n", "1-1:5 2-1:6 1-2:7 2-2:8", "2 by 2"},
 		{"DIMACS", "", "c a remark\np edge 4 2\nn 1 7\ne 1 2 5\nc more\ne 3 4 1082040961\n", "1-2:5 3-4:1.082040961e+09", "DIMACS"},
 		{"DIMACS without weights", "", "p col 2 1\ne 1 2\n", "1-2:1", "no weight"},
 		{"DIMACS arcs", "", "p sp 2 1\na 1 2 9\nx 1\n", "1-2:9", "line 3: skipped"},
 		{"a list of letters", "", "c d 2\np e 1\n", "c-d:2 p-e:1", "spaces"},
 
 		{"too few entries, strictly", "strict=true", banner + "real general\n2 2 2\n1 2 5\n", anError, "declares 2"},
-		{"dense", "", "%%MatrixMarket matrix array real general\n1 1\n5\n", anError, "coordinate"},
+		{"half an array", "", "%%MatrixMarket matrix array real symmetric\n1 1\n5\n", anError, "coordinate"},
 		{"complex", "", banner + "complex general\n2 2 1\n1 2 3 4\n", anError, "--weight-field 3"},
 		{"no size line", "", banner + "real general\n1 2 0.5\n", anError, "line 2 should give"},
 		{"a flow problem", "", "p min 2 1\na 1 2 0 4 7\n", anError, "--weight-field"},

@@ -22,18 +22,20 @@ func FuzzAnyFile(f *testing.F) {
 		"Title\nu;v;w;ts\n\"a\nb\";c;1.234,5;13/01/2024\n", "# from to\n1 2\n", "a b {'weight': 2}\n", "vertices,tags\n\"['a','b']\",x|y\n",
 		"sep=,\na,b,2024-01-02,10:00\n", `[{"u":1,"v":2},3]`, "{\n\"u\":1,\"v\":2}", "\xff\xfea\x00,\x00b\x00", "Zo\xeb,b\n",
 		"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 3\n", "c\np edge 2 1\ne 1 2 3\n",
+		",j1,j2\nann,9,\nbob,6,4\n", "2\n1 2 3\n4\n", "3 2 011\n7 2 5\n7 1 5 3 6\n7 2 6\n", "2 3 11\n5 1 2 3\n6 2 3\n1\n1\n1\n", "20 1 2\n40 2 3\n60 1 3\n",
+		"*Vertices 3 1\n1 \"a b\"\n*Arcs\n1 2 3\n*Edgeslist\n1 2 3\n*Matrix\n0 4\n", "3 2\n1 2\n2 3\n",
 	} {
-		f.Add([]byte(seed), false)
+		f.Add([]byte(seed), false, uint8(0))
 	}
-	settings := load(f, "max-record-bytes=100")
-	f.Fuzz(func(t *testing.T, file []byte, sorted bool) {
+	settings, formats := load(f, "max-record-bytes=100"), strings.Fields("auto table contacts matrix json matrix-market dimacs metis hmetis pajek")
+	f.Fuzz(func(t *testing.T, file []byte, sorted bool, format uint8) {
 		var notes strings.Builder
-		settings.Sort = sorted
-		r, err := Open(t.Context(), "-", settings, Options{Stdin: bytes.NewReader(file), Notes: &notes})
+		settings.Sort, settings.Format = sorted, formats[int(format)%len(formats)]
+		r, err := Open(t.Context(), "-", settings, Options{Stdin: bytes.NewReader(file), Notes: &notes, Matches: true})
 		for e := new(input.Edge); err == nil; {
 			if err = r.Next(e); err != nil {
 				_ = r.Close()
-			} else if len(e.U) == 0 || len(e.V) == 0 || !utf8.Valid(e.U) || !utf8.Valid(e.V) || !(math.Abs(e.W) <= algo.MaxWeight) {
+			} else if len(e.U) == 0 || len(e.V) == 0 || !utf8.Valid(e.U) || !utf8.Valid(e.V) || !(math.Abs(e.W) <= algo.MaxWeight || math.IsInf(e.W, 1)) {
 				t.Fatalf("an unsound edge: %+v", e)
 			}
 		}
@@ -63,7 +65,7 @@ func FuzzRowsAgainstEncodingCSV(f *testing.F) {
 			if len(want) == 0 {
 				continue
 			}
-			if err := r.next(); err != nil || !slices.Equal(copyRow(0, r.cells).cells, want) {
+			if err := r.next(); err != nil || !slices.Equal(copyRow(&r).cells, want) {
 				t.Fatalf("got %q, %v; want %q", r.cells, err, want)
 			}
 		}

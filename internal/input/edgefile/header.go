@@ -114,3 +114,14 @@ func (o *opening) namesOtherColumn(r row) bool {
 		return setting != "" && setting != edgebuild.None && !isPosition(setting) && r.has(setting)
 	})
 }
+
+// mayBeHeader knows a first row of words that are in no other row.
+func mayBeHeader(rows []row) bool {
+	first := rows[0].cells
+	if len(rows) == 1 || slices.ContainsFunc(first, func(cell string) bool { return isValue(cell) || isAttributes(cell) }) {
+		return false
+	}
+	return !slices.ContainsFunc(rows[1:], func(r row) bool {
+		return slices.ContainsFunc(r.cells, func(cell string) bool { return slices.Contains(first, cell) })
+	})
+}

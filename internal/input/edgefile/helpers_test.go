@@ -63,7 +63,7 @@ func readFrom(tb testing.TB, in io.Reader, flags string) reading {
 	tb.Helper()
 	var notes strings.Builder
 	var edges []string
-	r, err := Open(tb.Context(), "-", load(tb, flags), Options{Stdin: in, Notes: &notes})
+	r, err := Open(tb.Context(), "-", load(tb, flags), Options{Stdin: in, Notes: &notes, Matches: true})
 	if err == nil {
 		edges, err = drain(r)
 		err = errors.Join(err, r.Close())

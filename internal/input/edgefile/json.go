@@ -32,7 +32,7 @@ type jsonFile struct {
 
 func (o *opening) openJSON() (parser, error) {
 	decoder, err := decode.New(config.Records{Mapping: o.settings.Mapping, Limits: o.settings.Limits},
-		decode.Options{Removal: o.removal, Warn: func(text string) { o.note("warning: %s", text) }})
+		decode.Options{Removal: o.options.Removal, Warn: func(text string) { o.note("warning: %s", text) }})
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (j *jsonFile) line() int64 { return j.began }
 
 func (j *jsonFile) next(e *input.Edge) error {
 	if len(j.pending) == 0 {
-		if err := j.decodeNext(e); err != nil || !j.removal.Removes() {
+		if err := j.decodeNext(e); err != nil || !j.options.Removal.Removes() {
 			return err
 		}
 		switch prior := j.decoder.Prior(); {
@@ -113,6 +113,7 @@ func (j *jsonFile) nextLine() ([]byte, error) {
 		if line = trim(line); err != nil || len(line) > 0 && (line[0] == '{' || !isComment(line, j.comments)) {
 			return line, err
 		}
+		j.lines.skipBlank()
 	}
 }
 
@@ -120,6 +121,7 @@ func (j *jsonFile) nextLine() ([]byte, error) {
 func (j *jsonFile) nextBracketed() ([]byte, error) {
 	l := j.lines
 	for {
+		l.skipBlank()
 		if l.start = l.end; l.end == len(l.text) {
 			if l.fill(nil) {
 				continue

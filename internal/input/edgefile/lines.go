@@ -3,6 +3,7 @@ package edgefile
 import (
 	"bytes"
 	"io"
+	"iter"
 	"time"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -50,6 +51,49 @@ func (l *lines) fill(quiet <-chan time.Time) bool {
 	case <-quiet:
 	}
 	return false
+}
+
+// skipBlank passes over the blank lines that are at hand.
+func (l *lines) skipBlank() {
+	blank := l.text[l.end:]
+	blank = blank[:bytes.LastIndexByte(blank[:blankPrefix(blank)], l.newline)+1]
+	l.number += int64(bytes.Count(blank, []byte{l.newline}))
+	l.end += len(blank)
+}
+
+// blankPrefix counts the spaces and line ends that begin a text.
+func blankPrefix(text []byte) int {
+	// A long run repeats itself, and comparing it with itself is fast. Most periods divide this one.
+	const period = 840
+	for i := 0; i < len(text); i++ {
+		for i >= period && i%period == 0 && i+period < len(text) && bytes.Equal(text[i-period:i], text[i:i+period]) {
+			i += period
+		}
+		if c := text[i]; c != '\n' && c != ' ' && c != '\r' && c != '\t' {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// filledLines yields the lines of a text that are not blank, trimmed.
+func filledLines(text []byte, newline byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for rest := text; len(rest) > 0; {
+			var line []byte
+			line, rest, _ = bytes.Cut(rest[blankPrefix(rest):], []byte{newline})
+			if line = trim(line); len(line) > 0 && !yield(line) {
+				return
+			}
+		}
+	}
+}
+
+// skipTo passes over the lines up to one that is in the sample.
+func (l *lines) skipTo(number int64) {
+	for l.number < number {
+		_, _ = l.next() // a long line is a title too
+	}
 }
 
 // next returns a line without its newline. One that is too long is a *input.Refusal.

@@ -18,11 +18,12 @@ type numbered struct {
 	cellReader
 	opening *opening
 	// lettered says that each line begins with a letter for its kind, as in DIMACS.
-	lettered       bool
-	promised, seen int64
+	lettered bool
+	edges    promise
 }
 
 func (o *opening) openMatrixMarket() (parser, error) {
+	o.lines.skipBlank()
 	line, err := o.lines.next()
 	for err == nil && len(trim(line)) == 0 {
 		line, err = o.lines.next()
@@ -31,8 +32,11 @@ func (o *opening) openMatrixMarket() (parser, error) {
 	switch {
 	case len(banner) < 4 || !matrixMarketBanner.Match(line):
 		return nil, errors.New("the file does not begin with a Matrix Market banner, such as %%MatrixMarket matrix coordinate real symmetric")
+	case banner[2] == "array" && banner[3] != "complex" && banner[len(banner)-1] == "general":
+		o.comments, o.settings.Format = "%#", "matrix-market"
+		return o.openSizedMatrix(spaces, true)
 	case banner[2] != "coordinate":
-		return nil, fmt.Errorf("the matrix has the form %s; only the coordinate form lists edges", input.Quote(banner[2]))
+		return nil, fmt.Errorf("the matrix has the form %s; only the coordinate form and real general arrays are read", input.Quote(strings.Join(banner[2:], " ")))
 	case banner[3] == "complex" && o.settings.WeightField == "":
 		return nil, errors.New("the matrix is complex; give --weight-field 3 for the real parts, or 4 for the imaginary")
 	}
@@ -45,7 +49,7 @@ func (o *opening) openMatrixMarket() (parser, error) {
 	if _, err := fmt.Sscanf(sizeLine+"\n", "%d %d %d\n", &size[0], &size[1], &size[2]); err != nil {
 		return nil, fmt.Errorf("line %d should give the numbers of rows, columns and entries, but has %s", n.began, input.Quote(sizeLine))
 	}
-	n.promised = size[2]
+	n.edges = promise{declared: size[2], noun: "edge"}
 	width := map[string]int{"pattern": 2, "complex": 4}[banner[3]]
 	if width == 0 {
 		width = 3
@@ -54,15 +58,15 @@ func (o *opening) openMatrixMarket() (parser, error) {
 		return nil, err
 	}
 	if size[0] != size[1] {
-		o.note("the matrix is %d by %d: its rows and columns are different things, which needs --bipartite", size[0], size[1])
+		o.layout.bipartite = true
 	}
 	return n, nil
 }
 
 // dimacsEdges finds the problem line, which only comments may precede, and returns its count of edges.
 func (o *opening) dimacsEdges() (edges int64, ok bool) {
-	for line := range bytes.SplitSeq(o.sample, []byte{o.lines.newline}) {
-		if line = trim(line); len(line) == 0 || line[0] == 'c' || isComment(line, o.comments) {
+	for line := range filledLines(o.sample, o.lines.newline) {
+		if line[0] == 'c' || isComment(line, o.comments) {
 			continue
 		}
 		if match := dimacsProblem.FindSubmatch(line); match != nil {
@@ -77,7 +81,8 @@ func (o *opening) dimacsEdges() (edges int64, ok bool) {
 func (o *opening) openDIMACS() (parser, error) {
 	o.comments += "c"
 	n := &numbered{opening: o, rows: rows{lines: o.lines, delimiter: spaces, comments: o.comments}, lettered: true}
-	n.promised, _ = o.dimacsEdges()
+	n.edges.noun = "edge"
+	n.edges.declared, _ = o.dimacsEdges()
 	edges := slices.DeleteFunc(o.survey(spaces, sampleSize).rows, func(r row) bool { return r.cell(0) != "e" && r.cell(0) != "a" })
 	width, _ := usualWidth(edges)
 	if width = max(width-1, 2); len(edges) == 0 {
@@ -115,7 +120,7 @@ func (n *numbered) start(form string, width int) error {
 func (n *numbered) next(e *input.Edge) error {
 	for {
 		if err := n.rows.next(); errors.Is(err, io.EOF) {
-			return n.finish()
+			return n.opening.check(n.edges)
 		} else if err != nil {
 			return err
 		}
@@ -130,19 +135,7 @@ func (n *numbered) next(e *input.Edge) error {
 				return input.Refuse(input.Malformed, "a DIMACS line begins with c, p, n, e or a, not %s", input.Quote(cells[0]))
 			}
 		}
-		n.seen++
+		n.edges.seen++
 		return n.read(cells, e)
 	}
-}
-
-func (n *numbered) finish() error {
-	if n.promised == absent || n.promised == n.seen {
-		return io.EOF
-	}
-	problem := fmt.Sprintf("the file declares %s and has %d", plural(n.promised, "edge"), n.seen)
-	if n.opening.settings.Strict {
-		return errors.New(problem)
-	}
-	n.opening.note("%s", problem)
-	return io.EOF
 }

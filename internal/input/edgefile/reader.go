@@ -1,5 +1,5 @@
-// Package edgefile streams the edges of a file as people have it: a table, JSON,
-// Matrix Market or DIMACS, compressed or not, in any common encoding.
+// Package edgefile streams the edges of a file as people have it: a table, a matrix,
+// JSON or one of the graph formats, compressed or not, in any common encoding.
 //
 // It judges the form from the file's beginning, says what it decided, and stops
 // to ask for a setting where two readings are believable.
@@ -32,8 +32,20 @@ type Options struct {
 	Rewindable bool
 	// Removal says whether rows may remove edges.
 	Removal config.Removal
+	// Matches is set if the edges are to be matched as the next fields say. Those that
+	// never can be are then counted, and so are the capacities that name no vertex.
+	Matches, HasGoal bool
+	Capacities       []input.Capacity
+	// Bipartite is set if --bipartite is given, and Sends if that is up to a service.
+	Bipartite, Sends bool
 
 	runSize int // for tests
+}
+
+// For returns the options for edges that are to be matched under some settings.
+func (o Options) For(settings config.Matching, capacities []input.Capacity) Options {
+	o.Removal, o.Bipartite, o.Matches, o.HasGoal, o.Capacities = settings.Removal, settings.Bipartite, true, settings.HasGoal(), capacities
+	return o
 }
 
 // Reader reads the edges of one file. It is not safe for concurrent use.
@@ -41,7 +53,8 @@ type Reader struct {
 	ctx      context.Context
 	name     string
 	settings config.File
-	removal  config.Removal
+	options  Options
+	layout   layout
 	source   *source
 	feed     *feed
 	parser   parser
@@ -57,6 +70,7 @@ type Reader struct {
 	// total counts the edges of a whole pass, once there has been one.
 	total   int64
 	skipped tally
+	signs   signs
 }
 
 // Open opens a file, or standard input for "-", and finds out its form. With
@@ -75,7 +89,7 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 	if options.Progress == nil {
 		options.Progress = noProgress{}
 	}
-	r := &Reader{ctx: ctx, name: path, settings: settings, removal: options.Removal, source: source, pass: 1, bar: options.Progress}
+	r := &Reader{ctx: ctx, name: path, settings: settings, options: options, signs: newSigns(options.Capacities), source: source, pass: 1, bar: options.Progress}
 	if r.notes = r.bar.Above(options.Notes); path == "-" {
 		r.name = "standard input"
 	}
@@ -97,11 +111,23 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 func (r *Reader) start() (err error) {
 	r.feed = newFeed(r.ctx, r.source.fromStart(), r.settings.Encoding)
 	r.bar.Restart("", r.source.size)
-	if r.parser, err = newParser(r.feed, r.source.pipe != nil, r.settings, r.removal, r.note); err != nil {
+	o := newOpening(r.feed, r.settings, r.note)
+	o.path, o.options = filepath.Base(r.name), r.options
+	if r.parser, err = o.newParser(r.source.pipe != nil); err != nil {
 		return fmt.Errorf("%s: %w", r.name, err)
+	}
+	switch r.layout = o.layout; {
+	case !r.layout.bipartite || r.options.Bipartite:
+	case r.options.Sends:
+		r.note("warning: u and v are different kinds of thing in this file, so the service needs --bipartite")
+	default:
+		r.note("u and v are different kinds of thing in this file, so it is matched as under --bipartite")
 	}
 	return nil
 }
+
+// Bipartite reports whether the file must be matched so: by its own account, or by the options.
+func (r *Reader) Bipartite() bool { return r.layout.bipartite || r.options.Bipartite }
 
 func (r *Reader) note(format string, args ...any) {
 	if r.pass == 1 {
@@ -147,7 +173,9 @@ func (r *Reader) Next(e *input.Edge) error {
 		return r.end
 	}
 	if r.end = r.nextGood(e); r.end == nil {
-		r.edges++
+		if r.edges++; r.pass == 1 && r.options.Matches {
+			r.signs.add(e, r.Bipartite(), r.options.HasGoal)
+		}
 	} else if errors.Is(r.end, io.EOF) {
 		r.end = r.finish()
 	}
@@ -159,6 +187,9 @@ func (r *Reader) nextGood(e *input.Edge) error {
 		err := r.parser.next(e)
 		if err == io.EOF { //nolint:errorlint // parsers return it as it is
 			return err
+		}
+		if err == errNothing { //nolint:errorlint // likewise
+			continue
 		}
 		if r.rows++; r.rows%rowsPerTick == 0 {
 			if err := r.tick(); err != nil {
@@ -185,6 +216,9 @@ func (r *Reader) skip(err error) error {
 		return r.ctx.Err()
 	case !isRefusal || refusal.Reason == input.AmbiguousTime: // skipping would drop twelve days of each month
 		return fmt.Errorf("%s: %w", r.Place(), err)
+	}
+	if r.pass == 1 && misfit(refusal) {
+		r.skipped.unread++
 	}
 	return r.Reject(refusal)
 }
@@ -225,6 +259,9 @@ func (r *Reader) finish() error {
 	}
 	if r.pass == 1 && r.skipped.bad+r.skipped.deletes >= rows {
 		return r.noEdges() // the caller rejected every one
+	}
+	if err := r.judge(rows); err != nil {
+		return fmt.Errorf("%s: %w", r.name, err)
 	}
 	return io.EOF
 }

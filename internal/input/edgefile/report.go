@@ -17,8 +17,10 @@ const (
 // tally counts the rows that were skipped.
 type tally struct {
 	bad, deletes int64
-	first        string // the first bad row's place and fault
-	reasons      []reasonTally
+	// unread counts the bad rows that another layout might have read.
+	unread  int64
+	first   string // the first bad row's place and fault
+	reasons []reasonTally
 	// last is the latest fault, and repeats how often in a row it has come.
 	last    string
 	repeats int

@@ -67,6 +67,7 @@ func (r *rows) next() error {
 		if len(r.cells) > 0 {
 			return nil
 		}
+		r.lines.skipBlank()
 	}
 }
 

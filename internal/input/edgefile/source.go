@@ -25,13 +25,17 @@ func openSource(path string, stdin io.Reader) (*source, error) {
 		}
 		return &source{pipe: stdin, release: func() error { return nil }}, nil
 	}
+	return openFile(path)
+}
+
+func openFile(path string) (*source, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	info, err := file.Stat()
 	if err == nil && info.IsDir() {
-		err = fmt.Errorf("%s is a folder; give a file of edges", path)
+		err = fmt.Errorf("%s is a folder; give a file", path)
 	}
 	if err != nil {
 		return nil, errors.Join(err, file.Close())

@@ -13,6 +13,15 @@ import (
 type row struct {
 	line  int64
 	cells []string
+	// written counts the cells with the empty ones at the end.
+	written int
+}
+
+func (r row) bytes() (cells [][]byte) {
+	for _, cell := range r.cells {
+		cells = append(cells, []byte(cell))
+	}
+	return cells
 }
 
 func (r row) cell(column int) string {
@@ -39,12 +48,13 @@ func (o *opening) survey(delimiter byte, most int) survey {
 	r := rows{lines: o.lines.over(o.sample), delimiter: delimiter, comments: o.comments}
 	r.onComment = func(text []byte) {
 		if len(s.rows) == 0 && comment.split(text) == wellFormed {
-			s.comments = append(s.comments, copyRow(r.began, comment.cells))
+			comment.began = r.began
+			s.comments = append(s.comments, copyRow(&comment))
 		}
 	}
 	for len(s.rows) < most {
 		if err := r.next(); err == nil {
-			s.rows = append(s.rows, copyRow(r.began, r.cells))
+			s.rows = append(s.rows, copyRow(&r))
 		} else if errors.Is(err, io.EOF) {
 			break
 		}
@@ -52,9 +62,9 @@ func (o *opening) survey(delimiter byte, most int) survey {
 	return s
 }
 
-func copyRow(line int64, cells [][]byte) row {
-	r := row{line: line}
-	for _, cell := range cells {
+func copyRow(from *rows) row {
+	r := row{line: from.began, written: from.written}
+	for _, cell := range from.cells {
 		r.cells = append(r.cells, string(cell))
 	}
 	return r
@@ -125,6 +135,10 @@ func (o *opening) findDelimiter() byte {
 	for _, delimiter := range []byte{'\t', ';', '|', ',', spaces} {
 		s := o.survey(delimiter, enoughRows)
 		if _, ok := o.knownHeader(s); ok {
+			return delimiter
+		}
+		// The empty cells of a matrix make its rows uneven.
+		if g, ok := o.findGrid(s); ok && g.cornered && g.header.cells[0] == "" {
 			return delimiter
 		}
 		_, share := usualWidth(s.rows)

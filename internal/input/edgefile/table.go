@@ -2,6 +2,7 @@ package edgefile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,9 +24,10 @@ type table struct {
 	codePage codePage
 	// headerText is kept to catch the header of a file that was joined on.
 	headerText []byte
-	// Comments that would be good rows are counted: a name may begin with #.
-	comment                 rows
-	rowLikeComments, atLine int64
+	hidden     hiddenRows
+	// edges is what a line of counts declares, or what the first row would if it were one.
+	edges     promise
+	mayBeSize bool
 }
 
 var (
@@ -59,39 +61,100 @@ func (o *opening) openTable() (parser, error) {
 	if o.lines.feed.encoding == "" && bytes.IndexByte(o.sample, 0) >= 0 && looksBinary(o.sample) {
 		return nil, errors.New("the file is not text, or not in a known encoding; if it is text, give its --encoding")
 	}
-	t := &table{opening: o, codePage: o.findCodePage()}
+	t := &table{opening: o, codePage: o.findCodePage(), edges: promise{declared: absent, noun: "edge"}}
 	s := o.survey(o.delimiter(), mostSampleRows)
 	if len(s.rows) == 0 {
 		return t.start(s.delimiter, 0), nil // the bad rows will speak for themselves
 	}
+	g, isGrid := o.findGrid(s)
+	isGrid = isGrid && o.settings.Format == auto && !o.namesColumns()
+	if isGrid && o.evidentlyMatrix(&g) {
+		return o.openGrid(g, t.codePage)
+	}
+	sizeLine := t.takeSizeLine(&s)
 	header, hasHeader := o.findHeader(s)
 	if !hasHeader {
 		header = row{}
 	}
-	columns, err := o.chooseColumns(s, header)
-	if err != nil {
+	if err := t.chooseCells(s, header); err != nil {
+		if isGrid && (g.width > 2 || g.cornered) {
+			err = fmt.Errorf("%w; if the file is a matrix of weights, give --file-format matrix", err)
+		}
 		return nil, t.codePage.advise(err)
 	}
-	if t.cellReader, err = o.newCellReader(columns, s.delimiter); err != nil {
-		return nil, err
+	t.noteLayout(s, header)
+	if isGrid && o.layout.guessed && sizeLine == 0 && g.perhapsMatrix() {
+		o.note("the file is taken for a list of edges; if it is a matrix of weights, give --file-format matrix")
 	}
-	form := "separated by " + delimiterNames[s.delimiter]
-	if delimiterNames[s.delimiter] == "" {
-		form += input.Quote(string(s.delimiter))
+	o.layout.bipartite = konectSides.Match(o.sample)
+	o.lines.skipTo(sizeLine)
+	return t.start(s.delimiter, header.line), nil
+}
+
+func (t *table) chooseCells(s survey, header row) error {
+	columns, err := t.chooseColumns(s, header)
+	if err == nil {
+		t.cellReader, err = t.newCellReader(columns, s.delimiter)
 	}
-	if hasHeader {
+	if err != nil || !columns.guessed || t.settings.Format != auto {
+		return err
+	}
+	t.layout.guessed = true
+	return t.trySample()
+}
+
+// takeSizeLine takes from the survey a first line that counts the vertices and the edges, and returns its number.
+func (t *table) takeSizeLine(s *survey) int64 {
+	if t.settings.Header != auto || t.settings.Format == "contacts" || s.delimiter != spaces && s.delimiter != '\t' {
+		return 0
+	}
+	c, ok := t.counted()
+	if !ok || len(c.rows) == 0 {
+		return 0
+	}
+	last := c.counts[len(c.counts)-1]
+	switch width, _ := usualWidth(c.rows); {
+	case c.isEdgeList():
+		t.edges.declared = last
+		t.note("line %d is taken for the numbers of vertices and edges; if it is an edge, give --header no", c.first.line)
+	case len(c.counts) == 1 && width > 1 && width <= 4:
+		t.note("line %d is taken for a count; if the file lists entries of a matrix, whose rows and columns are different things, give --bipartite", c.first.line)
+	default:
+		if t.mayBeSize = !c.whole && len(c.counts) == width && width <= 3; t.mayBeSize {
+			t.edges.declared = last
+		}
+		return 0
+	}
+	s.rows = slices.DeleteFunc(s.rows, func(r row) bool { return r.line <= c.first.line })
+	return c.first.line
+}
+
+func separatedBy(delimiter byte) string {
+	return "separated by " + cmp.Or(delimiterNames[delimiter], input.Quote(string(delimiter)))
+}
+
+func (t *table) noteLayout(s survey, header row) {
+	form := separatedBy(s.delimiter)
+	if t.columns.contacts {
+		form = "a contact list " + form
+	}
+	if header.cells != nil {
 		form += fmt.Sprintf(", header on line %d", header.line)
 	} else {
 		form += ", no header (give --header yes if there is one)"
 	}
-	o.noteForm(form, t.describe())
+	mapping := t.describe()
+	if t.columns.contacts && t.settings.Format == auto {
+		mapping += "; if column 1 is no time, give --file-format table"
+	}
+	t.noteForm(form, mapping)
 	if s.rows[0].line < header.line {
-		o.note("the text above line %d is treated as a title", header.line)
+		t.note("the text above line %d is treated as a title", header.line)
 	}
-	if konectSides.Match(o.sample) {
-		o.note("the file declares itself bipartite: its two columns number different things, which needs --bipartite")
+	if header.cells == nil && t.settings.Header == auto && mayBeHeader(s.rows) {
+		t.note("warning: line %d, %s, is read as an edge, but its names are in no other row; give --header yes if it is a header, or else --header no",
+			s.rows[0].line, input.QuoteAll(s.rows[0].cells))
 	}
-	return t.start(s.delimiter, header.line), nil
 }
 
 // looksBinary reports whether over a twentieth of the bytes are control characters that text lacks.
@@ -116,45 +179,49 @@ func (o *opening) chooseColumns(s survey, header row) (*columns, error) {
 	case err != nil:
 		return nil, err
 	case header.cells == nil:
-		return c, c.byContent()
+		return c, c.byContent(o.settings.Format)
 	}
-	return c, c.byNames()
+	return c, c.byNames(o.settings.Format)
 }
 
 // start passes over the title and the header.
 func (t *table) start(delimiter byte, headerLine int64) *table {
 	t.rows = rows{lines: t.opening.lines, delimiter: delimiter, comments: t.opening.comments}
-	t.comment = rows{delimiter: delimiter}
-	l := t.rows.lines
-	for l.number < headerLine-1 {
-		_, _ = l.next() // it is in the sample
-	}
+	t.rows.lines.skipTo(headerLine - 1)
 	if headerLine > 0 {
 		t.rows.comments = ""
 		_ = t.rows.next() // the survey has read it
 		t.rows.comments, t.headerText = t.opening.comments, bytes.Clone(trim(t.text))
 	}
-	t.onComment = t.weighComment
+	t.hidden.watch(&t.rows, t.shapedLikeRow)
 	return t
 }
 
-func (t *table) weighComment(text []byte) {
-	if t.columns == nil || len(text) == 0 || isSpace(text[0]) || t.comment.split(text) != wellFormed || len(t.comment.cells) != t.columns.width {
-		return
+func (t *table) shapedLikeRow(cells [][]byte) bool {
+	if t.columns == nil || len(cells) != t.columns.width {
+		return false
 	}
-	if weight := t.columns.of[roleWeight]; weight == absent || isNumber(string(t.comment.cells[weight])) {
-		if t.rowLikeComments++; t.atLine == 0 {
-			t.atLine = t.began
-		}
+	weight := t.columns.of[roleWeight]
+	return weight == absent || isNumber(string(cells[weight]))
+}
+
+func (t *table) finish() error {
+	t.hidden.report(t.note)
+	if !t.mayBeSize {
+		return t.check(t.edges)
 	}
+	if t.edges.seen == t.edges.declared+1 {
+		return errors.New("the first row was read as an edge, but ends in the number of rows below it; give --header yes if it is a line of counts, or else --header no")
+	}
+	return io.EOF
 }
 
 func (t *table) next(e *input.Edge) error {
-	if err := t.rows.next(); err != nil {
-		if errors.Is(err, io.EOF) && t.rowLikeComments > 0 {
-			t.note("skipped %s shaped like a row, the first on line %d; --comments none reads such lines", plural(t.rowLikeComments, "comment"), t.atLine)
-			t.rowLikeComments = 0
-		}
+	err := t.rows.next()
+	if err == io.EOF { //nolint:errorlint // lines returns it as it is
+		return t.finish()
+	}
+	if t.edges.seen++; err != nil {
 		return err
 	}
 	if t.columns == nil {
@@ -163,8 +230,7 @@ func (t *table) next(e *input.Edge) error {
 	if t.headerText != nil && bytes.Equal(trim(t.text), t.headerText) {
 		return input.Refuse(input.Malformed, "the row repeats the header")
 	}
-	err := t.read(t.cells, e)
-	if err == nil {
+	if err = t.read(t.cells, e); err == nil {
 		return nil
 	}
 	converted, err := t.codePage.convert(t.text, t.began, err)

@@ -92,7 +92,7 @@ func TestDecimalMarks(t *testing.T) {
 		{"quoted", "", "a,b,\"1,5\"\nc,d,2\n", two, ""},
 		{"thousands", "", "a,b,\"1,234.5\"\nc,d,\"2,000\"\ne,f,1'000\n", "a-b:1234.5 c-d:2000 e-f:1000", ""},
 		{"a point beside commas", "", "a,b,1.234\n", "a-b:1.234", ""},
-		{"negatives", "", "a,b,(5)\nc,d,−2\ne,f,3-\n", "a-b:-5 c-d:-2 e-f:-3", ""},
+		{"negatives", "file-format=table", "a,b,(5)\nc,d,−2\ne,f,3-\n", "a-b:-5 c-d:-2 e-f:-3", ""},
 		{"declared", "decimal=comma", "a;b;1,234\n", "a-b:1.234", ""},
 		{"the other mark", "", "a;b;1,5\nc;d;2,0\ne;f;2.5\n", two, `line 3: skipped: the weight "2.5" does not have the decimal mark`},
 

@@ -16,7 +16,7 @@ func (r *cellReader) chooseTimes(format string, sample []string) (err error) {
 		r.times, err = times.New(format)
 		return err
 	}
-	if nearlyAll(sample, isSpreadsheetDay) {
+	if nearlyAll(sample, isSpreadsheetDay) && !r.columns.contacts {
 		return fmt.Errorf("the time %s could be a spreadsheet's date or a count of seconds; give --time-format excel, s or ms", input.Quote(sample[0]))
 	}
 	var texts [][]byte

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
@@ -112,8 +111,6 @@ func findDecimalMark(cells []string) byte {
 	return unknownMark
 }
 
-var attributeWeight = regexp.MustCompile(`['"]weight['"]: *([^,}]*)`)
-
 func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 	// Most weights are plain, and their reading does not depend on what is still unknown.
 	if r.mark == '.' || indexOrEnd(text, '.') == len(text) {
@@ -121,12 +118,11 @@ func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 			return nil
 		}
 	}
-	if len(text) > 0 && text[0] == '{' && text[len(text)-1] == '}' {
-		match := attributeWeight.FindSubmatch(text)
-		if match == nil {
-			return nil // as in NetworkX, the weight is 1
+	if isAttributes(text) {
+		var err error
+		if text, err = r.columns.weightAmong(text); text == nil {
+			return err
 		}
-		text = match[1]
 	}
 	if err := r.learnMark(text); err != nil {
 		return err

@@ -4,11 +4,13 @@ package capacity
 import (
 	"cmp"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 // Side is a name space. Without bipartite, every vertex is on side U.
@@ -26,18 +28,37 @@ type Table struct {
 	named [2]map[string]int
 }
 
-// Load builds the table, reading the capacities file if there is one.
-func Load(settings config.Matching) (*Table, error) {
+// New builds the table from the settings, and from the rows of the file that they name.
+func New(settings config.Matching, rows []input.Capacity) (*Table, error) {
+	if settings.CapacitiesFile != "" && rows == nil {
+		return nil, errors.New("the capacities file has not been read")
+	}
 	t := &Table{
 		usual: [2]int{cmp.Or(settings.CapacityU, settings.Capacity, 1), cmp.Or(settings.CapacityV, settings.Capacity, 1)},
 		named: [2]map[string]int{{}, {}},
 	}
-	if settings.CapacitiesFile != "" {
-		if err := t.readFile(settings.CapacitiesFile, settings.Bipartite); err != nil {
-			return nil, &config.Error{Flag: "capacities", Problem: err.Error()}
+	for _, row := range rows {
+		if err := t.add(row, settings.Bipartite); err != nil {
+			return nil, &config.Error{Flag: "capacities", Problem: fmt.Sprintf("%s: line %d: %v", settings.CapacitiesFile, row.Line, err)}
 		}
 	}
 	return t, nil
+}
+
+func (t *Table) add(row input.Capacity, bipartite bool) error {
+	if row.Side != "" && !bipartite {
+		return errors.New("the row names a side, and there are sides only with --bipartite")
+	}
+	for side, name := range []string{U: "u", V: "v"} {
+		if row.Side != "" && row.Side != name || Side(side) == V && !bipartite {
+			continue
+		}
+		if earlier, found := t.named[side][row.Vertex]; found && earlier != row.Edges {
+			return fmt.Errorf("%s has the capacity %d here and %d above; keep one", input.Quote(row.Vertex), row.Edges, earlier)
+		}
+		t.named[side][row.Vertex] = row.Edges
+	}
+	return nil
 }
 
 // Of returns the capacity of a vertex.

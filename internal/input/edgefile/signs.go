@@ -1,0 +1,110 @@
+package edgefile
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/slidematch/slidematch/internal/input"
+)
+
+// signs counts what may show that a file was misread, or is matched under the wrong flags.
+type signs struct {
+	edges, loops, worthless, positive int64
+	// unmet has the vertices of the capacities file that no edge has named yet.
+	unmet map[string]bool
+}
+
+// many is more than a fifth, and allows two more, so that a short file may have a slip.
+func many(n, of int64) bool { return 5*(n-2) > of }
+
+func newSigns(capacities []input.Capacity) signs {
+	s := signs{unmet: map[string]bool{}}
+	for _, c := range capacities {
+		s.unmet[c.Vertex] = true
+	}
+	return s
+}
+
+func (s *signs) add(e *input.Edge, bipartite, hasGoal bool) {
+	if e.Op != input.Add {
+		return
+	}
+	switch s.edges++; e.Unmatchable(bipartite, hasGoal) {
+	case input.SelfLoop:
+		s.loops++
+	case input.NotPositive:
+		s.worthless++
+	}
+	if e.W > 0 {
+		s.positive++
+	}
+	if len(s.unmet) > 0 {
+		delete(s.unmet, string(e.U))
+		delete(s.unmet, string(e.V))
+		for _, name := range e.More {
+			delete(s.unmet, string(name))
+		}
+	}
+}
+
+const confirm = "if the layout is right, confirm it with --file-format"
+
+func wrongGuess(unread, rows int64, first string) error {
+	return fmt.Errorf("the layout was guessed, and %d of %d rows do not fit it, such as %s; name the columns with --u-field and --v-field, or give --file-format", unread, rows, first)
+}
+
+// judge stops a file whose edges do not bear out a guessed layout, and otherwise warns.
+func (r *Reader) judge(rows int64) error {
+	s, guessed := &r.signs, r.layout.guessed
+	if guessed && many(r.skipped.unread, rows) {
+		return wrongGuess(r.skipped.unread, rows, r.skipped.first)
+	}
+	if !r.options.Matches {
+		return nil
+	}
+	if s.loops > 0 {
+		text := fmt.Sprintf("self-loops, which are never matched: %d of %s; %s", s.loops, plural(s.edges, "edge"), input.SelfLoop.Advice())
+		if guessed && many(s.loops, s.edges) {
+			return errors.New(text + "; " + confirm)
+		}
+		r.note("warning: %s", text)
+	}
+	switch {
+	case s.worthless == 0:
+	case s.positive > 0:
+		r.note("warning: weights of 0 or less, which are never matched: %d of %s; %s", s.worthless, plural(s.edges, "edge"), input.NotPositive.Advice())
+	case guessed:
+		return fmt.Errorf("no weight is positive, so nothing can be matched; %s; %s", input.NotPositive.Advice(), confirm)
+	default:
+		r.note("warning: no weight is positive, so nothing can be matched; %s", input.NotPositive.Advice())
+	}
+	if len(s.unmet) > 0 {
+		r.note("warning: in --capacities, but in no edge: %s (%d in all); names are compared byte for byte", input.QuoteAll(slices.Sorted(maps.Keys(s.unmet))), len(s.unmet))
+	}
+	return nil
+}
+
+// trySample stops a wrong guess before any edge has been used.
+func (r *cellReader) trySample() error {
+	probe := *r
+	var unread int64
+	var first string
+	for _, sampled := range r.columns.sample {
+		if refusal, ok := errors.AsType[*input.Refusal](probe.read(sampled.bytes(), new(input.Edge))); ok && misfit(refusal) {
+			if unread++; unread == 1 {
+				first = fmt.Sprintf("line %d: %s", sampled.line, refusal.Detail)
+			}
+		}
+	}
+	if rows := int64(len(r.columns.sample)); many(unread, rows) {
+		return wrongGuess(unread, rows, first)
+	}
+	return nil
+}
+
+// misfit leaves out the refusals that no other layout would mend.
+func misfit(refusal *input.Refusal) bool {
+	return slices.Contains([]input.Reason{input.Malformed, input.MissingField, input.BadWeight, input.BadTime}, refusal.Reason)
+}
