@@ -18,10 +18,12 @@ type Kafka struct {
 	TLSKeyFile    string `env:"TLS_KEY_FILE" help:"PEM file of the client certificate's private key, unencrypted"`
 	TLSServerName string `env:"TLS_SERVER_NAME" help:"name to expect in the brokers' certificates, if it is not their host name"`
 
-	SASLMechanism    string `env:"SASL_MECHANISM" allowed:"one of plain, scram-sha-256, scram-sha-512" help:"SASL mechanism to log in with"`
+	SASLMechanism    string `env:"SASL_MECHANISM" allowed:"one of plain, scram-sha-256, scram-sha-512, oauthbearer" help:"SASL mechanism to log in with"`
 	SASLUsername     string `env:"SASL_USERNAME" help:"user to log in as"`
 	SASLPassword     Secret `env:"SASL_PASSWORD" secret:"true" help:"password; other users of the machine can see flags, so prefer the variable or the file"`
 	SASLPasswordFile string `env:"SASL_PASSWORD_FILE" help:"file that holds the password, read again for each connection"`
+
+	OAuth
 }
 
 // The values of [Kafka.SASLMechanism], which may be in any letter case.
@@ -29,6 +31,7 @@ const (
 	SASLPlain       = "plain"
 	SASLScramSHA256 = "scram-sha-256"
 	SASLScramSHA512 = "scram-sha-512"
+	SASLOAuthBearer = "oauthbearer"
 )
 
 // UsesTLS reports whether any setting asks for TLS.
@@ -68,9 +71,18 @@ func addressProblem(address string) string {
 }
 
 func (k *Kafka) checkSASL() error {
-	const mechanisms = "one of plain, scram-sha-256, scram-sha-512"
+	const mechanisms = "one of plain, scram-sha-256, scram-sha-512, oauthbearer"
 	hasPassword := k.SASLPassword != "" || k.SASLPasswordFile != ""
-	switch strings.ToLower(k.SASLMechanism) {
+	mechanism := strings.ToLower(k.SASLMechanism)
+	if k.OAuth != (OAuth{}) && mechanism != SASLOAuthBearer {
+		return &Error{Flag: "sasl-mechanism", Problem: "the --oauth flags need it to be oauthbearer"}
+	}
+	switch mechanism {
+	case SASLOAuthBearer:
+		if k.SASLUsername != "" || hasPassword {
+			return &Error{Flag: "sasl-mechanism", Problem: "oauthbearer takes no user or password; give --oauth-client-id and --oauth-client-secret-file"}
+		}
+		return k.checkOAuth()
 	case SASLPlain, SASLScramSHA256, SASLScramSHA512:
 	case "":
 		if k.SASLUsername != "" || hasPassword {

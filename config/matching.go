@@ -16,7 +16,7 @@ import (
 type Matching struct {
 	Window    string `env:"WINDOW" envDefault:"10000" section:"Window" help:"window size: a number of edges, a duration of event time such as 15m or 7d, or all"`
 	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
-	MaxHops   int    `env:"MAX_HOPS" envDefault:"10000000" min:"1" help:"maximum number of hops in a time window, and so of the snapshots that one edge can cause"`
+	MaxHops   int64  `env:"MAX_HOPS" envDefault:"10000000" min:"1" help:"maximum number of hops in a time window, and so of the snapshots that one edge can cause"`
 	Algorithm string `env:"ALGORITHM" envDefault:"auto" section:"Matching" help:"matching algorithm; 'slidematch algorithms' lists them"`
 	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
 
@@ -191,7 +191,7 @@ func (m *Matching) parseTimes(x *Extent) error {
 			return notAllowed("hop", m.Hop, "a duration in whole milliseconds from 1ms to the window, which is "+m.Window)
 		}
 	}
-	if hops, most := x.Length/x.Hop, int64(cmp.Or(m.MaxHops, defaultMaxHops)); hops > most {
+	if hops, most := x.Length/x.Hop, cmp.Or(m.MaxHops, defaultMaxHops); hops > most {
 		return &Error{Flag: "hop", Problem: fmt.Sprintf(
 			"a window of %s has %d such hops, and one edge would show in as many snapshots; give a longer hop, or raise --max-hops, which is %d", m.Window, hops, most)}
 	}

@@ -48,7 +48,7 @@ type Limits struct {
 
 // Registry says how to reach a Confluent schema registry.
 type Registry struct {
-	SchemaRegistry             []string `env:"SCHEMA_REGISTRY" section:"Schema registry" help:"comma-separated URLs of the schema registry, needed for Avro"`
+	SchemaRegistry             []string `env:"SCHEMA_REGISTRY" section:"Schema registry" help:"comma-separated URLs of the schema registry, needed for Avro and Protobuf"`
 	SchemaRegistryUser         string   `env:"SCHEMA_REGISTRY_USER" help:"user name or API key at the schema registry"`
 	SchemaRegistryPassword     Secret   `env:"SCHEMA_REGISTRY_PASSWORD" secret:"true" help:"password at the schema registry; prefer the file or the variable"`
 	SchemaRegistryPasswordFile string   `env:"SCHEMA_REGISTRY_PASSWORD_FILE" help:"file that holds the schema registry's password"`
@@ -79,9 +79,16 @@ func (r *Registry) Check() error {
 // Records says how to read the records of a topic.
 type Records struct {
 	Mapping
+	KeyFormat string `env:"KEY_FORMAT" oneof:"string json connect avro protobuf integer" section:"Window ids" help:"how the keys are serialised; by default a key's bytes are the window id"`
 	Limits
 	Registry
 }
+
+// The values of [Records.KeyFormat] that give each window id one spelling.
+const (
+	KeyString  = "string"
+	KeyInteger = "integer"
+)
 
 // Check checks each group.
 func (r *Records) Check() error {

@@ -62,7 +62,10 @@ func (s *Service) checkFixedWindowID() error {
 
 // Repartitions reports whether the input's keys are not its window ids, so that
 // the service must key the records itself.
-func (s *Service) Repartitions() bool { return s.WindowIDField != "" || s.FixedWindowID != "" }
+// That is so of serialised keys too: two spellings of one window id may lie on two partitions.
+func (s *Service) Repartitions() bool {
+	return s.WindowIDField != "" || s.FixedWindowID != "" || s.KeyFormat != "" && s.KeyFormat != KeyString && s.KeyFormat != KeyInteger
+}
 
 // Routing holds the settings for an input that is not keyed by window id.
 type Routing struct {
@@ -77,7 +80,7 @@ type Deployment struct {
 	Output
 	StateTopic       string `env:"STATE_TOPIC" help:"compacted topic for saved state; <group>-state by default"`
 	DeadLetterTopic  string `env:"DEAD_LETTER_TOPIC" help:"topic for rejected records; <group>-dead-letters by default"`
-	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with --window-id-field or --fixed-window-id, the topic for re-keyed edges; <group>-repartition by default"`
+	RepartitionTopic string `env:"REPARTITION_TOPIC" help:"with --window-id-field, --fixed-window-id or serialised keys, the topic for re-keyed edges; <group>-repartition by default"`
 }
 
 // StateTopicName returns the state topic, given or derived from the group.

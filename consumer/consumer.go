@@ -92,8 +92,11 @@ func newService(ctx context.Context, settings config.Service, log *slog.Logger, 
 	for _, warning := range s.plan.Warnings() {
 		log.Warn(warning)
 	}
-	changes := decode.Options{Removal: settings.Removal, RowKeys: settings.Repartitions(), Warn: func(text string) { log.Warn(text) }}
-	if s.decoders, err = decode.New(settings.Records, changes); err != nil {
+	reading := decode.Options{
+		Removal: settings.Removal, RowKeys: settings.WindowIDField+settings.FixedWindowID != "",
+		Warn: func(text string) { log.Warn(text) }, Mapped: func(fields string) { log.Info("reading edges: " + fields) },
+	}
+	if s.decoders, err = decode.New(settings.Records, reading); err != nil {
 		return nil, err
 	}
 	s.metrics = metrics.New(s.ready)

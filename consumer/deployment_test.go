@@ -132,7 +132,7 @@ func (d *deployment) undisturbed() map[string][]string {
 	windows, want := map[string]*window.Window{}, map[string][]string{}
 	for _, record := range d.sent {
 		var edge input.Edge
-		check(d.t, decoder.Decode(d.t.Context(), nil, record.Value, &edge))
+		check(d.t, decoder.Decode(d.t.Context(), nil, record.Value, nil, &edge))
 		id := decode.WindowID(record.Key)
 		if windows[id] == nil {
 			windows[id] = plan.New(id)

@@ -36,7 +36,7 @@ type forwarding struct {
 	at      *cursor
 	source  int32
 	decoder *decode.Decoder
-	// field holds the window id, unless it is fixed.
+	// field holds the window id, unless it is fixed or in the key.
 	field  string
 	fixed  []byte
 	to     topics.Topic
@@ -81,17 +81,14 @@ func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
 		f.at.open.forced = f.at.open.forced || !f.behind
 		return errAhead
 	}
-	if err := f.decoder.Decode(ctx, record.Key, record.Value, &f.edge); err != nil {
+	if err := f.decoder.Decode(ctx, record.Key, record.Value, record.Headers, &f.edge); err != nil {
 		return err
 	}
-	windowID := f.fixed
-	if len(windowID) == 0 {
-		windowID = f.edge.WindowID
+	windowID, err := f.windowID(ctx, record.Key)
+	if err != nil {
+		return err
 	}
-	everywhere := len(windowID) == 0 && f.edge.Op == input.Truncate
-	if len(windowID) == 0 && !everywhere {
-		return input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
-	}
+	everywhere := len(windowID) == 0
 	var oldID []byte
 	if prior := f.decoder.Prior(); prior != nil && len(f.fixed) == 0 {
 		oldID = prior.WindowID
@@ -115,6 +112,26 @@ func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
 		f.send(repartition.Wrap(record, f.to.Name, oldID), old, at)
 	}
 	return nil
+}
+
+// windowID returns none for a record that is meant for all.
+func (f *forwarding) windowID(ctx context.Context, key []byte) ([]byte, error) {
+	switch {
+	case len(f.fixed) > 0:
+		return f.fixed, nil
+	case len(f.edge.WindowID) > 0 || f.edge.Op == input.Truncate:
+		return f.edge.WindowID, nil
+	case f.field != "":
+		return nil, input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
+	}
+	id, err := f.decoder.WindowKey(ctx, key)
+	switch partitions := f.store.conn.layout.Input.Partitions; {
+	case err != nil || len(id) > 0:
+		return id, err
+	case partitions > 1:
+		return nil, refuseKeyless(partitions)
+	}
+	return defaultKey, nil
 }
 
 func (f *forwarding) send(wrapped *kgo.Record, partition int32, at merge.Timed) {

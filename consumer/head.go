@@ -8,6 +8,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -15,22 +16,30 @@ import (
 )
 
 // headOf describes the state that this instance makes. The stage raises the version.
-func headOf(group string, layout *topics.Layout, plan *window.Plan) statelog.Head {
+func headOf(settings *config.Service, layout *topics.Layout, plan *window.Plan) statelog.Head {
 	head := statelog.Head{
 		Version:    statelog.FirstVersion,
-		Group:      group,
+		Group:      settings.Group,
 		Input:      layout.Input.Name,
 		InputID:    layout.Input.ID.String(),
 		Partitions: layout.Keyed().Partitions,
 		Settings:   map[string]string{},
 	}
-	for _, setting := range plan.Shape() {
+	for _, setting := range shapeOf(settings, plan) {
 		head.Settings[setting.Name] = setting.Value
 	}
 	if layout.Repartitioned() {
 		head.RepartitionID = layout.Repartition.ID.String()
 	}
 	return head
+}
+
+// shapeOf adds to the plan's shape a format of keys that changes their window ids.
+func shapeOf(settings *config.Service, plan *window.Plan) []window.Setting {
+	if format := settings.KeyFormat; format != "" && format != config.KeyString {
+		return append(plan.Shape(), window.Setting{Name: "key-format", Value: format})
+	}
+	return plan.Shape()
 }
 
 // noID stands for the id of a topic on brokers that give none.
@@ -59,6 +68,8 @@ func checkHead(saved *statelog.Head, wanted statelog.Head) error {
 		problem = fmt.Sprintf("it was made from --input-topic %s; go back to that", saved.Input)
 	case !sameID(saved.InputID, wanted.InputID):
 		return topics.Recreated(wanted.Input)
+	case saved.Settings["key-format"] != wanted.Settings["key-format"]:
+		problem = fmt.Sprintf("it was made with --key-format %q; go back to that", saved.Settings["key-format"])
 	case saved.RepartitionID == "" && wanted.RepartitionID != "":
 		problem = "it was made without --window-id-field or --fixed-window-id; leave that out"
 	case saved.RepartitionID != "" && wanted.RepartitionID == "":

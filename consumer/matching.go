@@ -27,9 +27,11 @@ type matching struct {
 	at        *cursor
 	partition partition
 	decoder   *decode.Decoder
-	plan      *window.Plan
-	store     *stateStore
-	peers     *peers
+	// integerKeys is set if this stage must read the keys. A forwarder has read any others.
+	integerKeys bool
+	plan        *window.Plan
+	store       *stateStore
+	peers       *peers
 	// merging is nil unless the partition is one of the repartition topic.
 	merging             *merging
 	router              router
@@ -78,8 +80,14 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 		origin := repartition.OriginOf(record)
 		key, timestamp = origin.Key, origin.Timestamp
 	}
-	if err := m.decoder.Decode(ctx, key, record.Value, &m.edge); err != nil {
+	if err := m.decoder.Decode(ctx, key, record.Value, record.Headers, &m.edge); err != nil {
 		return err
+	}
+	if key = record.Key; m.integerKeys {
+		var err error
+		if key, err = m.decoder.WindowKey(ctx, key); err != nil {
+			return err
+		}
 	}
 	var refusal *input.Refusal
 	switch prior := m.decoder.Prior(); {
@@ -88,9 +96,9 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	case m.edge.Op == input.Truncate:
 		refusal = m.truncate(timestamp)
 	case prior != nil:
-		refusal = m.update(record.Key, prior, timestamp)
+		refusal = m.update(key, prior, timestamp)
 	default:
-		refusal = m.offer(record.Key, &m.edge, timestamp)
+		refusal = m.offer(key, &m.edge, timestamp)
 	}
 	if refusal != nil {
 		return refusal
@@ -120,7 +128,9 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	}
 	switch e.Op {
 	case input.Add:
-		m.at.open.edges++
+		if m.at.open.edges++; e.W <= 0 || bytes.Equal(e.U, e.V) {
+			m.countUnmatchable(w, e)
+		}
 	case input.Tick:
 		m.at.open.ticks++
 	}
@@ -130,6 +140,21 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	}
 	m.coasting.restart(w, m.at.now)
 	return nil
+}
+
+func (m *matching) countUnmatchable(w *liveWindow, e *input.Edge) {
+	flaw := m.plan.Unmatchable(e)
+	switch flaw {
+	case input.SelfLoop:
+		m.at.open.selfLoops++
+	case input.NotPositive:
+		m.at.open.notPositive++
+	default:
+		return
+	}
+	if m.warned.dueEvery(string(flaw), m.at.now, time.Hour) {
+		m.log.Warn("an edge can never be matched; "+flaw.Advice(), "reason", flaw, "window_id", w.ID)
+	}
 }
 
 // change is the one way to change a window.
@@ -155,9 +180,7 @@ func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
 func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if len(key) == 0 {
 		if m.partition.topic.Partitions > 1 {
-			return nil, input.Refuse(reasonNoWindowID,
-				"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field or --fixed-window-id, or use a topic of one partition",
-				m.partition.topic.Partitions)
+			return nil, refuseKeyless(m.partition.topic.Partitions)
 		}
 		key = defaultKey
 	}
@@ -178,6 +201,11 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 			m.windowIDs.limit)
 	}
 	return &liveWindow{Track: &statelog.Track{ID: id}, window: m.plan.New(id)}, nil
+}
+
+func refuseKeyless(partitions int) *input.Refusal {
+	return input.Refuse(reasonNoWindowID,
+		"the record has no key, and the topic has %d partitions; key the records by window id, give --window-id-field or --fixed-window-id, or use a topic of one partition", partitions)
 }
 
 func (m *matching) admit(w *liveWindow) {

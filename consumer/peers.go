@@ -51,7 +51,7 @@ func cardOf(s *config.Service, plan *window.Plan) card {
 		"vertices-field": s.VerticesField, "tags-field": s.TagsField, "op-field": s.OpField, "time-format": cmp.Or(s.TimeFormat, "auto"),
 		"window-id-field": s.WindowIDField, "fixed-window-id": s.FixedWindowID,
 	}
-	for _, setting := range plan.Shape() {
+	for _, setting := range shapeOf(s, plan) {
 		job[setting.Name] = setting.Value
 	}
 	for flag, value := range job {

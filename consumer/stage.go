@@ -54,8 +54,10 @@ func (c *cursor) dirty() bool {
 type warnings map[string]time.Time
 
 // due lets one warning of a kind through each minute.
-func (w warnings) due(kind string, now time.Time) bool {
-	if now.Sub(w[kind]) < time.Minute {
+func (w warnings) due(kind string, now time.Time) bool { return w.dueEvery(kind, now, time.Minute) }
+
+func (w warnings) dueEvery(kind string, now time.Time, pause time.Duration) bool {
+	if now.Sub(w[kind]) < pause {
 		return false
 	}
 	w[kind] = now

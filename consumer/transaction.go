@@ -31,6 +31,7 @@ type transaction struct {
 
 	inputBytes, stateBytes, checkpoints int
 	edges, skipped, forwarded, dropped  int
+	selfLoops, notPositive              int
 	ticks, idleTicks                    int
 	tally                               window.Tally
 	lost                                int64
@@ -63,6 +64,8 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 		m.InputBytes.Add(float64(t.inputBytes))
 	}
 	m.Edges.Add(float64(t.edges))
+	m.SelfLoops.Add(float64(t.selfLoops))
+	m.NotPositive.Add(float64(t.notPositive))
 	m.FoundRemovals.Add(float64(t.tally.Found))
 	m.AbsentRemovals.Add(float64(t.tally.Absent))
 	m.RemovedEdges.Add(float64(t.tally.Removed))

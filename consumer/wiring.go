@@ -3,6 +3,7 @@ package consumer
 import (
 	"log/slog"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -64,7 +65,7 @@ func (s *service) newSession(conn *connection, status *status, log *slog.Logger)
 func (s *service) newStore(conn *connection, log *slog.Logger) *stateStore {
 	state := conn.layout.State
 	return &stateStore{
-		conn: conn, topic: state, number: conn.partition.number % int32(state.Partitions), head: headOf(s.settings.Group, conn.layout, s.plan),
+		conn: conn, topic: state, number: conn.partition.number % int32(state.Partitions), head: headOf(&s.settings, conn.layout, s.plan),
 		partBytes: statePartBytes(state, s.settings.MaxNameBytes), remaining: metrics.Share{Gauge: s.metrics.RestoreRemaining}, log: log,
 	}
 }
@@ -82,7 +83,8 @@ func (s *service) newForwarding(at *cursor, store *stateStore) *forwarding {
 func (s *service) newMatching(at *cursor, store *stateStore, merging *merging, warned warnings) *matching {
 	m := &matching{
 		at: at, partition: store.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers, merging: merging,
-		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
+		integerKeys: s.settings.KeyFormat == config.KeyInteger && !s.settings.Repartitions(),
+		windowIDs:   s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
 		metrics: s.metrics, warned: warned, log: store.log, router: newRouter(store.conn.layout.Repartition),
 		coasting:   coasting{after: s.settings.IdleAdvanceAfter()},
 		windows:    map[string]*liveWindow{},

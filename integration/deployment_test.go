@@ -62,6 +62,9 @@ func (d *deployment) reachAs(user config.Kafka) {
 	d.set("SASL_MECHANISM", user.SASLMechanism)
 	d.set("SASL_USERNAME", user.SASLUsername)
 	d.set("SASL_PASSWORD", string(user.SASLPassword))
+	d.set("OAUTH_TOKEN_URL", user.OAuthTokenURL)
+	d.set("OAUTH_CLIENT_ID", user.OAuthClientID)
+	d.set("OAUTH_CLIENT_SECRET", string(user.OAuthClientSecret))
 }
 
 func (d *deployment) command(args ...string) *process {

@@ -18,14 +18,14 @@ var errClosed = errors.New("the producer is closed")
 // transport sees what the writer hides: each attempt at a write. It also ends
 // the writer's retries on close, which no context reaches.
 type transport struct {
-	inner  *kafka.Transport
+	inner  *kafkago.Transport
 	open   context.Context
 	close  context.CancelFunc
 	doubts atomic.Int64
 }
 
 func newTransport(settings config.Kafka) (*transport, error) {
-	inner, err := kafkago.Transport(settings)
+	inner, err := kafkago.NewTransport(settings)
 	if err != nil {
 		return nil, err
 	}
@@ -42,6 +42,9 @@ func (t *transport) RoundTrip(ctx context.Context, address net.Addr, request kaf
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(t.open, cancel)()
+	if err := t.inner.Renew(ctx); err != nil {
+		return nil, err
+	}
 	response, err := t.inner.RoundTrip(ctx, address, request)
 	if _, isWrite := request.(*produce.Request); isWrite && inDoubt(response, err) {
 		t.doubts.Add(1)

@@ -12,6 +12,7 @@ const (
 	MissingField    Reason = "missing_field"
 	AmbiguousField  Reason = "ambiguous_field"
 	BadName         Reason = "bad_name"
+	BadKey          Reason = "bad_key"
 	BadWeight       Reason = "bad_weight"
 	BadTime         Reason = "bad_time"
 	AmbiguousTime   Reason = "ambiguous_time"
@@ -29,7 +30,7 @@ const (
 
 // Reasons lists the readers' reasons.
 var Reasons = []Reason{
-	Malformed, MissingField, AmbiguousField, BadName, BadWeight, BadTime, AmbiguousTime, UnknownSchema,
+	Malformed, MissingField, AmbiguousField, BadName, BadKey, BadWeight, BadTime, AmbiguousTime, UnknownSchema,
 	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge, BadOp, RemovalsOff, Unroutable,
 }
 

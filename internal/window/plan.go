@@ -230,6 +230,11 @@ func (p *Plan) spell(n int64) string {
 	return strconv.FormatInt(n, 10)
 }
 
+// Unmatchable says why an edge can never be matched, if it cannot.
+func (p *Plan) Unmatchable(e *input.Edge) input.Flaw {
+	return e.Unmatchable(p.settings.Bipartite, p.settings.HasGoal())
+}
+
 // Warnings names the settings that were changed but that the algorithm does not read.
 func (p *Plan) Warnings() []string {
 	var warnings []string

@@ -10,6 +10,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 const namespace = "slidematch"
@@ -21,6 +23,7 @@ type Metrics struct {
 	DroppedWindowIDs, SplitWindowIDs                prometheus.Counter
 	StateWritten, Checkpoints                       prometheus.Counter
 	DeadLetters, Snapshots                          *prometheus.CounterVec
+	SelfLoops, NotPositive                          prometheus.Counter
 	RemovedEdges, LateEdges                         prometheus.Counter
 	FoundRemovals, AbsentRemovals, Ticks, IdleTicks prometheus.Counter
 	Dispatch                                        Dispatch
@@ -48,7 +51,10 @@ func New(ready func() error) *Metrics {
 	seconds := []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 30, 60, 300}
 	removals := f.counters("removals_total", "Removals, by whether they found an edge.", "result")
 	ticks := f.counters("ticks_total", "Ticks taken, and steps of idle clocks.", "source")
+	unmatchable := f.counters("unmatchable_edges_total", "Edges accepted that can never be matched, by reason.", "reason")
 	return &Metrics{
+		SelfLoops:        unmatchable.WithLabelValues(string(input.SelfLoop)),
+		NotPositive:      unmatchable.WithLabelValues(string(input.NotPositive)),
 		FoundRemovals:    removals.WithLabelValues("found"),
 		AbsentRemovals:   removals.WithLabelValues("absent"),
 		Ticks:            ticks.WithLabelValues("record"),

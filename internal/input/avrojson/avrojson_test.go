@@ -10,10 +10,11 @@ import (
 
 	"github.com/twmb/avro"
 
+	"github.com/slidematch/slidematch/internal/input/asjson"
 	"github.com/slidematch/slidematch/internal/input/avrojson"
 )
 
-var roomy = avrojson.Limits{Depth: 20, Bytes: 1 << 16}
+var roomy = asjson.Limits{Depth: 20, Bytes: 1 << 16}
 
 const (
 	decimalSchema = `{"type":"fixed","name":"D","size":16,"logicalType":"decimal","precision":38,"scale":2}`
@@ -82,7 +83,7 @@ func TestBlocksWithSizes(t *testing.T) {
 
 func TestDepthIsBounded(t *testing.T) {
 	schema, record := prepare(t, chainSchema, map[string]any{"next": map[string]any{"next": nil}})
-	if _, err := schema.Append(nil, record, avrojson.Limits{Depth: 1, Bytes: 100}); !errors.Is(err, avrojson.ErrTooDeep) {
+	if _, err := schema.Append(nil, record, asjson.Limits{Depth: 1, Bytes: 100}); !errors.Is(err, asjson.ErrTooDeep) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -106,6 +107,45 @@ func FuzzAppend(f *testing.F) {
 		// The conversion replaces bytes that are not UTF-8 just as encoding/json does.
 		if _, err := reference.Decode(record, &want); err == nil && (got.S != string([]rune(want.S)) || got.E != want.E) {
 			t.Fatalf("got %q, want %q", got, want)
+		}
+	})
+}
+
+// The record has the string "a", or else the decimal bytes of 1250.
+func TestSchemasThatOnlyARegistryAccepts(t *testing.T) {
+	for _, c := range []struct{ schema, record, want string }{
+		{`{"type":"record","name":"Value","namespace":"my-db.public.offers","fields":[{"name":"the id","type":"string"}]}`, "\x02a", `{"the id":"a"}`},
+		{`{"type":"record","name":"R","fields":[{"name":"u","type":"string","default":null}]}`, "\x02a", `{"u":"a"}`},
+		{`{"type":"record","name":"a-b.R","fields":[{"name":"n","type":["null","R"],"default":7}]}`, "\x02\x00", `{"n":{"n":null}}`},
+		{`{"type":{"type":"string","logicalType":"decimal"}}`, "\x02a", `"a"`},
+		{`{"type":"bytes","logicalType":"decimal","scale":2}`, "\x04\x04\xe2", `1250e-2`},
+		{`{"type":"bytes","logicalType":"decimal","precision":1,"scale":"two"}`, "\x02a", `"a"`},
+		{`{"type":"bytes","connect.name":"org.apache.kafka.connect.data.Decimal","connect.parameters":{"scale":"2"}}`, "\x04\x04\xe2", `1250e-2`},
+		{`{"type":"record","name":"VariableScaleDecimal","fields":[{"name":"scale","type":"int"},{"name":"value","type":"bytes"}]}`, "\x04\x04\x04\xe2", `1250e-2`},
+	} {
+		schema, err := avrojson.Compile(c.schema)
+		if err != nil {
+			t.Fatalf("%s: %v", c.schema, err)
+		}
+		if got, err := schema.Append(nil, []byte(c.record), roomy); err != nil || string(got) != c.want {
+			t.Errorf("%s: got %s, %v; want %s", c.schema, got, err, c.want)
+		}
+	}
+}
+
+// FuzzCompile holds the lenient parser to a strict one, and any schema to giving JSON.
+func FuzzCompile(f *testing.F) {
+	f.Add(mixedSchema, []byte("\x00\x00\x00\x00\x00\x00"))
+	f.Add(chainSchema, []byte("\x02\x00"))
+	f.Add(decimalSchema, make([]byte, 16))
+	f.Fuzz(func(t *testing.T, text string, record []byte) {
+		schema, err := avrojson.Compile(text)
+		if err != nil {
+			if _, strict := avro.Parse(text); strict == nil && json.Valid([]byte(text)) {
+				t.Fatalf("a valid schema is refused: %v", err)
+			}
+		} else if got, err := schema.Append(nil, record, roomy); err == nil && !json.Valid(got) {
+			t.Fatalf("%q is not JSON", got)
 		}
 	})
 }

@@ -6,23 +6,18 @@ import (
 	"math"
 	"strconv"
 	"time"
+
+	"github.com/slidematch/slidematch/internal/input/asjson"
 )
 
-// Limits bound the JSON of one record.
-type Limits struct{ Depth, Bytes int }
-
-// Why a record cannot be rewritten.
 var (
-	ErrTooDeep  = errors.New("it is nested too deeply")
-	ErrTooLarge = errors.New("it is too large")
-
 	errCutShort = errors.New("it is cut short")
 	errIndex    = errors.New("a union, enum or boolean is out of range")
 	errLeftOver = errors.New("bytes are left over")
 )
 
 // Append appends the JSON of one record.
-func (s *Schema) Append(b, avro []byte, limits Limits) ([]byte, error) {
+func (s *Schema) Append(b, avro []byte, limits asjson.Limits) ([]byte, error) {
 	r := rewriter{in: avro, out: b, limits: limits}
 	r.value(s, 0)
 	if len(r.in) > 0 {
@@ -34,7 +29,7 @@ func (s *Schema) Append(b, avro []byte, limits Limits) ([]byte, error) {
 // rewriter keeps its first error, after which it reads zeros and descends no further.
 type rewriter struct {
 	in, out []byte
-	limits  Limits
+	limits  asjson.Limits
 	err     error
 }
 
@@ -81,10 +76,10 @@ func (r *rewriter) index(count int) (int64, bool) {
 func (r *rewriter) value(s *Schema, depth int) {
 	// Nulls and empty records take no bytes, so a small record can stand for a huge one.
 	if len(r.out) > r.limits.Bytes {
-		r.fail(ErrTooLarge)
+		r.fail(asjson.ErrTooLarge)
 	}
 	if depth >= r.limits.Depth && (s.kind == record || s.kind == array || s.kind == dictionary) {
-		r.fail(ErrTooDeep)
+		r.fail(asjson.ErrTooDeep)
 	}
 	if r.err != nil {
 		return
@@ -97,15 +92,15 @@ func (r *rewriter) value(s *Schema, depth int) {
 			r.value(part, depth+1)
 			r.out = append(r.out, ',')
 		}
-		r.close('}')
+		r.out = asjson.Close(r.out, '}')
 	case array:
 		r.out = append(r.out, '[')
 		r.blocks(s, depth+1)
-		r.close(']')
+		r.out = asjson.Close(r.out, ']')
 	case dictionary:
 		r.out = append(r.out, '{')
 		r.blocks(s, depth+1)
-		r.close('}')
+		r.out = asjson.Close(r.out, '}')
 	case union:
 		if i, ok := r.index(len(s.parts)); ok {
 			r.value(s.parts[i], depth)
@@ -113,14 +108,6 @@ func (r *rewriter) value(s *Schema, depth int) {
 	default:
 		r.scalar(s)
 	}
-}
-
-// close ends an object or array, in place of its last comma.
-func (r *rewriter) close(bracket byte) {
-	if last := len(r.out) - 1; r.out[last] == ',' {
-		r.out = r.out[:last]
-	}
-	r.out = append(r.out, bracket)
 }
 
 func (r *rewriter) blocks(s *Schema, depth int) {
@@ -131,7 +118,7 @@ func (r *rewriter) blocks(s *Schema, depth int) {
 		}
 		for ; count != 0 && r.err == nil; count-- {
 			if s.kind == dictionary {
-				r.out = append(appendString(r.out, r.bytes(-1)), ':')
+				r.out = append(asjson.AppendString(r.out, r.bytes(-1)), ':')
 			}
 			r.value(s.parts[0], depth)
 			r.out = append(r.out, ',')
@@ -154,25 +141,28 @@ func (r *rewriter) scalar(s *Schema) {
 		r.out = strconv.AppendInt(r.out, r.long(), 10)
 	case float:
 		if b := r.bytes(4); r.err == nil {
-			r.out = appendFloat(r.out, float64(math.Float32frombits(binary.LittleEndian.Uint32(b))), 32)
+			r.out = asjson.AppendFloat(r.out, float64(math.Float32frombits(binary.LittleEndian.Uint32(b))), 32)
 		}
 	case double:
 		if b := r.bytes(8); r.err == nil {
-			r.out = appendFloat(r.out, math.Float64frombits(binary.LittleEndian.Uint64(b)), 64)
+			r.out = asjson.AppendFloat(r.out, math.Float64frombits(binary.LittleEndian.Uint64(b)), 64)
 		}
 	case text:
-		r.out = appendString(r.out, r.bytes(-1))
+		r.out = asjson.AppendString(r.out, r.bytes(-1))
 	case blob:
-		r.out = appendBlob(r.out, r.bytes(s.size))
+		r.out = asjson.AppendBlob(r.out, r.bytes(s.size))
 	case decimal:
-		r.out = appendDecimal(r.out, r.bytes(s.size), s.scale)
+		r.out = asjson.AppendDecimal(r.out, r.bytes(s.size), s.scale)
+	case variableDecimal:
+		scale := int(int32(r.long()))
+		r.out = asjson.AppendDecimal(r.out, r.bytes(-1), scale)
 	case uuid:
-		r.out = appendUUID(r.out, r.bytes(s.size))
+		r.out = asjson.AppendUUID(r.out, r.bytes(s.size))
 	case timestamp:
 		n := r.long()
-		r.out = appendTime(r.out, time.Unix(n/s.ticks, n%s.ticks*(1e9/s.ticks)), time.RFC3339Nano)
+		r.out = asjson.AppendTime(r.out, time.Unix(n/s.ticks, n%s.ticks*(1e9/s.ticks)), time.RFC3339Nano)
 	case date:
-		r.out = appendTime(r.out, time.Unix(int64(int32(r.long()))*daySeconds, 0), time.DateOnly)
+		r.out = asjson.AppendTime(r.out, time.Unix(int64(int32(r.long()))*daySeconds, 0), time.DateOnly)
 	case enum:
 		if i, ok := r.index(len(s.labels)); ok {
 			r.out = append(r.out, s.labels[i]...)

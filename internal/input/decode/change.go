@@ -32,19 +32,27 @@ type content struct {
 const fullRows = "have the connector send whole rows (PostgreSQL: ALTER TABLE … REPLICA IDENTITY FULL)"
 
 func (d *Decoder) unwrap() content {
-	l := d.record
+	l, cloud := d.record, d.record.cloud
+	if d.has(cloud.version) && d.wraps(l, cloud.data) && cloud.data.self.kind == object {
+		l = cloud.data
+	}
+	if d.has(l.payload.self) {
+		d.applySchema(l)
+	}
 	if d.wraps(l, l.payload) {
 		if l = l.payload; l.self.kind == null {
 			return content{kind: tombstone, row: l}
 		}
 	}
-	c, kind := content{row: l}, d.kindAt(l.op)
+	c, kind := content{row: l}, max(d.kindAt(l.op), d.kindAt(cloud.op))
 	switch wraps := d.wraps(l, l.after); {
 	case wraps && l.after.self.kind != null:
 		c.row, c.envelope = l.after, l
 		if kind == created || kind == updated {
 			c.kind = kind
 		}
+	case wraps && kind == updated: // it tells only what changed, and is refused for lack of the ends
+		return content{kind: kind, row: l, envelope: l}
 	case wraps:
 		return content{kind: max(kind, deleted), row: l, envelope: l}
 	// Some converters leave nulls out. Before a row is removed, it must be certain that this is an envelope.

@@ -63,7 +63,7 @@ func TestChangeEvents(t *testing.T) {
 		if c.value != "" {
 			value = []byte(c.value)
 		}
-		err := d.Decode(t.Context(), []byte(c.key), value, &e)
+		err := d.Decode(t.Context(), []byte(c.key), value, nil, &e)
 		got := inputtest.Format(&e) + warnings
 		if refusal, refused := errors.AsType[*input.Refusal](err); refused {
 			got = fmt.Sprint(refusal.Reason, ": ", refusal.Detail)

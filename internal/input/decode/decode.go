@@ -1,8 +1,8 @@
 // Package decode turns a record's bytes into an edge, with no reflection and,
 // once its buffers have grown, no allocation.
 //
-// One pass checks the JSON and notes where the wanted fields lie. Avro is first
-// rewritten as JSON, so that mapping, envelopes and limits work alike for both.
+// One pass checks the JSON and notes where the wanted fields lie. Avro and Protobuf
+// are first rewritten as JSON, so that mapping, envelopes and limits work alike for all.
 package decode
 
 import (
@@ -10,6 +10,8 @@ import (
 	"context"
 	"errors"
 	"sync"
+
+	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
@@ -31,22 +33,36 @@ type Options struct {
 	RowKeys bool
 	// Warn, unless nil, gets each kind of warning once, from any clone.
 	Warn func(string)
+	// Mapped, unless nil, is told which fields are read, once for each choice of the ends and the weight.
+	Mapped func(string)
 }
 
 // Decoder decodes records one at a time. It is not safe for concurrent use.
 type Decoder struct {
-	mapping  config.Mapping
-	limits   config.Limits
-	times    times.Parser
-	registry *registry.Client // nil without one
-	options  Options
-	warned   *sync.Map
+	mapping   config.Mapping
+	limits    config.Limits
+	keyFormat string
+	times     times.Parser
+	registry  *registry.Client // nil without one
+	options   Options
+	warned    *sync.Map
 
+	headers   []kgo.RecordHeader
 	record    *layer
 	scanner   scanner
 	builder   edgebuild.Builder
 	unescaped []byte // this record's strings that had escapes
-	rewritten []byte // this Avro record, as JSON
+	rewritten []byte // this Avro or Protobuf record, as JSON
+	// spliced takes turns to hold the record with a part put in or opened.
+	spliced [2][]byte
+
+	// shape is that of this record, and shapes are those that have been told.
+	shape  shape
+	shapes []shape
+	// What needs checking only once.
+	sawTime, sawOddKey bool
+	// changed is set if this record is a change event.
+	changed bool
 
 	// keys reads the keys of rows, and isKeys is set in it.
 	keys   *Decoder
@@ -67,7 +83,7 @@ func New(settings config.Records, options Options) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	model := Decoder{mapping: settings.Mapping, limits: settings.Limits, times: parser, options: options, warned: new(sync.Map)}
+	model := Decoder{mapping: settings.Mapping, keyFormat: settings.KeyFormat, limits: settings.Limits, times: parser, options: options, warned: new(sync.Map)}
 	if len(settings.SchemaRegistry) > 0 {
 		if model.registry, err = registry.New(settings.Registry); err != nil {
 			return nil, err
@@ -79,15 +95,16 @@ func New(settings config.Records, options Options) (*Decoder, error) {
 // Clone returns a decoder for another goroutine. The two share the schemas that they fetch.
 func (d *Decoder) Clone() *Decoder {
 	return &Decoder{
-		mapping:  d.mapping,
-		limits:   d.limits,
-		times:    d.times,
-		registry: d.registry,
-		options:  d.options,
-		warned:   d.warned,
-		record:   newLayers(d.mapping),
-		scanner:  scanner{maxDepth: d.limits.MaxDepth},
-		builder:  edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removes()},
+		mapping:   d.mapping,
+		limits:    d.limits,
+		keyFormat: d.keyFormat,
+		times:     d.times,
+		registry:  d.registry,
+		options:   d.options,
+		warned:    d.warned,
+		record:    newLayers(d.mapping),
+		scanner:   scanner{maxDepth: d.limits.MaxDepth},
+		builder:   edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removes()},
 	}
 }
 
@@ -95,14 +112,21 @@ func (d *Decoder) Clone() *Decoder {
 // the decoder. It returns a *[input.Refusal] for a record that is of no use, and
 // [ErrTombstone] or [ErrDelete] for one to skip. Any other error is the schema
 // registry's and says nothing of the record: try it again.
-func (d *Decoder) Decode(ctx context.Context, key, value []byte, e *input.Edge) error {
-	if d.hasPrior = false; value == nil {
+func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.RecordHeader, e *input.Edge) error {
+	if d.hasPrior, d.headers = false, headers; value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
-	if err := d.parse(ctx, value); err != nil {
-		return err
+	err := d.parse(ctx, value)
+	if err == nil && len(headers) > 0 {
+		err = d.addCloudHeaders()
 	}
-	return d.interpret(ctx, key, e)
+	if err == nil {
+		err = d.interpret(ctx, key, e)
+	}
+	if err == nil && e.Op == input.Add && (len(d.shapes) == 0 || d.shape != d.shapes[0]) {
+		d.tellShape()
+	}
+	return err
 }
 
 // DecodeJSON is Decode for a value that has no key, can only be JSON, and whose size the caller has checked.
@@ -127,10 +151,10 @@ func (d *Decoder) parse(ctx context.Context, value []byte) error {
 	switch {
 	case len(value) > d.limits.MaxRecordBytes:
 		return input.Refuse(input.RecordTooLarge, "the record has %d bytes, and --max-record-bytes is %d", len(value), d.limits.MaxRecordBytes)
-	case len(value) >= prefixSize && value[0] == 0:
-		return d.parsePrefixed(ctx, value)
+	case len(d.headers) > 0:
+		return d.parseByHeader(ctx, value)
 	}
-	return d.parseJSON(value)
+	return d.parseByPrefix(ctx, value)
 }
 
 func (d *Decoder) parseJSON(value []byte) error {
@@ -151,8 +175,13 @@ func (d *Decoder) parseJSON(value []byte) error {
 }
 
 func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) error {
+	if r := d.record; d.has(r.after.self) || d.has(r.payload.self) || d.has(r.cloud.version) {
+		if err := d.openStrings(); err != nil {
+			return err
+		}
+	}
 	c := d.unwrap()
-	if c.kind != plain {
+	if d.changed = c.kind != plain; d.changed {
 		return d.fillChange(ctx, key, c, e)
 	}
 	if refusal := d.fill(c, e); refusal != nil {

@@ -8,6 +8,8 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
@@ -33,10 +35,10 @@ func newDecoderWith(tb testing.TB, flags string, options decode.Options) *decode
 }
 
 // outcome gives an edge, the name of a skip, or a refusal's reason and detail.
-func outcome(t *testing.T, d *decode.Decoder, record []byte) string {
+func outcome(t *testing.T, d *decode.Decoder, record []byte, headers ...kgo.RecordHeader) string {
 	t.Helper()
 	var e input.Edge
-	err := d.Decode(t.Context(), nil, record, &e)
+	err := d.Decode(t.Context(), nil, record, headers, &e)
 	switch refusal, refused := errors.AsType[*input.Refusal](err); {
 	case err == nil:
 		return inputtest.Format(&e)
@@ -183,7 +185,7 @@ func TestRecordsAtTheLimitsPass(t *testing.T) {
 		`{"u":"` + strings.Repeat("n", 1024) + `","v":2,"w":1e100}`,
 		plain + strings.Repeat(" ", 1<<20-len(plain)),
 	} {
-		if err := d.Decode(t.Context(), nil, []byte(record), new(input.Edge)); err != nil {
+		if err := d.Decode(t.Context(), nil, []byte(record), nil, new(input.Edge)); err != nil {
 			t.Errorf("%.40s: %v", record, err)
 		}
 	}
@@ -192,7 +194,7 @@ func TestRecordsAtTheLimitsPass(t *testing.T) {
 func TestNoAllocationForAnEdge(t *testing.T) {
 	check := func(name, flags, text string) {
 		d, record, e, ctx := newDecoder(t, flags), []byte(text), new(input.Edge), t.Context()
-		if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, record, e) }); n != 0 {
+		if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, record, nil, e) }); n != 0 {
 			t.Errorf("%s: %v allocations", name, n)
 		}
 	}
@@ -227,7 +229,7 @@ func BenchmarkDecode(b *testing.B) {
 	b.Run("slidematch", func(b *testing.B) {
 		d, e, ctx := newDecoder(b, ""), new(input.Edge), b.Context()
 		for b.Loop() {
-			if err := d.Decode(ctx, nil, record, e); err != nil {
+			if err := d.Decode(ctx, nil, record, nil, e); err != nil {
 				b.Fatal(err)
 			}
 		}

@@ -26,7 +26,13 @@ func (d *Decoder) fill(c content, e *input.Edge) *input.Refusal {
 	if refusal := d.fillTime(l, e); refusal != nil {
 		return refusal
 	}
-	return d.fillLabels(l, e)
+	if refusal := d.fillLabels(l, e); refusal != nil {
+		return refusal
+	}
+	if e.ID == nil && d.has(d.record.cloud.version) {
+		e.ID = d.cloudID()
+	}
+	return nil
 }
 
 // findEnds returns the first pair of ends in the record, and the u of a rival pair.
@@ -48,6 +54,7 @@ func (d *Decoder) findEnds(l *layer) (u, v, rival *node) {
 
 func (d *Decoder) fillVertices(l *layer, e *input.Edge) (refusal *input.Refusal) {
 	u, v, rival := d.findEnds(l)
+	d.shape.u = u
 	list := d.find(l.vertices)
 	if list != nil && list.kind != null {
 		if u != nil && (u.kind != null || v.kind != null) {
@@ -79,7 +86,8 @@ func (d *Decoder) fillHyperedge(list *node, e *input.Edge) *input.Refusal {
 }
 
 func (d *Decoder) fillWeight(l *layer, e *input.Edge) *input.Refusal {
-	switch n := d.find(l.weight); {
+	n := d.find(l.weight)
+	switch d.shape.weight = n; {
 	case n == nil && named(d.mapping.WeightField):
 		return d.missing(l, "weight-field", d.mapping.WeightField)
 	case n == nil:
@@ -90,9 +98,10 @@ func (d *Decoder) fillWeight(l *layer, e *input.Edge) *input.Refusal {
 		return edgebuild.SetWeight(e, d.text(n))
 	default:
 		// A null is refused too: it is how JavaScript and pandas write NaN.
-		refusal := edgebuild.SetWeight(e, bytes.TrimSpace(d.text(n)))
+		_, text := d.plain(n)
+		refusal := edgebuild.SetWeight(e, bytes.TrimSpace(text))
 		if refusal != nil && l != d.record && n.kind == plainString {
-			refusal.Detail += "; if it is a decimal in base64, set the connector's decimal.handling.mode to double"
+			refusal.Detail += "; a decimal in base64 needs its scale, so set the connector's schemas.enable to true, or its decimal.handling.mode to double"
 		}
 		return refusal
 	}
@@ -109,25 +118,39 @@ func (d *Decoder) fillTime(l *layer, e *input.Edge) *input.Refusal {
 // fillAnyTime is for records that may go without a time.
 func (d *Decoder) fillAnyTime(l *layer, e *input.Edge) *input.Refusal {
 	n := d.findTime(l)
-	if n != nil && n.twice {
+	switch {
+	case n == nil:
+		return nil
+	case n.twice:
 		return repeated(n)
-	}
-	if n != nil && n.kind == number {
+	case n.kind == number && d.meaningOf(n) != nil && n.meaning.times != nil && d.times.Guesses():
+		return edgebuild.SetTime(e, *n.meaning.times, d.text(n))
+	case n.kind == number:
+		if !d.sawTime {
+			d.doubtDays(d.text(n))
+		}
 		return edgebuild.SetTime(e, d.times.ForCounts(), d.text(n))
 	}
-	if n != nil && n.kind != null {
-		if text := bytes.TrimSpace(d.text(n)); len(text) > 0 {
-			return edgebuild.SetTime(e, d.times, text)
-		}
+	if kind, text := d.plain(n); kind != null && len(bytes.TrimSpace(text)) > 0 {
+		return edgebuild.SetTime(e, d.times, bytes.TrimSpace(text))
 	}
 	return nil
+}
+
+// doubtDays looks at the first time only, since a count of seconds from 0 passes through any range.
+func (d *Decoder) doubtDays(text []byte) {
+	const year1980, year2100 = 3652, 47482
+	d.sawTime = true
+	if n, _ := edgebuild.Number(text); d.times.Guesses() && n >= year1980 && n < year2100 {
+		d.warn("the times are read as seconds of 1 January 1970; if they count days, as a Debezium Date does, give --time-format days, or else --time-format s")
+	}
 }
 
 func (d *Decoder) findTime(l *layer) *node {
 	if n := d.find(l.time); n != nil {
 		return n
 	}
-	if n := d.find(l.perhapsTime); n != nil && times.Evident(d.text(n)) {
+	if n := d.find(l.perhapsTime); n != nil && (times.Evident(d.text(n)) || d.meaningOf(n) != nil && n.meaning.times != nil) {
 		return n
 	}
 	return nil
@@ -183,7 +206,12 @@ func (d *Decoder) name(part string, n *node) ([]byte, *input.Refusal) {
 	if n.twice {
 		return nil, repeated(n)
 	}
-	name, refusal := asName(part, n.kind, d.text(n))
+	if n.kind == plainString && d.meaningOf(n) == nil { // most are
+		name := d.scanner.text[n.start+1 : n.end-1]
+		return name, d.builder.CheckName(part, name)
+	}
+	kind, text := d.nameText(n)
+	name, refusal := asName(part, kind, text)
 	if refusal != nil {
 		return nil, refusal
 	}

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,7 +33,7 @@ func (d *Decoder) Describe() string {
 			continue
 		}
 		if part.setting == "" {
-			part.setting = string(part.place.name)
+			part.setting = cmp.Or(part.place.path, string(part.place.name))
 		}
 		taken = append(taken, part.name+" = "+input.Quote(part.setting))
 		used = append(used, strings.ToLower(part.setting))
@@ -51,9 +52,30 @@ func (d *Decoder) Describe() string {
 	return text
 }
 
+// shape is what tells one mapping of a record from another.
+type shape struct{ u, weight *node }
+
+// tellShape keeps the latest shape first.
+func (d *Decoder) tellShape() {
+	if i := slices.Index(d.shapes, d.shape); i >= 0 {
+		d.shapes[0], d.shapes[i] = d.shapes[i], d.shapes[0]
+		return
+	}
+	d.shapes = slices.Insert(d.shapes, 0, d.shape)
+	var names [2]string
+	for i, n := range []*node{d.shape.u, d.shape.weight} {
+		if n != nil {
+			names[i] = n.path + "." + string(n.name)
+		}
+	}
+	if _, again := d.warned.LoadOrStore(names, nil); !again && d.options.Mapped != nil {
+		d.options.Mapped(d.Describe())
+	}
+}
+
 // fieldNames returns the first keys of a layer.
 func (d *Decoder) fieldNames(l *layer) (names []string) {
-	for name := range d.members(l) {
+	for name := range d.members(l.self.span) {
 		if names = append(names, string(name)); len(names) == 100 {
 			break
 		}
@@ -67,6 +89,8 @@ func (d *Decoder) missing(l *layer, flag, setting string) *input.Refusal {
 
 func (d *Decoder) missingEnds(l *layer) *input.Refusal {
 	switch m := d.mapping; {
+	case l.self.kind == array && strings.IndexByte("{[", d.scanner.text[skipSpace(d.scanner.text, l.self.start+1)]) >= 0:
+		return input.Refuse(input.MissingField, "the record is a list of edges; send one edge for each record")
 	case named(m.VerticesField):
 		return d.missing(l, "vertices-field", m.VerticesField)
 	case m.UField != "" && d.find(l.ends[0][0]) == nil:

@@ -12,8 +12,8 @@ import (
 // field lists the places that may hold one part of an edge, best first.
 type field []*node
 
-// layer is an object that may hold the edge: the record itself, Kafka Connect's
-// payload, or Debezium's after and before. A field that a layer lacks is sought in those around it.
+// layer is an object that may hold the edge: the record itself, a CloudEvent's data, Kafka
+// Connect's payload, or Debezium's after and before. A field that a layer lacks is sought in those around it.
 type layer struct {
 	self *node
 	// ends holds pairs of fields for u and v.
@@ -25,24 +25,37 @@ type layer struct {
 	// What marks an envelope, and the layers inside one.
 	schema, op, source     *node
 	payload, after, before *layer
+	// declared holds what Kafka Connect's schemas say of the payload, by their text.
+	declared map[string][]declaration
+	// cloud is set only on the record itself.
+	cloud *cloudEvent
 }
 
 // newLayers returns the outermost layer for a mapping.
 func newLayers(m config.Mapping) *layer {
 	record := newLayer(m, nil, "")
-	record.schema = record.self.addMember("schema")
-	record.payload = newLayer(m, record, "payload")
-	for _, l := range []*layer{record, record.payload} {
+	record.addEnvelopes(m)
+	record.cloud = newCloudEvent(m, record)
+	return record
+}
+
+func (l *layer) addEnvelopes(m config.Mapping) {
+	l.schema = l.self.addMember("schema")
+	l.payload = newLayer(m, l, "payload")
+	for _, l := range []*layer{l, l.payload} {
 		l.op, l.source = l.self.addMember("op"), l.self.addMember("source")
 		l.after, l.before = newLayer(m, l, "after"), newLayer(withinRow(m), l, "before")
 	}
-	return record
 }
 
 // withinRow makes paths such as after.driver fit the row as it was before.
 func withinRow(m config.Mapping) config.Mapping {
 	for _, path := range []*string{&m.UField, &m.VField, &m.VerticesField, &m.IDField, &m.WindowIDField} {
-		for _, step := range []string{"$.", "payload.", "after."} {
+		*path = strings.TrimPrefix(*path, "$.")
+		if strings.HasPrefix(*path, "data.payload.") || strings.HasPrefix(*path, "data.after.") {
+			*path = strings.TrimPrefix(*path, "data.")
+		}
+		for _, step := range []string{"payload.", "after."} {
 			*path = strings.TrimPrefix(*path, step)
 		}
 	}
@@ -57,8 +70,8 @@ func newLayer(m config.Mapping, outer *layer, key string) *layer {
 		l.self = outer.self.addMember(key)
 	}
 	l.deleted, l.flatOp = l.self.addMember("__deleted"), l.self.addMember("__op")
-	l.operation = append(l.field(m.OpField, edgebuild.Op), outer.operation...)
-	l.weight = append(l.field(m.WeightField, edgebuild.Weight), outer.weight...)
+	l.operation = slices.Concat(l.field(m.OpField, edgebuild.Op), outer.operation, l.besideEnds(m, m.OpField, edgebuild.Op))
+	l.weight = slices.Concat(l.field(m.WeightField, edgebuild.Weight), outer.weight, l.besideEnds(m, m.WeightField, edgebuild.Weight))
 	l.time = append(l.field(m.TimeField, edgebuild.Time), outer.time...)
 	l.id = append(l.field(m.IDField, edgebuild.ID), outer.id...)
 	l.tags = append(l.field(m.TagsField, edgebuild.Tags), outer.tags...)
@@ -99,6 +112,21 @@ func (l *layer) field(setting string, usual []string) field {
 	return places
 }
 
+// besideEnds seeks the usual names in the object that paths to the ends lead into: trip.w beside trip.u and trip.v.
+func (l *layer) besideEnds(m config.Mapping, setting string, usual []string) (places field) {
+	paths := slices.DeleteFunc([]string{m.UField, m.VField, m.VerticesField}, func(path string) bool { return !named(path) })
+	if setting != "" || len(paths) == 0 || commonParent(paths...) == "" {
+		return nil
+	}
+	for _, name := range usual {
+		path := commonParent(paths...) + "." + name
+		for _, n := range l.self.addPath(path) {
+			n.path, places = path, append(places, n)
+		}
+	}
+	return places
+}
+
 // named reports whether a setting names a field, which each record must then have.
 func named(setting string) bool { return setting != "" && setting != edgebuild.None }
 
@@ -113,11 +141,11 @@ func (d *Decoder) find(f field) *node {
 	return nil
 }
 
-// members yields the keys and the values of a layer that is an object.
-func (d *Decoder) members(l *layer) iter.Seq2[[]byte, span] {
+// members yields the keys and the values of an object.
+func (d *Decoder) members(of span) iter.Seq2[[]byte, span] {
 	return func(yield func([]byte, span) bool) {
 		text := d.scanner.text
-		for i := skipSpace(text, l.self.start+1); l.self.kind == object && i < l.self.end-1; {
+		for i := skipSpace(text, of.start+1); of.kind == object && i < of.end-1; {
 			end, kind := d.scanner.string(i)
 			value := span{start: skipSpace(text, skipSpace(text, end)+1)}
 			value.end, value.kind = d.scanner.value(value.start, nil, 0)

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/twmb/avro"
+	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/sr"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -62,9 +63,12 @@ func (f *fakeRegistry) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		"/subjects/offer/versions/1": {Schema: offerSchema},
 		"/schemas/ids/2":             {Schema: envelopeSchema, References: []sr.SchemaReference{{Name: "rides.Offer", Subject: "offer", Version: 1}}},
 		"/schemas/ids/3":             {Schema: "{}", Type: sr.TypeJSON},
-		"/schemas/ids/4":             {Schema: "message M {}", Type: sr.TypeProtobuf},
-		"/schemas/ids/5":             {Schema: `{"type":"nothing"}`},
-		"/schemas/ids/6":             {Schema: nullsSchema},
+		"/schemas/ids/4":             {Schema: "message M { optional int32 u = 1; optional int32 v = 2; }", Type: sr.TypeProtobuf},
+		"/schemas/guids/00000000-0000-0000-0000-000000000001": {Schema: offerSchema},
+		"/schemas/ids/8": {Schema: `{"type":"record","name":"Key","fields":[{"name":"city","type":"string"}]}`},
+		"/schemas/ids/9": {Schema: `{"type":"record","name":"Key","fields":[{"name":"city","type":["null","string"]}]}`},
+		"/schemas/ids/5": {Schema: `{"type":"nothing"}`},
+		"/schemas/ids/6": {Schema: nullsSchema},
 	}[r.URL.Path]
 	switch _, password, _ := r.BasicAuth(); {
 	case f.status.Load() != 0:
@@ -116,7 +120,9 @@ func TestRecordsBehindTheConfluentPrefix(t *testing.T) {
 		{prefixed(jsonID, `{"u":1,"v":2}`), "1-2:1"},
 		{[]byte(`{"u":1,"v":2}`), "1-2:1"},
 		{good[:len(good)-2], "malformed: the record is not Avro of schema 1: it is cut short"},
-		{prefixed(protobufID, "\x00"), "unknown_schema: schema 4 is PROTOBUF"},
+		{prefixed(protobufID, "\x00\x08\x01\x10\x02"), "1-2:1"},
+		{prefixed(protobufID, "\x02\x02"), "malformed: the record is not Protobuf of schema 4: the schema has no message at the index 1"},
+		{prefixed(protobufID, "\x00\x08"), "malformed: the record is not Protobuf of schema 4"},
 		{prefixed(brokenID, ""), "unknown_schema: schema 5 is not usable"},
 		{prefixed(absentID, ""), "unknown_schema: the schema registry has no schema 7"},
 		{prefixed(nullsID, "\xfe\xff\xff\xff\xff\xff\xff\xff\x7f"), "record_too_large"},
@@ -126,7 +132,7 @@ func TestRecordsBehindTheConfluentPrefix(t *testing.T) {
 		}
 	}
 	e, ctx := new(input.Edge), t.Context()
-	if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, good, e) }); n != 0 {
+	if n := testing.AllocsPerRun(20, func() { _ = d.Decode(ctx, nil, good, nil, e) }); n != 0 {
 		t.Errorf("%v allocations for an Avro edge", n)
 	}
 }
@@ -180,5 +186,38 @@ func TestRegistryCredentials(t *testing.T) {
 		if got := outcome(t, newDecoder(t, flags), avroRecord(t, offerID, offer)); !strings.Contains(got, want) || strings.Contains(got, password) {
 			t.Errorf("got %q, want %q and no password", got, want)
 		}
+	}
+}
+
+func TestSchemaIDsInHeaders(t *testing.T) {
+	d, guid := newDecoder(t, new(fakeRegistry).start(t)), "\x01"+strings.Repeat("\x00", 15)
+	good := avroRecord(t, offerID, offer)
+	for _, c := range []struct{ header, value, want string }{
+		{guid + "\x01", string(good[5:]), offerEdge},
+		{string(prefixed(protobufID, "\x00")), "\x08\x01\x10\x02", "1-2:1"},
+		{guid + "\x02", string(good[5:]), "unknown_schema: the schema registry has no schema 00000000-0000-0000-0000-000000000002"},
+		{guid + "\x02", string(good), offerEdge},
+		{guid + "\x01", `{"u":1,"v":2}`, "1-2:1"},
+		{"7", string(good[5:]), "unknown_schema: the header __value_schema_id"},
+	} {
+		if got := outcome(t, d, []byte(c.value), kgo.RecordHeader{Key: "__value_schema_id", Value: []byte(c.header)}); !strings.HasPrefix(got, c.want) {
+			t.Errorf("%q, %q: got %q, want %q", c.header, c.value, got, c.want)
+		}
+	}
+}
+
+func TestThePasswordFileIsReadAgain(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "password")
+	write := func(password string) {
+		if err := os.WriteFile(path, []byte(password), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	write("old")
+	d := newDecoder(t, (&fakeRegistry{password: "new"}).start(t)+"&schema-registry-user=me&schema-registry-password-file="+path)
+	before := outcome(t, d, avroRecord(t, offerID, offer))
+	write("new")
+	if after := outcome(t, d, avroRecord(t, offerID, offer)); !strings.HasPrefix(before, "retry: ") || after != offerEdge {
+		t.Errorf("got %q, and then %q", before, after)
 	}
 }

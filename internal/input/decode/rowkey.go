@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
@@ -11,23 +12,22 @@ import (
 // rowKey is what a change event's key says of its edge. Either part may be nil.
 type rowKey struct{ id, windowID []byte }
 
-// readKey takes JSON, Kafka Connect's envelope, Avro, or any other bytes as they are.
+// readKey takes what --key-format says or else JSON, Kafka Connect's envelope, a registry's formats, or any other bytes as they are.
 func (d *Decoder) readKey(ctx context.Context, key []byte) (row rowKey, err error) {
 	if len(key) == 0 || !d.options.RowKeys || !d.options.Removes() {
 		return row, nil
 	}
-	if d.keys == nil {
-		d.keys = d.Clone()
-		d.keys.record, d.keys.isKeys = newLayers(withinRow(d.mapping)), true
+	if d.keyFormat == config.KeyInteger {
+		row.id, err = d.integerKey(key)
+	} else if d.keyFormat != config.KeyString {
+		if err = d.parseKey(ctx, key); err == nil {
+			row = d.keys.parsedKey()
+		}
 	}
-	err = d.keys.parse(ctx, key)
-	switch _, unreadable := errors.AsType[*input.Refusal](err); {
-	case unreadable:
+	if _, unreadable := errors.AsType[*input.Refusal](err); unreadable || d.keyFormat == config.KeyString {
 		row.id = []byte(WindowID(key))
-	case err != nil:
+	} else if err != nil {
 		return row, err
-	default:
-		row = d.keys.parsedKey()
 	}
 	if d.mapping.IDField == edgebuild.None || len(row.id) == 0 {
 		return rowKey{windowID: row.windowID}, nil
@@ -40,19 +40,16 @@ func (d *Decoder) readKey(ctx context.Context, key []byte) (row rowKey, err erro
 
 // parsedKey gives a key of one column that column's value as its id, and a key of several their JSON.
 func (d *Decoder) parsedKey() (row rowKey) {
-	l := d.record
-	if d.has(l.schema) && d.has(l.payload.self) {
-		l = l.payload
-	}
+	l := d.keyLayer()
 	if l.self.kind != object {
 		return rowKey{id: d.keyText(l.self)}
 	}
 	if n := d.find(l.windowID); !empty(n) {
 		row.windowID, _ = d.name("the window id", n)
 	}
-	var last node
+	last := node{meaning: l.self.meaning, declaredAt: l.self.declaredAt}
 	columns := 0
-	for _, value := range d.members(l) {
+	for _, value := range d.members(l.self.span) {
 		columns, last.span = columns+1, value
 	}
 	switch n := d.find(l.id); {
@@ -71,7 +68,8 @@ func (d *Decoder) keyText(n *node) []byte {
 	if n.kind == null {
 		return nil
 	}
-	if name, refusal := asName("", n.kind, d.text(n)); refusal == nil {
+	kind, text := d.nameText(n)
+	if name, refusal := asName("", kind, text); refusal == nil {
 		return name
 	}
 	return d.text(n)

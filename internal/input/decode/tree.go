@@ -20,7 +20,13 @@ type node struct {
 	// exact says that the key had the letter case asked for; twice, that two keys fit equally well.
 	exact, twice bool
 
+	// meaning is what the record's Connect schema says of the value, if declaredAt is the scan's stamp.
+	meaning    *meaning
+	declaredAt uint64
+
 	name []byte
+	// path is set on a place that is sought beside the ends.
+	path string
 	// members are kept by the length of their names, which tells most of them apart.
 	members  [16][]*node
 	elements map[int]*node
@@ -106,4 +112,18 @@ func (n *node) addPath(path string) []*node {
 func steps(path string) []string {
 	path = strings.ReplaceAll(strings.TrimPrefix(path, "$."), "[", ".[")
 	return strings.FieldsFunc(path, func(r rune) bool { return r == '.' })
+}
+
+// commonParent returns the path of the innermost object that holds all of some paths, or "".
+func commonParent(paths ...string) string {
+	parent := steps(paths[0])
+	for _, path := range paths {
+		own := steps(path)
+		n := 0
+		for n < len(own)-1 && n < len(parent) && own[n] == parent[n] {
+			n++
+		}
+		parent = parent[:n]
+	}
+	return strings.Join(parent, ".")
 }

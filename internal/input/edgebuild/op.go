@@ -14,8 +14,14 @@ var opWords = []struct {
 	{[]byte("leave"), input.Leave}, {[]byte("clear"), input.Clear}, {[]byte("tick"), input.Tick}, {[]byte("release"), input.Release},
 }
 
-// OpOf reads an op in any letter case.
+// OpOf reads an op in any letter case, and as a Protobuf enum spells it: OP_REMOVE, or OP_UNSPECIFIED for an edge.
 func OpOf(text []byte) (op input.Op, known bool) {
+	if prefix, rest, found := bytes.Cut(text, []byte("_")); found && (string(prefix) == "OP" || string(prefix) == "OPERATION") {
+		text = rest
+	}
+	if string(text) == "UNSPECIFIED" {
+		return input.Add, true
+	}
 	for _, w := range opWords {
 		if len(text) == len(w.word) && bytes.EqualFold(text, w.word) {
 			return w.op, true

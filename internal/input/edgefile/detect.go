@@ -21,8 +21,9 @@ const (
 	// A file's form is judged by so much of its beginning, or by more if that is all comments.
 	sampleSize    = 256 << 10
 	largestSample = 16 << 20
-	// A live pipe is judged by what it has sent when it falls quiet for so long.
-	pipePatience = time.Second
+	// A live pipe is judged by what it has sent when it falls quiet, or has trickled for long.
+	pipePatience    = time.Second
+	tricklePatience = 3 * time.Second
 )
 
 // parser reads one form of file.
@@ -113,21 +114,29 @@ func (o *opening) namesColumns() bool {
 	return slices.ContainsFunc(settingsOf(o.settings.Mapping), func(setting string) bool { return setting != "" && setting != edgebuild.None })
 }
 
-func (o *opening) takeSample(live bool) error {
+// gather reads until so much text is at hand, or no more is to be waited for.
+func (o *opening) gather(size int, live bool) {
 	l := o.lines
-	for size := sampleSize; ; {
+	for began := time.Now(); len(l.text)-l.end < size && (!live || time.Since(began) < tricklePatience); {
 		var quiet <-chan time.Time
 		if live {
 			quiet = time.After(pipePatience)
 		}
+		if !l.fill(quiet) {
+			return
+		}
 		// Blank lines at the top take no room, however many.
 		if blankPrefix(l.text[l.end:]) == len(l.text)-l.end {
 			l.skipBlank()
-			l.start = l.end
+			l.start, began = l.end, time.Now()
 		}
-		if len(l.text)-l.end < size && l.fill(quiet) {
-			continue
-		}
+	}
+}
+
+func (o *opening) takeSample(live bool) error {
+	l := o.lines
+	for size := sampleSize; ; {
+		o.gather(size, live)
 		text := l.text[l.end:]
 		o.sample = text[:min(len(text), size)]
 		if l.newline = '\n'; bytes.Count(o.sample, []byte("\r")) > 4*bytes.Count(o.sample, []byte("\n")) {

@@ -25,6 +25,7 @@ type grid struct {
 	doubtful bool
 	// complete says that the body has all the file's rows.
 	complete bool
+	titled   bool
 }
 
 // findGrid passes over titles.
@@ -36,17 +37,18 @@ func (o *opening) findGrid(s survey) (grid, bool) {
 			usual = r.written
 		}
 	}
+	known, _ := o.knownHeader(s)
 	tries := 0
 	for i, r := range s.rows[:min(len(s.rows), mostTitleRows)] {
-		if len(r.cells) < 2 || r.written < usual-1 {
+		if len(r.cells) < 2 || r.written < usual-1 || r.line < known.line {
 			continue
 		}
 		g := o.gridFrom(s.rows[i:], usual)
 		g.delimiter, g.complete = s.delimiter, o.whole && len(s.rows) < mostSampleRows
-		if g.numeric() {
+		if g.titled = i > 0; g.numeric() {
 			return g, true
 		}
-		if tries++; tries == mostTries {
+		if tries++; tries == mostTries || r.filled() >= usual || r.line == known.line {
 			break
 		}
 	}

@@ -23,6 +23,7 @@ func TestMatrices(t *testing.T) {
 		{"only columns labelled", "file-format=matrix", "paint,weld\n9,2\n6,4\n", "1-paint:9 1-weld:2 2-paint:6 2-weld:4", ""},
 		{"bare, and perhaps edges", "", "1 2 5\n2 3 7\n3 4 9\n", "1-2:5 2-3:7 3-4:9", "if it is a matrix of weights, give --file-format matrix"},
 		{"an index, and perhaps edges", "", ",driver,rider\n0,7,8\n1,9,8\n", "7-8:1 9-8:1", "give --file-format matrix"},
+		{"gaps under a known header", "", "op,u,v,w\nadd,a,b,5\n,c,d,2\nx,1,2,3\n", "a-b:5 c-d:2 1-2:3", "header on line 1"},
 
 		{"an index and three numbers", "", ",driver,rider,fare\n0,7,8,2.5\n1,9,8,3\n", anError, "--file-format matrix"},
 		{"labels or weights", "file-format=matrix", ",5,3\n2,,1\n4,6,\n", anError, "--header yes or --header no"},

@@ -1,6 +1,7 @@
 package edgefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -110,6 +111,9 @@ func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 		return len(cells) > 1 && len(cells) <= g.width+1 && isEntry(string(cells[1]))
 	})
 	o.noteMatrix("a matrix "+separatedBy(g.delimiter), g.describe())
+	if g.titled {
+		o.note("the text above line %d is treated as a title", cmp.Or(g.header.line, g.body[0].line))
+	}
 	return m, nil
 }
 

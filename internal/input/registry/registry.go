@@ -7,9 +7,11 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"net/http"
 	"os"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -18,27 +20,53 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/asjson"
 	"github.com/slidematch/slidematch/internal/input/avrojson"
+	"github.com/slidematch/slidematch/internal/input/protobufjson"
 )
 
 const (
 	requestTimeout = 5 * time.Second
 	mostKept       = 10000
 	mostReferences = 1000
+	// unknownFor is how long an id stays unknown. A replica of the registry may only be behind.
+	unknownFor = 10 * time.Second
 )
+
+// ID names a schema by its number, or else by its GUID.
+type ID struct {
+	Number uint32
+	GUID   [16]byte
+}
+
+func (id ID) hasGUID() bool { return id.GUID != [16]byte{} }
+
+func (id ID) String() string {
+	if id.hasGUID() {
+		return strings.Trim(string(asjson.AppendUUID(nil, id.GUID[:])), `"`)
+	}
+	return strconv.FormatUint(uint64(id.Number), 10)
+}
+
+// Schema has neither field set if it is a JSON schema.
+type Schema struct {
+	Avro     *avrojson.Schema
+	Protobuf *protobufjson.Schema
+}
 
 // Client is safe for concurrent use.
 type Client struct {
 	client *sr.Client
 
 	mutex sync.RWMutex
-	kept  map[uint32]answer
+	kept  map[ID]answer
 }
 
-// answer is what an id stands for, for good: an Avro schema, JSON, or something unusable.
+// answer is what an id stands for: until it expires, if it does.
 type answer struct {
-	schema  *avrojson.Schema
+	schema  Schema
 	refusal error
+	expires time.Time
 }
 
 // New reads the files that the settings name. It sends no request.
@@ -54,13 +82,8 @@ func New(settings config.Registry) (*Client, error) {
 			return nil, &config.Error{Flag: "schema-registry-ca-file", Problem: path + " holds no PEM certificate"}
 		}
 	}
-	password := string(settings.SchemaRegistryPassword)
-	if path := settings.SchemaRegistryPasswordFile; path != "" {
-		text, err := os.ReadFile(path)
-		if err != nil {
-			return nil, &config.Error{Flag: "schema-registry-password-file", Problem: err.Error()}
-		}
-		password = strings.TrimRight(string(text), "\r\n")
+	if _, err := password(settings); err != nil {
+		return nil, err
 	}
 	options := []sr.ClientOpt{
 		sr.URLs(settings.SchemaRegistry...),
@@ -68,69 +91,106 @@ func New(settings config.Registry) (*Client, error) {
 		sr.HTTPClient(&http.Client{Transport: transport, Timeout: requestTimeout}),
 	}
 	if settings.SchemaRegistryUser != "" {
-		options = append(options, sr.BasicAuth(settings.SchemaRegistryUser, password))
+		options = append(options, sr.PreReq(func(request *http.Request) error {
+			password, err := password(settings)
+			request.SetBasicAuth(settings.SchemaRegistryUser, password)
+			return err
+		}))
 	}
 	client, err := sr.NewClient(options...)
 	if err != nil {
 		return nil, &config.Error{Flag: "schema-registry", Problem: err.Error()}
 	}
-	return &Client{client: client, kept: map[uint32]answer{}}, nil
+	return &Client{client: client, kept: map[ID]answer{}}, nil
 }
 
-// Schema returns the Avro schema with an id, or nil if the id is a JSON schema's.
-// The error is a *[input.Refusal] only if the registry has answered that there is
-// no such schema, or with one that cannot be used. Any other may pass.
-func (c *Client) Schema(ctx context.Context, id uint32) (*avrojson.Schema, error) {
+// password reads the file anew, so that it can be rotated.
+func password(settings config.Registry) (string, error) {
+	if settings.SchemaRegistryPasswordFile == "" {
+		return string(settings.SchemaRegistryPassword), nil
+	}
+	text, err := os.ReadFile(settings.SchemaRegistryPasswordFile)
+	if err != nil {
+		return "", &config.Error{Flag: "schema-registry-password-file", Problem: err.Error()}
+	}
+	return strings.TrimRight(strings.TrimPrefix(string(text), "\ufeff"), "\r\n"), nil
+}
+
+// Schema returns the schema with an id. The error is a *[input.Refusal] only if the registry
+// has answered that there is no such schema, or with one that cannot be used. Any other may pass.
+func (c *Client) Schema(ctx context.Context, id ID) (Schema, error) {
 	c.mutex.RLock()
 	found, ok := c.kept[id]
 	c.mutex.RUnlock()
-	if ok {
+	if ok && (found.expires.IsZero() || time.Now().Before(found.expires)) {
 		return found.schema, found.refusal
 	}
-	if id > math.MaxInt32 {
-		return nil, unknown(id)
+	if id.Number > math.MaxInt32 {
+		return Schema{}, unknown(id)
 	}
 	found, err := c.fetch(ctx, id)
-	if err != nil {
-		return nil, explain(id, err)
+	// A bare 404 comes from a proxy or a wrong address, and says nothing of the schema.
+	if response, ok := errors.AsType[*sr.ResponseError](err); ok && response.ErrorCode == sr.ErrSchemaNotFound.Code {
+		found = answer{refusal: unknown(id), expires: time.Now().Add(unknownFor)}
+	} else if err != nil {
+		return Schema{}, explain(id, err)
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if len(c.kept) == mostKept {
+	// A stream of unknown ids must not push out the schemas in use.
+	if len(c.kept) >= mostKept {
+		maps.DeleteFunc(c.kept, func(_ ID, a answer) bool { return a.refusal != nil })
+	}
+	if len(c.kept) >= mostKept {
 		clear(c.kept)
 	}
 	c.kept[id] = found
 	return found.schema, found.refusal
 }
 
-func (c *Client) fetch(ctx context.Context, id uint32) (answer, error) {
-	schema, err := c.client.SchemaByID(ctx, int(id))
-	switch {
-	case err != nil:
-		return answer{}, err
-	case schema.Schema == "":
-		return answer{}, errors.New("the answer holds no schema")
-	case schema.Type == sr.TypeJSON:
-		return answer{}, nil
-	case schema.Type != sr.TypeAvro:
-		return answer{refusal: input.Refuse(input.UnknownSchema, "schema %d is %v; only Avro and JSON are read", id, schema.Type)}, nil
+func (c *Client) byID(ctx context.Context, id ID) (sr.Schema, error) {
+	if !id.hasGUID() {
+		return c.client.SchemaByID(ctx, int(id.Number))
 	}
-	texts, err := c.withReferences(ctx, schema, map[sr.SchemaReference]bool{})
-	if err != nil {
-		return answer{}, err
-	}
-	compiled, problem := avrojson.Compile(texts...)
-	if problem != nil {
-		return answer{refusal: input.Refuse(input.UnknownSchema, "schema %d is not usable Avro: %.200q", id, problem.Error())}, nil
-	}
-	return answer{schema: compiled}, nil
+	found, err := c.client.SchemaByGUID(ctx, id.String())
+	return found.Schema, err
 }
 
-// withReferences returns a schema's text after those of the schemas that it refers to.
-func (c *Client) withReferences(ctx context.Context, schema sr.Schema, seen map[sr.SchemaReference]bool) ([]string, error) {
-	var texts []string
+func (c *Client) fetch(ctx context.Context, id ID) (found answer, err error) {
+	schema, err := c.byID(ctx, id)
+	switch {
+	case err != nil:
+		return found, err
+	case schema.Schema == "":
+		return found, errors.New("the answer holds no schema")
+	case schema.Type == sr.TypeJSON:
+		return found, nil
+	}
+	sources, err := c.withReferences(ctx, "", schema, map[sr.SchemaReference]bool{})
+	if err != nil {
+		return found, err
+	}
+	format := "Avro"
+	var problem error
+	if schema.Type == sr.TypeProtobuf {
+		format = "Protobuf"
+		found.schema.Protobuf, problem = protobufjson.Compile(sources...)
+	} else {
+		var texts []string
+		for _, source := range sources {
+			texts = append(texts, source.Text)
+		}
+		found.schema.Avro, problem = avrojson.Compile(texts...)
+	}
+	if problem != nil {
+		found = answer{refusal: input.Refuse(input.UnknownSchema, "schema %v is not usable %s: %.200q", id, format, problem.Error())}
+	}
+	return found, nil
+}
+
+// withReferences returns a schema after those that it refers to.
+func (c *Client) withReferences(ctx context.Context, name string, schema sr.Schema, seen map[sr.SchemaReference]bool) (sources []protobufjson.Source, err error) {
 	for _, reference := range schema.References {
-		reference.Name = ""
 		if seen[reference] || len(seen) == mostReferences {
 			continue
 		}
@@ -139,26 +199,22 @@ func (c *Client) withReferences(ctx context.Context, schema sr.Schema, seen map[
 		if err != nil {
 			return nil, err
 		}
-		more, err := c.withReferences(ctx, other.Schema, seen)
+		more, err := c.withReferences(ctx, reference.Name, other.Schema, seen)
 		if err != nil {
 			return nil, err
 		}
-		texts = append(texts, more...)
+		sources = append(sources, more...)
 	}
-	return append(texts, schema.Schema), nil
+	return append(sources, protobufjson.Source{Name: name, Text: schema.Schema}), nil
 }
 
-func unknown(id uint32) error {
-	return input.Refuse(input.UnknownSchema, "the schema registry has no schema %d; check that --schema-registry is the producer's", id)
+func unknown(id ID) error {
+	return input.Refuse(input.UnknownSchema, "the schema registry has no schema %v; check that --schema-registry is the producer's", id)
 }
 
-func explain(id uint32, err error) error {
+func explain(id ID, err error) error {
 	advice := "check --schema-registry, and that the registry is up"
 	if response, ok := errors.AsType[*sr.ResponseError](err); ok {
-		// A bare 404 comes from a proxy or a wrong address, and says nothing of the schema.
-		if response.ErrorCode == sr.ErrSchemaNotFound.Code {
-			return unknown(id)
-		}
 		if response.StatusCode == http.StatusUnauthorized || response.StatusCode == http.StatusForbidden {
 			advice = "check --schema-registry-user and its password"
 		}
@@ -166,5 +222,5 @@ func explain(id uint32, err error) error {
 	} else if _, ok := errors.AsType[x509.UnknownAuthorityError](err); ok {
 		advice = "give the authority that signed its certificate with --schema-registry-ca-file"
 	}
-	return fmt.Errorf("fetching schema %d from the schema registry: %w; %s", id, err, advice)
+	return fmt.Errorf("fetching schema %v from the schema registry: %w; %s", id, err, advice)
 }

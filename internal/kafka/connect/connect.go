@@ -57,6 +57,9 @@ func Addresses(settings config.Kafka) []string {
 }
 
 func mechanism(security *Security) sasl.Mechanism {
+	if security.Bearer != nil {
+		return security.Bearer
+	}
 	if security.Mechanism == config.SASLPlain {
 		return plain.Plain(func(context.Context) (plain.Auth, error) {
 			password, err := security.Password()

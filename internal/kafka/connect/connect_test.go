@@ -35,7 +35,7 @@ var writers = map[string]func(ctx context.Context, settings config.Kafka, topic 
 		return connect.Explain(client.ProduceSync(ctx, &kgo.Record{Topic: topic, Value: []byte("x")}).FirstErr())
 	},
 	"kafka-go": func(ctx context.Context, settings config.Kafka, topic string) error {
-		transport, err := kafkago.Transport(settings)
+		transport, err := kafkago.NewTransport(settings)
 		if err != nil {
 			return err
 		}

@@ -30,7 +30,7 @@ const (
 	unreachable   = "the broker is unreachable: check --brokers, that it is running, and the addresses that the cluster advertises"
 	noCoordinator = "the cluster has no coordinator, because its topic __transaction_state or __consumer_offsets is missing or offline: on fewer than three brokers, " +
 		"set transaction.state.log.replication.factor, transaction.state.log.min.isr and offsets.topic.replication.factor to 1; otherwise bring the brokers back"
-	wrongPassword = "wrong user name or password: check --sasl-username, the password and --sasl-mechanism"
+	wrongPassword = "wrong user name or password: check --sasl-username, the password and --sasl-mechanism, or else the OAuth token and --oauth-extensions"
 )
 
 var causeOfCode = map[int16]string{

@@ -21,6 +21,8 @@ type Security struct {
 	Mechanism string
 	Username  string
 	Password  func() (string, error)
+	// Bearer is nil unless the mechanism is OAUTHBEARER.
+	Bearer *Bearer
 }
 
 // NewSecurity checks the settings and the files that they name.
@@ -31,26 +33,34 @@ func NewSecurity(settings config.Kafka) (*Security, error) {
 	security := &Security{
 		Mechanism: strings.ToLower(settings.SASLMechanism),
 		Username:  settings.SASLUsername,
-		Password:  func() (string, error) { return password(settings) },
+		Password: func() (string, error) {
+			return secretFrom("sasl-password-file", settings.SASLPasswordFile, settings.SASLPassword)
+		},
 	}
 	_, err := security.Password()
+	if err == nil && security.Mechanism == config.SASLOAuthBearer {
+		security.Bearer = new(Bearer)
+		security.Bearer.extensions, _ = settings.Extensions() // they have been checked
+		security.Bearer.tokens, err = tokensOf(settings.OAuth)
+	}
 	if err == nil && settings.UsesTLS() {
 		security.TLS, err = tlsConfig(settings)
 	}
 	return security, err
 }
 
-func password(settings config.Kafka) (string, error) {
-	if settings.SASLPasswordFile == "" {
-		return string(settings.SASLPassword), nil
+// secretFrom reads the file that a flag names, if it names one.
+func secretFrom(flag, path string, given config.Secret) (string, error) {
+	if path == "" {
+		return string(given), nil
 	}
-	content, err := readFile("sasl-password-file", settings.SASLPasswordFile)
+	content, err := readFile(flag, path)
 	if err != nil {
 		return "", err
 	}
 	// Editors and echo end a file with a line break that is no part of the password.
 	if content = bytes.TrimRight(content, "\r\n"); len(content) == 0 {
-		return "", &config.Error{Flag: "sasl-password-file", Problem: settings.SASLPasswordFile + " is empty; put the password in it"}
+		return "", &config.Error{Flag: flag, Problem: path + " is empty; put the password in it"}
 	}
 	return string(content), nil
 }
@@ -58,14 +68,9 @@ func password(settings config.Kafka) (string, error) {
 func tlsConfig(settings config.Kafka) (*tls.Config, error) {
 	result := &tls.Config{MinVersion: tls.VersionTLS12, ServerName: settings.TLSServerName}
 	if settings.TLSCAFile != "" {
-		content, err := readFile("tls-ca-file", settings.TLSCAFile)
-		if err != nil {
+		var err error
+		if result.RootCAs, err = authorities("tls-ca-file", settings.TLSCAFile); err != nil {
 			return nil, err
-		}
-		result.RootCAs = x509.NewCertPool()
-		if !result.RootCAs.AppendCertsFromPEM(content) {
-			return nil, &config.Error{Flag: "tls-ca-file", Problem: settings.TLSCAFile +
-				" holds no PEM certificate; convert a JKS, PKCS #12 or DER file first"}
 		}
 	}
 	if settings.TLSCertFile != "" {
@@ -77,6 +82,18 @@ func tlsConfig(settings config.Kafka) (*tls.Config, error) {
 		}
 	}
 	return result, nil
+}
+
+func authorities(flag, path string) (*x509.CertPool, error) {
+	content, err := readFile(flag, path)
+	if err != nil {
+		return nil, err
+	}
+	pool := x509.NewCertPool()
+	if !pool.AppendCertsFromPEM(content) {
+		return nil, &config.Error{Flag: flag, Problem: path + " holds no PEM certificate; convert a JKS, PKCS #12 or DER file first"}
+	}
+	return pool, nil
 }
 
 func clientCertificate(settings config.Kafka) (*tls.Certificate, error) {

@@ -49,13 +49,18 @@ func StartApache(ctx context.Context, options Options) (*Cluster, error) {
 }
 
 func (c *Cluster) launch(ctx context.Context, dir, jars string, options Options) (err error) {
+	flags := jvmFlags(jars, options)
 	if options.Secure {
 		if c.authority, err = NewAuthority(dir); err != nil {
 			return err
 		}
+		if c.issuer, err = newIssuer(dir); err != nil {
+			return err
+		}
+		flags = append(flags, "-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls="+c.issuer.keys)
 	}
 	for id := range max(options.Nodes, 1) {
-		node, err := newNode(id, filepath.Join(dir, strconv.Itoa(id)), jvmFlags(jars, options))
+		node, err := newNode(id, filepath.Join(dir, strconv.Itoa(id)), flags)
 		if err != nil {
 			return err
 		}
@@ -113,6 +118,7 @@ func (c *Cluster) properties(node *Node, options Options) map[string]string {
 	maps.Copy(properties, smallAndQuick)
 	if options.Secure {
 		maps.Copy(properties, c.authority.brokerProperties())
+		maps.Copy(properties, c.issuer.brokerProperties())
 		properties["listeners"] = node.listeners(plainListener, controllerListener, saslListener, mutualListener)
 	}
 	maps.Copy(properties, options.Properties)

@@ -32,6 +32,7 @@ type Cluster struct {
 	Nodes []*Node
 
 	authority *Authority
+	issuer    *issuer
 	remove    func()
 }
 

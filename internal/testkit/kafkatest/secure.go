@@ -32,7 +32,7 @@ func (a *Authority) brokerProperties() map[string]string {
 		"ssl.truststore.certificates":       string(a.own.certificate),
 		"listener.name.ssl.ssl.client.auth": "required",
 
-		"sasl.enabled.mechanisms":                               "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+		"sasl.enabled.mechanisms":                               "PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER",
 		"listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config": scramLogin,
 		"listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": scramLogin,
 		"listener.name.sasl_ssl.plain.sasl.jaas.config": fmt.Sprintf(

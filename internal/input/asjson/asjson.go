@@ -1,13 +1,32 @@
-package avrojson
+// Package asjson writes the values of binary formats as JSON, so that one decoder serves them all.
+package asjson
 
 import (
 	"encoding/hex"
+	"errors"
 	"math"
 	"math/big"
 	"strconv"
 	"time"
 	"unicode/utf8"
 )
+
+// Limits bound the JSON of one record.
+type Limits struct{ Depth, Bytes int }
+
+// Why a record cannot be rewritten, whatever its format.
+var (
+	ErrTooDeep  = errors.New("it is nested too deeply")
+	ErrTooLarge = errors.New("it is too large")
+)
+
+// Close ends an object or array, in place of its last comma.
+func Close(b []byte, bracket byte) []byte {
+	if last := len(b) - 1; b[last] == ',' {
+		b = b[:last]
+	}
+	return append(b, bracket)
+}
 
 func appendCharacter(b []byte, c byte) []byte {
 	if c < ' ' || c == '"' || c == '\\' {
@@ -16,16 +35,17 @@ func appendCharacter(b []byte, c byte) []byte {
 	return append(b, c)
 }
 
-// appendString leaves bytes that are not UTF-8 as they are, for the reader to refuse.
-func appendString(b, text []byte) []byte {
+// AppendString leaves bytes that are not UTF-8 as they are, for the reader to refuse.
+func AppendString[Text ~string | ~[]byte](b []byte, text Text) []byte {
 	b = append(b, '"')
-	for _, c := range text {
-		b = appendCharacter(b, c)
+	for i := range len(text) {
+		b = appendCharacter(b, text[i])
 	}
 	return append(b, '"')
 }
 
-func appendBlob(b, blob []byte) []byte {
+// AppendBlob writes bytes as the code points 0 to 255.
+func AppendBlob(b, blob []byte) []byte {
 	b = append(b, '"')
 	for _, c := range blob {
 		if c < utf8.RuneSelf {
@@ -37,7 +57,8 @@ func appendBlob(b, blob []byte) []byte {
 	return append(b, '"')
 }
 
-func appendUUID(b, uuid []byte) []byte {
+// AppendUUID writes 16 bytes in the usual five groups.
+func AppendUUID(b, uuid []byte) []byte {
 	b = append(b, '"')
 	for i := range uuid {
 		if i == 4 || i == 6 || i == 8 || i == 10 {
@@ -48,11 +69,13 @@ func appendUUID(b, uuid []byte) []byte {
 	return append(b, '"')
 }
 
-func appendTime(b []byte, t time.Time, layout string) []byte {
+// AppendTime writes a time in UTC.
+func AppendTime(b []byte, t time.Time, layout string) []byte {
 	return append(t.UTC().AppendFormat(append(b, '"'), layout), '"')
 }
 
-func appendFloat(b []byte, f float64, bits int) []byte {
+// AppendFloat writes NaN and the infinities as strings.
+func AppendFloat(b []byte, f float64, bits int) []byte {
 	switch size := math.Abs(f); {
 	case math.IsNaN(f) || math.IsInf(f, 0):
 		return append(strconv.AppendFloat(append(b, '"'), f, 'g', -1, bits), '"')
@@ -62,8 +85,8 @@ func appendFloat(b []byte, f float64, bits int) []byte {
 	return strconv.AppendFloat(b, f, 'g', -1, bits)
 }
 
-// appendDecimal writes a big-endian two's-complement integer × 10^-scale.
-func appendDecimal(b, digits []byte, scale int) []byte {
+// AppendDecimal writes a big-endian two's-complement integer × 10^-scale.
+func AppendDecimal(b, digits []byte, scale int) []byte {
 	const longest = 128 // bytes; far beyond any weight, and printing takes quadratic time
 	for len(digits) > 1 && digits[0] == byte(int8(digits[1])>>7) {
 		digits = digits[1:] // it only repeats the sign
