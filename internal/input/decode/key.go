@@ -134,10 +134,10 @@ func (d *Decoder) soleValue() (value, name []byte) {
 	for key, value := range d.members(self.span) {
 		fields, name, last.span = fields+1, key, value
 	}
-	switch {
-	case fields == 1:
+	switch fields {
+	case 1:
 		return d.keyText(&last), name
-	case fields == 0:
+	case 0:
 		return d.keyText(self), nil
 	}
 	var object map[string]any

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/asjson"
@@ -36,9 +37,9 @@ func (d *Decoder) parseByPrefix(ctx context.Context, value []byte) error {
 
 // header returns the value of the last header with a key.
 func (d *Decoder) header(key string) []byte {
-	for i := len(d.headers) - 1; i >= 0; i-- {
-		if d.headers[i].Key == key {
-			return d.headers[i].Value
+	for _, header := range slices.Backward(d.headers) {
+		if header.Key == key {
+			return header.Value
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/slidematch/slidematch/config"
@@ -39,7 +40,7 @@ func ReadCapacities(ctx context.Context, path string, notes io.Writer) ([]input.
 // capacityTable knows which column is which. Without a header that says so, the capacity is last, after the vertex.
 type capacityTable struct {
 	rows
-	side, vertex, capacity int
+	side, vertex, capacity, width int
 	// above holds the rows before the first capacity: titles, and perhaps the header.
 	above []row
 	found []input.Capacity
@@ -59,7 +60,7 @@ func readCapacities(ctx context.Context, file io.Reader, note func(string, ...an
 	}
 	t := &capacityTable{rows: rows{lines: o.lines, delimiter: o.delimiter()}, side: absent, vertex: absent, capacity: absent, note: note}
 	for {
-		err := t.rows.next()
+		err := t.next()
 		if err == nil && !utf8.Valid(t.text) {
 			err = t.convert(&codePage)
 		}
@@ -92,24 +93,40 @@ func (t *capacityTable) convert(page *codePage) error {
 	return nil
 }
 
+// isRemark goes by the lack of a capacity, since a name may begin with #.
+func (t *capacityTable) isRemark(r row) bool {
+	if !isComment([]byte(r.cells[0]), "#%") || isNumber(r.cell(max(t.capacity, 0))) {
+		return false
+	}
+	return len(r.cells) == 1 || !isNumber(r.cells[len(r.cells)-1]) || t.delimiter == spaces && len(r.cells[0]) == 1
+}
+
 func (t *capacityTable) take(r row) error {
-	if len(r.cells) == 0 {
+	if len(r.cells) == 0 || t.isRemark(r) {
 		return nil
 	}
-	// A name may begin with #, so only a row without a capacity is a comment.
-	remark := isComment([]byte(r.cells[0]), "#%")
-	if _, whole := wholeNumber(r.cells[len(r.cells)-1]); remark && !isNumber(r.cell(max(t.capacity, 0))) && (!whole || len(r.cells) == 1 || t.delimiter == spaces && len(r.cells[0]) == 1) {
-		return nil
-	}
+	rows := []row{r}
 	if len(t.found) == 0 {
 		if isTitle := r.filled() == 1 || !slices.ContainsFunc(r.cells, isNumber); isTitle && len(t.above) < mostTitleRows {
 			t.above = append(t.above, r)
 			return nil
 		}
-		if err := t.findColumns(r); err != nil {
+		below, err := t.findHeader(r)
+		if err != nil {
+			return err
+		}
+		rows = slices.Concat(below, rows)
+	}
+	for _, r := range rows {
+		if err := t.add(r); err != nil {
+			t.began = r.line
 			return err
 		}
 	}
+	return nil
+}
+
+func (t *capacityTable) add(r row) error {
 	side, vertex, capacity := t.side, t.vertex, t.capacity
 	if capacity == absent {
 		if side, vertex, capacity = len(r.cells)-3, len(r.cells)-2, len(r.cells)-1; vertex < 0 || side > 0 {
@@ -131,7 +148,7 @@ func (t *capacityTable) take(r row) error {
 		return errors.New("the row has a capacity and no vertex")
 	case rounded([]byte(c.Vertex)):
 		return lostDigits(input.BadName, []byte(c.Vertex))
-	case t.capacity != absent && len(r.cells) > len(t.above[len(t.above)-1].cells):
+	case t.capacity != absent && len(r.cells) > t.width:
 		return errors.New("the row has more cells than the header; a cell that holds the delimiter needs quotes")
 	}
 	t.found = append(t.found, c)
@@ -143,26 +160,42 @@ func errNoCapacityRow(r row) error {
 		"if there are other columns, add a header that has vertex and capacity", input.QuoteAll(r.cells))
 }
 
-// findColumns reads the header, if there is one, on coming to the first capacity.
-func (t *capacityTable) findColumns(first row) error {
-	if len(t.above) == 0 {
-		return nil
+// capacityColumn returns the one that a header names so.
+func capacityColumn(header row) int {
+	if exact := slices.IndexFunc(header.cells, func(cell string) bool { return strings.EqualFold(cell, "capacity") }); exact != absent {
+		return exact
 	}
-	header := t.above[len(t.above)-1]
+	return slices.IndexFunc(header.cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), "capacit") })
+}
+
+// findHeader is called on coming to the first capacity. It returns the rows before it that are neither titles nor the header.
+func (t *capacityTable) findHeader(first row) (below []row, err error) {
+	asWide := func(r row) bool { return r.filled() >= 2 && len(r.cells) == len(first.cells) }
+	for i, r := range slices.Backward(t.above) {
+		if r.filled() >= 2 && capacityColumn(r) != absent && (t.delimiter != spaces || asWide(r)) {
+			if t.width = len(r.cells); i > 0 {
+				t.note("the text above line %d is treated as a title", r.line)
+			}
+			return t.above[i+1:], t.findColumns(r, first)
+		}
+	}
+	i := slices.IndexFunc(t.above, asWide)
+	if i == absent {
+		i = len(t.above)
+	} else if last := t.above[i].cells[len(first.cells)-1]; !strings.ContainsFunc(last, unicode.IsDigit) && !isAmong(blanks, last) && last[0] != '#' {
+		i++ // it is a header, and not a row with a bad capacity
+	}
+	if i > 0 {
+		t.note("the text up to line %d is treated as a header or a title", t.above[i-1].line)
+	}
+	return t.above[i:], nil
+}
+
+func (t *capacityTable) findColumns(header, first row) error {
 	find := func(names ...string) int {
 		return slices.IndexFunc(header.cells, func(cell string) bool { return isAmong(names, cell) })
 	}
-	capacity := slices.IndexFunc(header.cells, func(cell string) bool { return strings.Contains(strings.ToLower(cell), "capacit") })
-	if exact := find("capacity"); exact != absent {
-		capacity = exact
-	}
-	if capacity == absent || header.filled() < 2 || t.delimiter == spaces && len(header.cells) != len(first.cells) {
-		t.note("the text above line %d is treated as a header or a title", first.line)
-		return nil
-	}
-	if len(t.above) > 1 {
-		t.note("the text above line %d is treated as a title", header.line)
-	}
+	capacity := capacityColumn(header)
 	if len(header.cells) == 2 && capacity == 1 {
 		return nil
 	}
@@ -190,10 +223,10 @@ func (t *capacityTable) findColumns(first row) error {
 
 // capacityOf takes 3, 3.0, 3,0 and 1 000, but not 1,000, which has two readings.
 func capacityOf(text []byte) (capacity int, ok bool) {
-	text = bytes.TrimSpace(text)
 	var readings []float64
 	for _, mark := range []byte(".,") {
-		if plain, ok := plainNumber(nil, text, mark); ok {
+		// Nobody groups the digits before an exponent.
+		if plain, ok := plainNumber(nil, text, mark); ok && (!bytes.ContainsAny(text, "eE") || !bytes.ContainsAny(text, ".,") || bytes.IndexByte(text, mark) >= 0) {
 			number, _ := edgebuild.Number(plain)
 			readings = append(readings, number)
 		}

@@ -25,6 +25,7 @@ func TestEveryLayoutGivesTheSameCapacities(t *testing.T) {
 		"# fleet\nZoë;3,0\n% the \"new\" one\n#7;5",
 		"Zoë\t3.0\n#7\t5\n",
 		"# fleet of 2024\nZoë 3\n#7 5\n",
+		"Zoë,3.000E+00\n#7,5e0\n",
 		"name|size\nZoë|3\n#7|5\n",
 		"Fleet, May\n\nnote,Capacity,vertex\nbig,3,Zoë\n,5,#7\n",
 		"sep=;\n;van;max capacity;year\n0;Zoë;3;2020\n1;#7;5;2021\n",
@@ -51,14 +52,18 @@ func TestEveryLayoutGivesTheSameCapacities(t *testing.T) {
 
 func TestABadCapacityIsNamed(t *testing.T) {
 	for content, want := range map[string]string{
-		"a,1\nb,0\n":        `line 2: the capacity of "b" is "0"`,
-		"a,1\n\nb,2.5\n":    `line 3: the capacity of "b" is "2.5"`,
-		"a;1,000\n":         `the capacity of "a" is "1,000"`,
-		"a,1\nb\n":          `line 2: "b" is not vertex,capacity`,
-		"van,2,big\n":       "add a header that has vertex and capacity",
-		"name,size\n":       "names no vertex",
-		"1.23457E+18,2\n":   "lost digits",
-		"Zoë,1\nZo\xeb,1\n": "line 2: the text is not UTF-8",
+		"a,1\nb,0\n":                     `line 2: the capacity of "b" is "0"`,
+		"a,1\n\nb,2.5\n":                 `line 3: the capacity of "b" is "2.5"`,
+		"a;1,000\n":                      `the capacity of "a" is "1,000"`,
+		"a,n/a\nb,1\n":                   `line 1: the capacity of "a" is "n/a"`,
+		"a,about 2\nb,1\n":               `line 1: the capacity of "a" is "about 2"`,
+		"vertex,capacity\na,many\nb,1\n": `line 2: the capacity of "a" is "many"`,
+		"name,size\na,\nb,1\n":           `line 2: "a" is not vertex,capacity`,
+		"a,1\nb\n":                       `line 2: "b" is not vertex,capacity`,
+		"van,2,big\n":                    "add a header that has vertex and capacity",
+		"name,size\n":                    "names no vertex",
+		"1.23457E+18,2\n":                "lost digits",
+		"Zoë,1\nZo\xeb,1\n":              "line 2: the text is not UTF-8",
 	} {
 		if _, err := capacitiesIn(t, content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)

@@ -64,7 +64,7 @@ func (o *opening) gridFrom(rows []row, usual int) grid {
 	g := grid{body: rows, labelled: mostly(values(below, 0), isWord)}
 	emptyCorner, short := first.cells[0] == "" && first.filled() == len(first.cells)-1, first.written == usual-1
 	named := !slices.ContainsFunc(first.cells[1:], isNumber) && mostly(first.cells[1:], isWord) ||
-		isWord(first.cells[0]) && len(first.cells) > 3 && counting(first.cells[1:])
+		len(first.cells) > 3 && (isWord(first.cells[0]) && counting(first.cells[1:]) || first.cells[0] == "0" && counting(first.cells) && usual > 4)
 	if o.settings.Header == "no" || o.settings.Header != "yes" && !emptyCorner && !short && !named {
 		for _, r := range rows {
 			g.width = max(g.width, min(len(r.cells), usual))
@@ -75,7 +75,7 @@ func (o *opening) gridFrom(rows []row, usual int) grid {
 		return g
 	}
 	g.header, g.body = first, below
-	g.doubtful = o.settings.Header == auto && emptyCorner && !named && !g.labelled && !(ascending(first.cells[1:]) && ascending(values(below, 0)))
+	g.doubtful = o.settings.Header == auto && emptyCorner && !named && !g.labelled && (!ascending(first.cells[1:]) || !ascending(values(below, 0)))
 	g.labelled = g.labelled || emptyCorner || short || !alike(first.cells) && (alike(first.cells[1:]) || counting(values(below, 0)))
 	if g.cornered, g.width = g.labelled && (emptyCorner || !short), len(first.cells); g.cornered {
 		g.width--

@@ -20,12 +20,14 @@ func TestMatrices(t *testing.T) {
 		{"a size first", "", " 2\n 9 2 6\n 4\n", numbered, "a matrix of 2 by 2"},
 		{"two sizes first", "", "2 3\n1 2 3\n4 5 6\n", "1-1:1 1-2:2 1-3:3 2-1:4 2-2:5 2-3:6", "2 by 3"},
 		{"bare, and declared", "file-format=matrix", "9,2\n6,4\n", numbered, "rows are numbered"},
+		{"only columns numbered", "file-format=matrix", "0,1,2,3,4\n,,7,,\n", "1-2:7", ""},
 		{"only columns labelled", "file-format=matrix", "paint,weld\n9,2\n6,4\n", "1-paint:9 1-weld:2 2-paint:6 2-weld:4", ""},
 		{"bare, and perhaps edges", "", "1 2 5\n2 3 7\n3 4 9\n", "1-2:5 2-3:7 3-4:9", "if it is a matrix of weights, give --file-format matrix"},
 		{"an index, and perhaps edges", "", ",driver,rider\n0,7,8\n1,9,8\n", "7-8:1 9-8:1", "give --file-format matrix"},
 		{"gaps under a known header", "", "op,u,v,w\nadd,a,b,5\n,c,d,2\nx,1,2,3\n", "a-b:5 c-d:2 1-2:3", "header on line 1"},
 
 		{"an index and three numbers", "", ",driver,rider,fare\n0,7,8,2.5\n1,9,8,3\n", anError, "--file-format matrix"},
+		{"a column of remarks", "", ",paint,weld,note\nann,1,2,new\nbob,3,4,old\n", anError, "numbers in all the others"},
 		{"labels or weights", "file-format=matrix", ",5,3\n2,,1\n4,6,\n", anError, "--header yes or --header no"},
 		{"cut short", "", "3\n1 2 3 4 5\n6 7\n", anError, "has 9 numbers, and the file ends after 7"},
 		{"too long", "file-format=matrix", "2\n1 2 3 4 5\n", anError, "the file has more"},
@@ -92,7 +94,8 @@ func TestAGuessMustBeBorneOut(t *testing.T) {
 
 		{"many loops", "", loops, anError, "4 of 5 edges; if u and v name different kinds of thing, give --bipartite"},
 		{"no positive weight", "", "a,b,-1\n", anError, "--minimize"},
-		{"ragged rows", "", ragged, anError, "5 of 10 rows do not fit it"},
+		{"ragged rows", "", ragged, anError, "the rows differ in length"},
+		{"many rows too long", "", strings.Repeat("a,b\n", 6) + strings.Repeat("a,b,c\n", 5), anError, "5 of 11 rows do not fit it"},
 		{"bad rows beyond the sample", "", good + strings.Repeat("a,b,c,d\n", mostSampleRows), anError, "2000 of 4000 rows do not fit it"},
 	})
 }

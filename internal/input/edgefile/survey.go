@@ -117,15 +117,17 @@ func isTime(cell string) bool { return times.Evident([]byte(cell)) }
 // isValue reports whether a cell is what no header would call a column.
 func isValue(cell string) bool { return isNumber(cell) || isTime(cell) }
 
-func (s survey) hasValueColumn() bool {
+func (s survey) columnsOf(test func(string) bool) (n int) {
 	width, _ := usualWidth(s.rows)
 	for column := range width {
-		if mostly(values(s.rows, column), isValue) {
-			return true
+		if mostly(values(s.rows, column), test) {
+			n++
 		}
 	}
-	return false
+	return n
 }
+
+func (s survey) hasValueColumn() bool { return s.columnsOf(isValue) > 0 }
 
 // findDelimiter takes the one that shows a known header, else the one that gives rows of equal width.
 func (o *opening) findDelimiter() byte {
