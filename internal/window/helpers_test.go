@@ -2,7 +2,9 @@ package window_test
 
 import (
 	"bytes"
+	"context"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"strings"
 	"testing"
@@ -10,6 +12,7 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -29,7 +32,11 @@ func tryPlan(flags string) (*window.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return window.NewPlan(settings, nil)
+	capacities, err := edgefile.ReadCapacities(context.Background(), settings.CapacitiesFile, io.Discard)
+	if err != nil {
+		return nil, err
+	}
+	return window.NewPlan(settings, capacities)
 }
 
 func newPlan(tb testing.TB, format string, args ...any) *window.Plan {

@@ -179,7 +179,8 @@ func (c *columns) edgeByNames(format string) error {
 		return err
 	}
 	if free := c.free(); len(free) == 2 && c.open(roleU) && c.open(roleV) && !c.holdsTimes(free[0]) && !c.holdsTimes(free[1]) {
-		c.of[roleU], c.of[roleV], c.guessed = free[0], free[1], true
+		// Beside a column that is called the weight, the other two can be nothing else.
+		c.of[roleU], c.of[roleV], c.guessed = free[0], free[1], c.of[roleWeight] == absent
 		return nil
 	}
 	if err := c.findContacts(format); err != nil || c.contacts {

@@ -86,6 +86,7 @@ func TestAGuessMustBeBorneOut(t *testing.T) {
 		{"a few loops", "", "a,a\na,b\n", "a-a:1 a-b:1", "self-loops, which are never matched: 1 of 2 edges"},
 		{"loops under a header", "", "u,v\n" + loops, "a-a:1 b-b:1 c-c:1 d-d:1 a-b:1", "--bipartite"},
 		{"costs under a header", "", "u,v,w\na,b,-1\n", "a-b:-1", "no weight is positive, so nothing can be matched; for costs, give --minimize"},
+		{"costs beside two unknown names", "", "left,right,weight\na,b,-1\n", "a-b:-1", "warning: no weight is positive"},
 		{"some costs", "", "a,b,0\nc,d,2\n", "a-b:0 c-d:2", "0 or less, which are never matched: 1 of 2"},
 		{"confirmed", "file-format=table", "a,b,-1\n", "a-b:-1", "--minimize"},
 		{"perhaps a header", "", "seller,buyer\nann,bob\n", "seller-buyer:1 ann-bob:1", "warning: line 1"},
