@@ -1,5 +1,5 @@
-// Package decode turns a record's bytes into an edge, with no reflection and,
-// once its buffers have grown, no allocation.
+// Package decode turns a record's bytes into an edge. JSON and Avro take no
+// reflection and, once the buffers have grown, no allocation.
 //
 // One pass checks the JSON and notes where the wanted fields lie. Avro and Protobuf
 // are first rewritten as JSON, so that mapping, envelopes and limits work alike for all.
