@@ -123,4 +123,9 @@ func TestEveryCommandNamesAFailureOfOAuth(t *testing.T) {
 	m.logs("the token URL gave no token")
 	provider.Down.Store(false)
 	m.logs("started")
+	d.command("send", file).exits(0)
+	d.catchUp()
+	m.stop()
+	d.allow(provider.Settings.OAuthClientID, grant{d.state, kadm.OpDelete}, grant{d.group + "-repartition", kadm.OpDelete})
+	d.command("reset", "--yes").exits(0)
 }
