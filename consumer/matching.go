@@ -128,9 +128,8 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	}
 	switch e.Op {
 	case input.Add:
-		if m.at.open.edges++; e.W <= 0 || bytes.Equal(e.U, e.V) {
-			m.countUnmatchable(w, e)
-		}
+		m.at.open.edges++
+		m.countUnmatchable(w, e)
 	case input.Tick:
 		m.at.open.ticks++
 	}

@@ -32,10 +32,7 @@ type content struct {
 const fullRows = "have the connector send whole rows (PostgreSQL: ALTER TABLE … REPLICA IDENTITY FULL)"
 
 func (d *Decoder) unwrap() content {
-	l, cloud := d.record, d.record.cloud
-	if d.has(cloud.version) && d.wraps(l, cloud.data) && cloud.data.self.kind == object {
-		l = cloud.data
-	}
+	l := d.withinCloudEvent()
 	if d.has(l.payload.self) {
 		d.applySchema(l)
 	}
@@ -44,7 +41,7 @@ func (d *Decoder) unwrap() content {
 			return content{kind: tombstone, row: l}
 		}
 	}
-	c, kind := content{row: l}, max(d.kindAt(l.op), d.kindAt(cloud.op))
+	c, kind := content{row: l}, max(d.kindAt(l.op), d.kindAt(d.record.cloud.op))
 	switch wraps := d.wraps(l, l.after); {
 	case wraps && l.after.self.kind != null:
 		c.row, c.envelope = l.after, l
@@ -142,13 +139,13 @@ func (d *Decoder) fillRemoval(row *layer, key rowKey, e *input.Edge) (refusal *i
 	if n := d.find(row.windowID); !empty(n) {
 		e.WindowID, refusal = d.name("the window id", n)
 	}
-	if n := d.find(row.id); refusal == nil && !empty(n) && (key.id == nil || named(d.mapping.IDField)) {
+	if n := d.find(row.id); refusal == nil && !empty(n) && (key.id == nil || edgebuild.Named(d.mapping.IDField)) {
 		e.ID, refusal = d.name("the id", n)
 	}
 	switch {
 	case refusal != nil:
 		return refusal
-	case e.WindowID == nil && named(d.mapping.WindowIDField):
+	case e.WindowID == nil && edgebuild.Named(d.mapping.WindowIDField):
 		return input.Refuse(input.Unroutable, "the delete has no value at %s, which --window-id-field names; %s", input.Quote(d.mapping.WindowIDField), fullRows)
 	case e.ID != nil:
 		return nil
@@ -164,7 +161,7 @@ func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
 	if refusal := d.fill(c, e); refusal != nil || e.Op != input.Add || !d.options.Removes() {
 		return refusal
 	}
-	if key.id != nil && !named(d.mapping.IDField) {
+	if key.id != nil && !edgebuild.Named(d.mapping.IDField) {
 		e.ID = key.id
 	}
 	switch before := d.before(c); {
@@ -175,7 +172,7 @@ func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
 	case before != nil && e.ID == nil: // an old row that names no edge leaves none to remove
 	case e.ID == nil && !d.options.ReplacesPairs():
 		return input.Refuse(input.Unroutable, "the update has neither an id nor the old row, so the old edge cannot be found; give --id-field or --replace-by pair, or %s", fullRows)
-	case named(d.mapping.WindowIDField) && key.windowID == nil:
+	case edgebuild.Named(d.mapping.WindowIDField) && key.windowID == nil:
 		d.warn("an update lacks the old row, so one that changes the window id leaves its old edge to expire; keep Debezium's envelope, and " + fullRows)
 	}
 	return nil
@@ -202,7 +199,7 @@ func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) 
 		return input.Refuse(input.Unroutable, "the tombstone names no edge, because --id-field is none; leave that out, %s", fix)
 	case row.id == nil:
 		return input.Refuse(input.Unroutable, "the tombstone's key, %s, holds no id; put the id in the key, %s", input.Quote(key), fix)
-	case row.windowID == nil && named(d.mapping.WindowIDField):
+	case row.windowID == nil && edgebuild.Named(d.mapping.WindowIDField):
 		return input.Refuse(input.Unroutable, "the tombstone's key has no value at %s, which --window-id-field names; put that in the key, %s", input.Quote(d.mapping.WindowIDField), fix)
 	}
 	*e = input.Edge{Op: input.Remove, W: 1, ID: row.id, WindowID: row.windowID}

@@ -25,6 +25,14 @@ func newCloudEvent(m config.Mapping, record *layer) *cloudEvent {
 	return c
 }
 
+// withinCloudEvent returns a CloudEvent's data, or any other record itself.
+func (d *Decoder) withinCloudEvent() *layer {
+	if cloud := d.record.cloud; d.has(cloud.version) && d.wraps(d.record, cloud.data) && cloud.data.self.kind == object {
+		return cloud.data
+	}
+	return d.record
+}
+
 // cloudID returns the event's id as a label for its edge. It is unique only within
 // the event's source, so it is not taken where an id would replace another edge.
 func (d *Decoder) cloudID() []byte {

@@ -88,7 +88,7 @@ func (d *Decoder) fillHyperedge(list *node, e *input.Edge) *input.Refusal {
 func (d *Decoder) fillWeight(l *layer, e *input.Edge) *input.Refusal {
 	n := d.find(l.weight)
 	switch d.shape.weight = n; {
-	case n == nil && named(d.mapping.WeightField):
+	case n == nil && edgebuild.Named(d.mapping.WeightField):
 		return d.missing(l, "weight-field", d.mapping.WeightField)
 	case n == nil:
 		return nil
@@ -109,7 +109,7 @@ func (d *Decoder) fillWeight(l *layer, e *input.Edge) *input.Refusal {
 
 func (d *Decoder) fillTime(l *layer, e *input.Edge) *input.Refusal {
 	refusal := d.fillAnyTime(l, e)
-	if refusal == nil && !e.HasTime && named(d.mapping.TimeField) {
+	if refusal == nil && !e.HasTime && edgebuild.Named(d.mapping.TimeField) {
 		return d.missing(l, "time-field", d.mapping.TimeField)
 	}
 	return refusal
@@ -164,7 +164,7 @@ func (d *Decoder) fillLabels(l *layer, e *input.Edge) (refusal *input.Refusal) {
 			return refusal
 		}
 	}
-	if named(d.mapping.WindowIDField) {
+	if edgebuild.Named(d.mapping.WindowIDField) {
 		n := d.find(l.windowID)
 		if empty(n) {
 			return d.missing(l, "window-id-field", d.mapping.WindowIDField)

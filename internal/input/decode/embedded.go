@@ -16,19 +16,15 @@ func (d *Decoder) parseSpliced(text []byte) error {
 // openStrings rewrites a record whose envelope holds JSON in a string, as
 // Debezium's for MongoDB does with after and before, and a CloudEvent may with its data.
 func (d *Decoder) openStrings() error {
-	record, cloud := d.record, d.record.cloud
-	outer := record
-	if d.has(cloud.version) {
-		if err := d.openString(record, cloud.data); err != nil {
+	if cloud := d.record.cloud; d.has(cloud.version) {
+		if err := d.openString(d.record, cloud.data); err != nil {
 			return err
 		}
 		if err := d.openBase64(); err != nil {
 			return err
 		}
-		if d.wraps(record, cloud.data) {
-			outer = cloud.data
-		}
 	}
+	outer := d.withinCloudEvent()
 	if d.wraps(outer, outer.payload) {
 		outer = outer.payload
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
 
 // Describe says which fields the edge just decoded was taken from.
@@ -91,7 +92,7 @@ func (d *Decoder) missingEnds(l *layer) *input.Refusal {
 	switch m := d.mapping; {
 	case l.self.kind == array && strings.IndexByte("{[", d.scanner.text[skipSpace(d.scanner.text, l.self.start+1)]) >= 0:
 		return input.Refuse(input.MissingField, "the record is a list of edges; send one edge for each record")
-	case named(m.VerticesField):
+	case edgebuild.Named(m.VerticesField):
 		return d.missing(l, "vertices-field", m.VerticesField)
 	case m.UField != "" && d.find(l.ends[0][0]) == nil:
 		return d.missing(l, "u-field", m.UField)

@@ -125,15 +125,20 @@ func (d *Decoder) keyLayer() *layer {
 	return l
 }
 
+// lastField counts a key's fields. The last has the key's meaning, which is its own if it is the only one.
+func (d *Decoder) lastField(key *node) (last node, name []byte, fields int) {
+	last.meaning, last.declaredAt = key.meaning, key.declaredAt
+	for name, last.span = range d.members(key.span) {
+		fields++
+	}
+	return last, name, fields
+}
+
 // soleValue gives a key of one field as that field's value, and a key of several as JSON
 // with no spaces and its fields in order, so that every serializer's comes to the same.
 func (d *Decoder) soleValue() (value, name []byte) {
 	self := d.keyLayer().self
-	last := node{meaning: self.meaning, declaredAt: self.declaredAt}
-	fields := 0
-	for key, value := range d.members(self.span) {
-		fields, name, last.span = fields+1, key, value
-	}
+	last, name, fields := d.lastField(self)
 	switch fields {
 	case 1:
 		return d.keyText(&last), name

@@ -80,7 +80,7 @@ func newLayer(m config.Mapping, outer *layer, key string) *layer {
 		l.perhapsTime = append(l.field("", edgebuild.PerhapsTime), outer.perhapsTime...)
 	}
 	switch {
-	case named(m.VerticesField):
+	case edgebuild.Named(m.VerticesField):
 		l.vertices = append(l.field(m.VerticesField, nil), outer.vertices...)
 	case m.UField+m.VField != "":
 		pair := [2]field{l.field(m.UField, edgebuild.Side(0)), l.field(m.VField, edgebuild.Side(1))}
@@ -100,7 +100,7 @@ func newLayer(m config.Mapping, outer *layer, key string) *layer {
 }
 
 func (l *layer) field(setting string, usual []string) field {
-	if named(setting) {
+	if edgebuild.Named(setting) {
 		return l.self.addPath(setting)
 	}
 	var places field
@@ -114,7 +114,7 @@ func (l *layer) field(setting string, usual []string) field {
 
 // besideEnds seeks the usual names in the object that paths to the ends lead into: trip.w beside trip.u and trip.v.
 func (l *layer) besideEnds(m config.Mapping, setting string, usual []string) (places field) {
-	paths := slices.DeleteFunc([]string{m.UField, m.VField, m.VerticesField}, func(path string) bool { return !named(path) })
+	paths := slices.DeleteFunc([]string{m.UField, m.VField, m.VerticesField}, func(path string) bool { return !edgebuild.Named(path) })
 	if setting != "" || len(paths) == 0 || commonParent(paths...) == "" {
 		return nil
 	}
@@ -126,9 +126,6 @@ func (l *layer) besideEnds(m config.Mapping, setting string, usual []string) (pl
 	}
 	return places
 }
-
-// named reports whether a setting names a field, which each record must then have.
-func named(setting string) bool { return setting != "" && setting != edgebuild.None }
 
 func (d *Decoder) has(n *node) bool { return n.stamp == d.scanner.stamp }
 

@@ -47,15 +47,11 @@ func (d *Decoder) parsedKey() (row rowKey) {
 	if n := d.find(l.windowID); !empty(n) {
 		row.windowID, _ = d.name("the window id", n)
 	}
-	last := node{meaning: l.self.meaning, declaredAt: l.self.declaredAt}
-	columns := 0
-	for _, value := range d.members(l.self.span) {
-		columns, last.span = columns+1, value
-	}
+	last, _, columns := d.lastField(l.self)
 	switch n := d.find(l.id); {
-	case named(d.mapping.IDField) && n != nil:
+	case edgebuild.Named(d.mapping.IDField) && n != nil:
 		row.id = d.keyText(n)
-	case named(d.mapping.IDField):
+	case edgebuild.Named(d.mapping.IDField):
 	case columns > 1:
 		row.id = d.text(l.self)
 	case columns == 1 && row.windowID == nil:

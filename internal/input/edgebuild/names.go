@@ -5,6 +5,9 @@ package edgebuild
 // None is given for an optional field to say that there is no such field.
 const None = "none"
 
+// Named reports whether a setting names a field, and does not leave it to be found or turn it off.
+func Named(setting string) bool { return setting != "" && setting != None }
+
 // Ends lists the usual names of an edge's two ends. They count only in pairs,
 // so a "source" that names a sender is not taken beside "from" and "to". The
 // first pair is slidematch's own and wins over any other.

@@ -25,7 +25,7 @@ func (c *columns) hasAttributes() bool {
 
 // nameAttribute lets --weight-field name a key of the attributes.
 func (c *columns) nameAttribute() {
-	if name := c.settings[roleWeight]; name != "" && name != edgebuild.None && c.header == nil && !isPosition(name) && c.hasAttributes() {
+	if name := c.settings[roleWeight]; edgebuild.Named(name) && c.header == nil && !isPosition(name) && c.hasAttributes() {
 		c.attribute, c.of[roleWeight] = name, attributeColumn
 	}
 }

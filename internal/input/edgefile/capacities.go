@@ -84,12 +84,7 @@ func (t *capacityTable) convert(page *codePage) error {
 	if page.isUTF8 || page.foreign || !charset.LooksWestern(t.text) {
 		return errors.New("the text is not UTF-8; save the file as UTF-8")
 	}
-	converted := charset.AppendWestern(nil, t.text)
-	if page.note != nil {
-		page.note("line %d is not UTF-8, so such lines are read as windows-1252: %s; if that is wrong, save the file as UTF-8", t.began, input.Quote(converted))
-		page.note = nil
-	}
-	t.split(converted)
+	t.split(page.fromWestern(t.text, t.began, "save the file as UTF-8"))
 	return nil
 }
 

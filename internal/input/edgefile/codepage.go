@@ -63,10 +63,15 @@ func (p *codePage) convert(text []byte, line int64, refused error) ([]byte, erro
 	case p.foreign || !charset.LooksWestern(text):
 		return nil, refused
 	}
+	return p.fromWestern(text, line, "give --encoding"), nil
+}
+
+// fromWestern announces the guess once, with what to do if it is wrong.
+func (p *codePage) fromWestern(text []byte, line int64, otherwise string) []byte {
 	p.converted = charset.AppendWestern(p.converted[:0], text)
 	if p.note != nil {
-		p.note("line %d is not UTF-8, so such lines are read as windows-1252: %s; if that is wrong, give --encoding", line, input.Quote(p.converted))
+		p.note("line %d is not UTF-8, so such lines are read as windows-1252: %s; if that is wrong, %s", line, input.Quote(p.converted), otherwise)
 		p.note = nil
 	}
-	return p.converted, nil
+	return p.converted
 }

@@ -23,16 +23,19 @@ type counted struct {
 	whole bool
 }
 
-func (o *opening) counted() (counted, bool) {
+// counted returns nil for any other sample.
+func (o *opening) counted() *counted {
+	if o.counts != nil {
+		return o.counts
+	}
 	head := o.survey(spaces, 1).rows
 	if len(head) == 0 {
-		return counted{}, false
+		return nil
 	}
-	counts, ok := wholeNumbers(head[0].cells)
-	if !ok || len(counts) > 4 {
-		return counted{}, false
+	if counts, ok := wholeNumbers(head[0].cells); ok && len(counts) <= 4 {
+		o.counts = &counted{first: head[0], counts: counts, rows: o.survey(spaces, sampleSize).rows[1:], whole: o.whole}
 	}
-	return counted{first: head[0], counts: counts, rows: o.survey(spaces, sampleSize).rows[1:], whole: o.whole}, true
+	return o.counts
 }
 
 // wholeNumber reads one that is small enough for the product of two to fit.
@@ -66,13 +69,13 @@ func (c *counted) even() bool {
 }
 
 // countedFormat returns the format that the counts bear out, or "".
-func (o *opening) countedFormat(c *counted) string {
-	switch {
-	case len(c.rows) == 0:
+func (o *opening) countedFormat() string {
+	switch c := o.counted(); {
+	case c == nil || len(c.rows) == 0:
 		return ""
 	case o.isMETIS(c):
 		return "metis"
-	case c.isHMETIS(true) && strings.Contains(strings.ToLower(o.path), ".hgr"):
+	case strings.Contains(strings.ToLower(o.path), ".hgr") && c.isHMETIS(true):
 		return "hmetis"
 	case c.isEdgeList():
 		return ""
@@ -132,7 +135,7 @@ func (o *opening) check(p promise) error {
 func (o *opening) fixedCells(form string, delimiter byte, sample []row) (cellReader, error) {
 	c := &columns{settings: settingsOf(o.settings.Mapping), width: 3, sample: sample}
 	for r, setting := range c.settings {
-		if c.of[r] = absent; setting != "" && setting != edgebuild.None {
+		if c.of[r] = absent; edgebuild.Named(setting) {
 			return cellReader{}, fmt.Errorf("--%s names a column, and %s has none to choose; leave it out, or give --file-format table", roles[r].flag, form)
 		}
 	}

@@ -56,6 +56,8 @@ type opening struct {
 	whole    bool
 	comments string
 	layout   layout
+	// counts keeps the survey of a sample that begins with whole numbers, which takes in every row.
+	counts *counted
 	// note tells the user something.
 	note func(format string, args ...any)
 }
@@ -80,8 +82,8 @@ func (o *opening) newParser(live bool) (parser, error) {
 		}
 		format = o.markedFormat()
 	}
-	if c, ok := o.mayBeCounted(format); ok {
-		format = o.countedFormat(&c)
+	if format == "" && o.mayBeCounted() {
+		format = o.countedFormat()
 	}
 	switch format {
 	case "json":
@@ -102,16 +104,14 @@ func (o *opening) newParser(live bool) (parser, error) {
 	return o.openTable()
 }
 
-// mayBeCounted is false once anything says what the file is.
-func (o *opening) mayBeCounted(format string) (counted, bool) {
-	if d := o.settings.Delimiter; format != "" || o.namesColumns() || o.settings.Header != auto || d != auto && d != "space" {
-		return counted{}, false
-	}
-	return o.counted()
+// mayBeCounted is false once a setting says that the file is a table.
+func (o *opening) mayBeCounted() bool {
+	d := o.settings.Delimiter
+	return !o.namesColumns() && o.settings.Header == auto && (d == auto || d == "space")
 }
 
 func (o *opening) namesColumns() bool {
-	return slices.ContainsFunc(settingsOf(o.settings.Mapping), func(setting string) bool { return setting != "" && setting != edgebuild.None })
+	return slices.ContainsFunc(settingsOf(o.settings.Mapping), edgebuild.Named)
 }
 
 // gather reads until so much text is at hand, or no more is to be waited for.

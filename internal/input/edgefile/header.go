@@ -40,7 +40,7 @@ func isPosition(setting string) bool {
 func (o *opening) namesEnds(r row) bool {
 	m := o.settings.Mapping
 	for _, setting := range []string{m.UField, m.VField, m.VerticesField} {
-		if setting != "" && setting != edgebuild.None && !isPosition(setting) {
+		if edgebuild.Named(setting) && !isPosition(setting) {
 			return r.has(setting)
 		}
 	}
@@ -111,7 +111,7 @@ func (o *opening) findHeader(s survey) (row, bool) {
 
 func (o *opening) namesOtherColumn(r row) bool {
 	return slices.ContainsFunc(settingsOf(o.settings.Mapping), func(setting string) bool {
-		return setting != "" && setting != edgebuild.None && !isPosition(setting) && r.has(setting)
+		return edgebuild.Named(setting) && !isPosition(setting) && r.has(setting)
 	})
 }
 

@@ -44,7 +44,7 @@ func (o *opening) noteMatrix(form, content string) {
 
 func (o *opening) openMatrix() (parser, error) {
 	codePage := o.findCodePage()
-	if c, ok := o.counted(); ok && len(c.rows) > 0 && (len(c.counts) == 1 || c.isSizedMatrix()) {
+	if c := o.counted(); c != nil && len(c.rows) > 0 && (len(c.counts) == 1 || c.isSizedMatrix()) {
 		return o.openSizedMatrix(spaces, false)
 	}
 	s := o.survey(o.delimiter(), mostSampleRows)

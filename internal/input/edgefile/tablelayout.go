@@ -51,8 +51,11 @@ func (o *opening) openTable() (parser, error) {
 	if len(s.rows) == 0 {
 		return t.start(s.delimiter, 0), nil // the bad rows will speak for themselves
 	}
-	g, isGrid := o.findGrid(s)
-	isGrid = isGrid && o.settings.Format == auto && !o.namesColumns()
+	var g grid
+	var isGrid bool
+	if o.settings.Format == auto && !o.namesColumns() {
+		g, isGrid = o.findGrid(s)
+	}
 	if isGrid && o.evidentlyMatrix(&g) {
 		return o.openGrid(g, t.codePage)
 	}
@@ -104,8 +107,8 @@ func (t *table) takeSizeLine(s *survey) int64 {
 	if t.settings.Header != auto || t.settings.Format == "contacts" || s.delimiter != spaces && s.delimiter != '\t' {
 		return 0
 	}
-	c, ok := t.counted()
-	if !ok || len(c.rows) == 0 {
+	c := t.counted()
+	if c == nil || len(c.rows) == 0 {
 		return 0
 	}
 	last := c.counts[len(c.counts)-1]
