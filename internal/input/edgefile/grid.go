@@ -133,10 +133,13 @@ func (g *grid) entries() (entries []string) {
 	return entries
 }
 
-// numeric allows for bad cells, but not for a column or a first row of words.
+// numeric allows for bad cells, but not for a column or a first row of words, or for a column with no label.
 func (g *grid) numeric() bool {
 	entries := g.entries()
 	if g.width < 1 || !slices.ContainsFunc(entries, isNumber) || 4*count(entries, isEntry) < 3*len(entries) {
+		return false
+	}
+	if 2*count(g.body, func(r row) bool { return len(g.entriesOf(r)) > g.width }) > len(g.body) {
 		return false
 	}
 	first := g.entriesOf(g.body[0])

@@ -28,6 +28,7 @@ func TestMatrices(t *testing.T) {
 
 		{"an index and three numbers", "", ",driver,rider,fare\n0,7,8,2.5\n1,9,8,3\n", anError, "--file-format matrix"},
 		{"a column of remarks", "", ",paint,weld,note\nann,1,2,new\nbob,3,4,old\n", anError, "numbers in all the others"},
+		{"labels in the last column", "", "paint,weld,wire,\n1,2,3,ann\n4,5,6,bob\n", anError, "its labels in column 1"},
 		{"labels or weights", "file-format=matrix", ",5,3\n2,,1\n4,6,\n", anError, "--header yes or --header no"},
 		{"cut short", "", "3\n1 2 3 4 5\n6 7\n", anError, "has 9 numbers, and the file ends after 7"},
 		{"too long", "file-format=matrix", "2\n1 2 3 4 5\n", anError, "the file has more"},
