@@ -33,7 +33,7 @@ func (m *matching) update(key []byte, old *input.Edge, timestamp int64) *input.R
 		return m.offer(key, old, timestamp)
 	case !moved:
 		return m.replace(key, key, old, timestamp)
-	case m.router.partitionOf(old.WindowID) == m.partition.number:
+	case m.router.partitionOf(old.WindowID) == m.partition.Number:
 		return m.replace(old.WindowID, key, old, timestamp)
 	}
 	return m.offer(key, &m.edge, timestamp)
@@ -49,9 +49,9 @@ func (m *matching) replace(oldKey, key []byte, old *input.Edge, timestamp int64)
 
 // truncate clears every window id. Under repartitioning, each partition has got a copy of the record.
 func (m *matching) truncate(timestamp int64) (refusal *input.Refusal) {
-	if !m.partition.repartitioned && m.partition.topic.Partitions > 1 {
+	if !m.partition.repartitioned && m.partition.Topic.Partitions > 1 {
 		return input.Refuse(input.Unroutable, "the truncate reaches only one of the topic's %d partitions; give --window-id-field or --fixed-window-id, or send each window id the op clear",
-			m.partition.topic.Partitions)
+			m.partition.Topic.Partitions)
 	}
 	windows := make([]*liveWindow, 0, len(m.windows))
 	for place := m.quiet.windows.Front(); place != nil; place = place.Next() {

@@ -3,34 +3,53 @@ package consumer
 import (
 	"time"
 
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 )
 
-// patientCommit is the pace of commits that no subscriber waits for. Fewer
-// of them make for fewer and denser journals.
-const patientCommit = 500 * time.Millisecond
+const (
+	// patientCommit is the pace of commits that no subscriber waits for. Fewer
+	// of them make for fewer and denser journals.
+	patientCommit = 500 * time.Millisecond
+	// boarding is how long before a transaction leaves the partitions seal their shares of it.
+	boarding = 3 * time.Millisecond
+)
 
-// commitDue returns when the open transaction should go.
-func (s *session) commitDue() time.Time {
-	switch {
-	case !s.at.dirty():
-		return s.at.never()
-	case s.at.open.bytes > 0:
-		return s.sealedAt.Add(s.commitInterval)
-	}
-	return s.sealedAt.Add(max(s.commitInterval, patientCommit))
+// sending is a share that is on its way.
+type sending struct {
+	outcome chan error
+	// awaited is closed when the session stops to wait for it.
+	awaited chan struct{}
 }
 
-// commitIfDue waits for the last commit only if the open transaction is full.
+// sent returns nil unless a share is on its way.
+func (s *session) sent() <-chan error { return s.sending.outcome }
+
+// departure returns when the open transaction should go. All partitions arrive at the same times, and so share a transaction.
+func (s *session) departure() time.Time {
+	switch t := s.at.open; {
+	case !s.at.dirty() || s.sent() != nil:
+		return s.at.never()
+	case t.bytes > 0:
+		if t.due.IsZero() {
+			t.due = clock.Later(s.conn.committer.Next(), s.at.now)
+		}
+		return t.due
+	}
+	pace := max(s.commitInterval, patientCommit)
+	return s.sealedAt.Add(boarding).Truncate(pace).Add(pace)
+}
+
+// commitIfDue never waits.
 func (s *session) commitIfDue() error {
 	select {
-	case err := <-s.committing:
-		if s.committing = nil; err != nil {
+	case err := <-s.sent():
+		if s.sending = (sending{}); err != nil {
 			return err
 		}
 	default:
 	}
-	if s.at.open.full() || s.committing == nil && !s.at.now.Before(s.commitDue()) {
+	if s.sent() == nil && (s.at.open.full() || !s.at.now.Before(s.departure().Add(-boarding))) {
 		return s.commit()
 	}
 	return nil
@@ -47,11 +66,15 @@ func (s *session) flush() error {
 }
 
 func (s *session) awaitCommit() error {
-	if s.committing == nil {
+	if s.sent() == nil {
 		return nil
 	}
-	err := <-s.committing
-	s.committing = nil
+	if s.feed != nil {
+		s.feed.Rest()
+	}
+	close(s.sending.awaited)
+	err := <-s.sent()
+	s.sending = sending{}
 	return err
 }
 
@@ -65,26 +88,30 @@ func (s *session) commit() error {
 		return err
 	}
 	s.settleOffset()
+	due := clock.Earlier(s.departure(), s.at.now.Add(boarding))
 	s.stage.seal()
-	sealed, offset, outcome := s.at.open, s.at.offset, make(chan error, 1)
+	sealed, offset := s.at.open, s.at.offset
 	s.at.now = time.Now()
-	s.at.open, s.sealedAt, s.committing = &transaction{from: offset}, s.at.now, outcome
-	go func() { outcome <- s.send(sealed, offset) }()
+	s.at.open, s.sealedAt = &transaction{from: offset, budget: sealed.budget}, s.at.now
+	s.sending = sending{outcome: make(chan error, 1), awaited: make(chan struct{})}
+	share := &txn.Share{
+		Partition: s.conn.partition.Partition, Position: txn.Position{Offset: offset, Note: sealed.note},
+		Bytes: sealed.bytes, Due: due, Awaited: s.sending.awaited,
+	}
+	go func(outcome chan<- error) { outcome <- s.send(sealed, share) }(s.sending.outcome)
 	return nil
 }
 
-func (s *session) send(t *transaction, offset int64) error {
-	records := t.encode(s.conn.layout.Output)
-	began := time.Now()
-	if err := s.conn.commit(s.owning, records, txn.Position{Offset: offset, Note: t.note}); err != nil {
-		s.metrics.Aborts.Inc()
+func (s *session) send(t *transaction, share *txn.Share) error {
+	defer t.release()
+	share.Records = t.encode(s.conn.layout.Output)
+	if err := s.conn.committer.Commit(s.owning, share); err != nil {
 		return err
 	}
-	s.metrics.Commit.Observe(time.Since(began).Seconds())
 	t.count(s.metrics, !s.conn.partition.forwards)
-	s.status.lag.sawCommit(offset)
-	s.status.confirmed.Store(offset)
-	if offset != t.from || t.inputBytes > 0 {
+	s.status.lag.sawCommit(share.Offset)
+	s.status.confirmed.Store(share.Offset)
+	if share.Offset != t.from || t.inputBytes > 0 {
 		s.progressed.Store(true)
 		s.status.lag.moved()
 	}

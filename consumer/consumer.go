@@ -1,10 +1,10 @@
 // Package consumer is the slidematch service: a member of a Kafka consumer
 // group that reads edges and publishes snapshots, exactly once.
 //
-// Each assigned partition has a worker with its own client and transactional
-// id. The worker fences the partition's last owner, restores its windows from
-// the state topic, and then commits snapshots, dead letters, state and the
-// input offset together. After any failure it forgets what it holds and starts
+// Each assigned partition has a worker. It fences the partition's last owner,
+// restores its windows from the state topic, and then commits snapshots, dead
+// letters, state and the input offset together, in transactions that it shares
+// with the other workers. After any failure it forgets what it holds and starts
 // again, so memory is never trusted over the log.
 package consumer
 
@@ -68,6 +68,7 @@ type service struct {
 	// decoders is only cloned, so that workers share its schemas.
 	decoders  *decode.Decoder
 	clients   clients
+	links     *links
 	group     *group
 	peers     *peers
 	monitor   *monitor
@@ -151,6 +152,10 @@ func (s *service) run(ctx context.Context) error {
 	if layout.Repartitioned() {
 		go s.lookout.watch(admin.Context(), kadm.NewClient(admin), layout)
 	}
+	if s.links, err = s.openLinks(); err != nil {
+		return err
+	}
+	defer s.links.close()
 	if err := s.group.join(s.clients, layout.Consumed(), s.startWorker); err != nil {
 		return err
 	}
@@ -162,16 +167,6 @@ func (s *service) run(ctx context.Context) error {
 
 // ready returns why the instance is not ready, or nil.
 func (s *service) ready() error { return cmp.Or(s.health.get(), s.group.ready()) }
-
-// sleep reports whether ctx lasted for the whole of d.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
 
 // longer returns the wait that follows another failure.
 func longer(wait time.Duration) time.Duration {

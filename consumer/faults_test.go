@@ -167,8 +167,6 @@ func TestARestoreHoldsUpNoOtherPartition(t *testing.T) {
 	d.send(700, cities...)
 	d.runThrough()
 
-	stateEnd := func() int64 { return d.cluster.Fake.PartitionInfo(d.settings.StateTopicName(), 0).HighWatermark }
-	before := stateEnd()
 	stuck := d.cluster.Fake.Fault(kfake.Fault{
 		Keys: []kmsg.Key{kmsg.Fetch}, Topic: d.settings.StateTopicName(), Partitions: []int32{0}, Err: kerr.NotLeaderForPartition, Count: -1,
 	})
@@ -179,10 +177,28 @@ func TestARestoreHoldsUpNoOtherPartition(t *testing.T) {
 	if status, cause := i.get("/readyz"); status != 503 || !strings.Contains(cause, "partition 0 is restoring") {
 		t.Errorf("/readyz answers %d %s", status, cause)
 	}
-	// A restore that hears nothing writes a marker, which must harm nothing.
-	i.await("the marker", func() bool { return stateEnd() > before })
 	stuck.Remove()
 	i.awaitReady()
+	d.awaitCommitted()
+	d.expectExactlyOnce()
+}
+
+func TestARestoreThatGetsNoRecordsWritesAHarmlessMarker(t *testing.T) {
+	d := embedded(t, 1)
+	d.send(700, cities...)
+	d.runThrough()
+
+	stateEnd := func() int64 { return d.cluster.Fake.PartitionInfo(d.settings.StateTopicName(), 0).HighWatermark }
+	before := stateEnd()
+	var marked atomic.Bool
+	d.cluster.Fake.ControlKey(kmsg.Fetch.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		d.cluster.Fake.KeepControl()
+		return request.ResponseKind(), nil, !marked.Load()
+	})
+	d.send(700, cities...)
+	i := d.start()
+	i.await("the marker", func() bool { return stateEnd() > before })
+	marked.Store(true)
 	d.awaitCommitted()
 	d.expectExactlyOnce()
 }

@@ -35,6 +35,7 @@ var errAhead = errors.New("the partition is ahead of the others")
 type forwarding struct {
 	at      *cursor
 	source  int32
+	sources int
 	decoder *decode.Decoder
 	// field holds the window id, unless it is fixed or in the key.
 	field  string
@@ -76,9 +77,7 @@ func aheadLimit(sources int) int {
 func (f *forwarding) merges() bool { return f.maxJump > 0 && f.saves }
 
 func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
-	if f.ahead() {
-		// The others must know where this one stands, or all would wait for each other.
-		f.at.open.forced = f.at.open.forced || !f.behind
+	if f.blocked() {
 		return errAhead
 	}
 	if err := f.decoder.Decode(ctx, record.Key, record.Value, record.Headers, &f.edge); err != nil {
@@ -125,11 +124,11 @@ func (f *forwarding) windowID(ctx context.Context, key []byte) ([]byte, error) {
 		return nil, input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)
 	}
 	id, err := f.decoder.WindowKey(ctx, key)
-	switch partitions := f.store.conn.layout.Input.Partitions; {
+	switch {
 	case err != nil || len(id) > 0:
 		return id, err
-	case partitions > 1:
-		return nil, refuseKeyless(partitions)
+	case f.sources > 1:
+		return nil, refuseKeyless(f.sources)
 	}
 	return defaultKey, nil
 }
@@ -154,6 +153,15 @@ func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
 		at = f.latest
 	}
 	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
+}
+
+func (f *forwarding) blocked() bool {
+	if !f.ahead() {
+		return false
+	}
+	// The others must know where this one stands, or all would wait for each other.
+	f.at.open.forced = f.at.open.forced || !f.behind
+	return true
 }
 
 func (f *forwarding) ahead() bool {

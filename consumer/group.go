@@ -26,11 +26,8 @@ type assignment struct {
 	partition int32
 }
 
-// membership returns the instance's present member id and the group's generation.
-type membership = func() (string, int32)
-
 // starter starts a worker, which waits until admitted is closed.
-type starter = func(a assignment, member membership, admitted <-chan struct{}) *worker
+type starter = func(a assignment, admitted <-chan struct{}) *worker
 
 // group is the instance's membership. Its client fetches nothing: it starts
 // and stops the workers, which do.
@@ -73,6 +70,9 @@ func (g *group) join(clients clients, consumed []string, start starter) (err err
 	return nil
 }
 
+// identity returns the instance's present member id and the group's generation.
+func (g *group) identity() (string, int32) { return g.client.GroupMetadata() }
+
 func (g *group) watchErrors() {
 	for {
 		fetches := g.client.PollFetches(context.Background())
@@ -104,7 +104,7 @@ func (g *group) assigned(_ context.Context, client *kgo.Client, partitions map[s
 	for topic, numbers := range partitions {
 		for _, partition := range numbers {
 			if a := (assignment{topic, partition}); g.workers[a] == nil {
-				g.workers[a] = g.start(a, client.GroupMetadata, admitted)
+				g.workers[a] = g.start(a, admitted)
 			}
 		}
 	}

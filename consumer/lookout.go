@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
@@ -47,7 +48,7 @@ func (l *lookout) ask() (*merge.Survey, <-chan struct{}) {
 }
 
 func (l *lookout) watch(ctx context.Context, admin *kadm.Client, layout *topics.Layout) {
-	for warned := (warnings{}); sleep(ctx, surveyPause); {
+	for warned := (warnings{}); clock.Sleep(ctx, surveyPause); {
 		select {
 		case <-l.asked:
 		case <-ctx.Done():
@@ -58,7 +59,7 @@ func (l *lookout) watch(ctx context.Context, admin *kadm.Client, layout *topics.
 			if ctx.Err() == nil && warned.due("survey", time.Now()) {
 				l.log.Warn("cannot tell how far the input partitions have been forwarded; edges wait meanwhile", "cause", err)
 			}
-			if !sleep(ctx, wait) {
+			if !clock.Sleep(ctx, wait) {
 				return
 			}
 			sight, err = l.look(ctx, admin, layout)

@@ -106,6 +106,8 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	return nil
 }
 
+func (*matching) blocked() bool { return false }
+
 // offer gives a record to the window of a key.
 func (m *matching) offer(key []byte, e *input.Edge, timestamp int64) *input.Refusal {
 	w, refusal := m.windowOf(key)
@@ -178,8 +180,8 @@ func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
 // windowOf returns a key's window. A new one is kept only once it has taken an edge.
 func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 	if len(key) == 0 {
-		if m.partition.topic.Partitions > 1 {
-			return nil, refuseKeyless(m.partition.topic.Partitions)
+		if m.partition.Topic.Partitions > 1 {
+			return nil, refuseKeyless(m.partition.Topic.Partitions)
 		}
 		key = defaultKey
 	}
@@ -209,7 +211,7 @@ func refuseKeyless(partitions int) *input.Refusal {
 
 func (m *matching) admit(w *liveWindow) {
 	w.Window, m.windows[w.ID] = w.window, w
-	w.cramped = m.windowIDs.add(w.ID, m.partition.number) > roomyWindowIDs
+	w.cramped = m.windowIDs.add(w.ID, m.partition.Number) > roomyWindowIDs
 	m.packer.used(w)
 	m.census.Add(w.window.Census(), 1)
 }

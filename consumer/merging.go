@@ -44,14 +44,14 @@ func (m *merging) takenUntil(wanted time.Time, offset int64, partition int32) ti
 }
 
 // merge queues the next record of the repartition topic, and takes those that are due.
-func (s *session) merge(record *kgo.Record) error {
+func (s *session) merge(record *kgo.Record) (taken bool, err error) {
 	m, origin, raw := s.merging, repartition.OriginOf(record), repartition.Stamp(record)
 	stamp := merge.ReadStamp(raw)
 	for _, grant := range stamp.Grants {
 		m.queue.Allow(grant)
 	}
-	if err := s.takeDue(); err != nil || s.reading.Err() != nil {
-		return err
+	if err := s.takeDue(); err != nil || s.interrupted() {
+		return false, err
 	}
 	s.at.trail.follow(record)
 	s.at.read, m.stamped = record.Offset+1, m.stamped || raw != nil
@@ -61,18 +61,19 @@ func (s *session) merge(record *kgo.Record) error {
 	}) {
 		record.Recycle()
 	}
-	return s.takeDue()
+	return true, s.takeDue()
 }
 
 func (s *session) takeDue() error {
-	for queue := s.merging.queue; s.reading.Err() == nil; {
+	for s.merging != nil && !s.interrupted() {
+		queue := s.merging.queue
 		record, found := queue.Due()
 		if !found {
 			break
 		}
 		written := s.at.open.bytes
-		if taken, err := s.takeOne(record); !taken {
-			return err
+		if !s.takeOne(record) {
+			break
 		}
 		queue.Pop()
 		record.Recycle()
@@ -85,7 +86,7 @@ func (s *session) takeDue() error {
 
 // followSurvey takes the records at the partition's end, which no later record brings a grant for.
 func (s *session) followSurvey() error {
-	m, number := s.merging, s.conn.partition.number
+	m, number := s.merging, s.conn.partition.Number
 	if s.surveyed = nil; m == nil {
 		return nil
 	}

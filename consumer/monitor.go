@@ -15,6 +15,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
@@ -60,7 +61,7 @@ func (m *monitor) awaitTopics(ctx context.Context) error {
 		if m.health.note(connect.Explain(err)); err == nil {
 			return nil
 		}
-		sleep(ctx, awaitInterval)
+		clock.Sleep(ctx, awaitInterval)
 	}
 }
 
@@ -102,7 +103,7 @@ func (m *monitor) awaitCoordinators(ctx context.Context) error {
 		if missing == "" {
 			return nil
 		}
-		if time.Since(began) > coordinatorPatience || !sleep(ctx, awaitInterval/5) {
+		if time.Since(began) > coordinatorPatience || !clock.Sleep(ctx, awaitInterval/5) {
 			return fmt.Errorf("finding the %s coordinator: %w", missing, kerr.CoordinatorNotAvailable)
 		}
 	}
@@ -116,7 +117,7 @@ func (m *monitor) watch(ctx context.Context) error {
 	admin, layout := kadm.NewClient(m.admin), m.layout.Load()
 	trimmer := trimmer{topic: layout.Repartition, group: m.group, admin: admin, log: m.log}
 	go watchWriters(ctx, admin, m.settings.Group, layout.Output.Name, m.log)
-	for sleep(ctx, checkInterval) {
+	for clock.Sleep(ctx, checkInterval) {
 		err := m.check(ctx)
 		switch {
 		case ctx.Err() != nil:
@@ -162,8 +163,8 @@ func (m *monitor) checkLag(ctx context.Context, layout *topics.Layout) error {
 	stables, err := admin.ListCommittedOffsets(ctx, layout.Consumed()...)
 	m.group.each(func(w *worker) {
 		// An offset that is not known is at most 0, which still moves the time stalled.
-		end, _ := ends.Lookup(w.partition.topic.Name, w.partition.number)
-		stable, known := stables.Lookup(w.partition.topic.Name, w.partition.number)
+		end, _ := ends.Lookup(w.partition.Topic.Name, w.partition.Number)
+		stable, known := stables.Lookup(w.partition.Topic.Name, w.partition.Number)
 		blocked := w.status.lag.sawStable(stable.Offset, known && stable.Err == nil && stable.Offset < end.Offset)
 		if blocked > m.settings.TransactionTimeout && m.warned.due("open transaction", time.Now()) {
 			w.log.Warn("the partition waits for an open transaction; "+hangingAdvice, "start_offset", stable.Offset)

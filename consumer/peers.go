@@ -19,6 +19,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/internal/window"
@@ -111,7 +112,7 @@ func (p *peers) review(client *kgo.Client) (admitted <-chan struct{}) {
 			case halt.Is(err):
 				p.halt(err)
 				return
-			case !sleep(client.Context(), wait):
+			case !clock.Sleep(client.Context(), wait):
 				return
 			}
 		}

@@ -107,7 +107,7 @@ func (m *matching) drop(w *liveWindow) {
 // takenUntil returns a time by which all input has been taken. If that is before wanted, it has the session find out more.
 func (m *matching) takenUntil(wanted time.Time) time.Time {
 	if m.merging != nil { // a backlog may still be in the input
-		return m.merging.takenUntil(wanted, m.at.offset, m.partition.number)
+		return m.merging.takenUntil(wanted, m.at.offset, m.partition.Number)
 	}
 	return m.at.takenUntil
 }

@@ -5,18 +5,26 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
+	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
-const resetTimeout = 5 * time.Minute
+const (
+	resetTimeout            = 5 * time.Minute
+	resetTransactionTimeout = 30 * time.Second
+	fencesAtOnce            = 16
+)
 
 // Reset deletes a stopped group's state and repartition topics and moves its
 // input offsets, so that every window starts over. With settings.OnlyWindowID,
@@ -36,7 +44,7 @@ func Reset(ctx context.Context, settings config.Reset, out io.Writer) error {
 		return err
 	}
 	defer client.Close()
-	r := resetter{Reset: settings, client: client, admin: kadm.NewClient(client)}
+	r := resetter{Reset: settings, client: client, admin: kadm.NewClient(client), clients: clients{kafka: settings.Kafka, log: slog.New(slog.DiscardHandler)}}
 	steps, err := r.plan(ctx)
 	if err != nil {
 		return connect.Explain(err)
@@ -59,8 +67,9 @@ func Reset(ctx context.Context, settings config.Reset, out io.Writer) error {
 
 type resetter struct {
 	config.Reset
-	client *kgo.Client
-	admin  *kadm.Client
+	client  *kgo.Client
+	admin   *kadm.Client
+	clients clients
 }
 
 type resetStep struct {
@@ -80,24 +89,15 @@ func (r *resetter) plan(ctx context.Context) ([]resetStep, error) {
 	if err != nil && !errors.Is(err, topics.ErrMissing) {
 		return nil, err
 	}
-	var deletions []resetStep
-	var matching, forwarding int
+	steps := []resetStep{{"end the open transactions of group " + r.Group, r.fence}}
 	for _, name := range []string{r.StateTopicName(), r.RepartitionTopicName()} {
-		topic, err := topics.Describe(ctx, r.client, name)
-		if errors.Is(err, topics.ErrMissing) {
+		if _, err := topics.Describe(ctx, r.client, name); errors.Is(err, topics.ErrMissing) {
 			continue
 		} else if err != nil {
 			return nil, err
 		}
-		if matching = max(matching, topic.Partitions); name == r.RepartitionTopicName() {
-			forwarding = input.Partitions
-		}
-		deletions = append(deletions, resetStep{"delete topic " + name, func(ctx context.Context) error { return r.deleteTopic(ctx, name) }})
+		steps = append(steps, resetStep{"delete topic " + name, func(ctx context.Context) error { return r.deleteTopic(ctx, name) }})
 	}
-	steps := []resetStep{{"end the open transactions of group " + r.Group, func(ctx context.Context) error {
-		return errors.Join(r.fence(ctx, false, matching), r.fence(ctx, true, forwarding))
-	}}}
-	steps = append(steps, deletions...)
 	if input.Name == "" {
 		return steps, nil
 	}
@@ -120,19 +120,31 @@ func (r *resetter) checkStopped(ctx context.Context) error {
 }
 
 // fence ends what crashed instances left open, which could commit after the reset.
-func (r *resetter) fence(ctx context.Context, forwards bool, partitions int) error {
-	for partition := range int32(partitions) {
-		client, err := connect.NewClient(r.Kafka, kgo.TransactionalID(transactionalID(r.Group, forwards, partition)))
-		if err != nil {
+// A transaction may run under the id of any partition.
+func (r *resetter) fence(ctx context.Context) error {
+	var counts [3]int
+	for i, name := range [...]string{r.StateTopicName(), r.RepartitionTopicName(), r.InputTopic} {
+		topic, err := topics.Describe(ctx, r.client, name)
+		// A group that does not repartition has no ACL on that topic.
+		if err != nil && !errors.Is(err, topics.ErrMissing) && !errors.Is(err, kerr.TopicAuthorizationFailed) {
 			return err
 		}
-		_, _, err = client.ProducerID(ctx)
-		client.Close()
-		if err != nil {
-			return err
+		counts[i] = topic.Partitions
+	}
+	matching, forwarding := max(counts[0], counts[1]), 0
+	if counts[1] > 0 {
+		forwarding = counts[2]
+	}
+	fences, ctx := errgroup.WithContext(ctx)
+	fences.SetLimit(fencesAtOnce)
+	for forwards, partitions := range map[bool]int{false: matching, true: forwarding} {
+		for partition := range int32(partitions) {
+			fences.Go(func() error {
+				return txn.Fence(ctx, r.client, transactionalID(r.Group, forwards, partition), resetTransactionTimeout)
+			})
 		}
 	}
-	return nil
+	return fences.Wait()
 }
 
 // deleteTopic returns once the topic is gone, so that the service can create it again.
@@ -144,7 +156,7 @@ func (r *resetter) deleteTopic(ctx context.Context, name string) error {
 		if _, err := topics.Describe(ctx, r.client, name); errors.Is(err, topics.ErrMissing) {
 			return nil
 		}
-		if !sleep(ctx, awaitInterval) {
+		if !clock.Sleep(ctx, awaitInterval) {
 			return ctx.Err()
 		}
 	}

@@ -3,7 +3,6 @@ package consumer
 import (
 	"context"
 	"fmt"
-	"log/slog"
 	"slices"
 	"time"
 
@@ -11,9 +10,11 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
+	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/input"
 )
 
@@ -23,16 +24,27 @@ func (r *resetter) planWindowID(ctx context.Context) (steps []resetStep, err err
 	if err != nil {
 		return nil, err
 	}
+	if r.Yes { // what a crashed instance left open would hold up the reading
+		if err := r.fence(ctx); err != nil {
+			return nil, err
+		}
+	}
+	reader, err := r.clients.openReader()
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
 	id := input.Quote(r.OnlyWindowID)
 	for number := range int32(state.Partitions) {
-		if found, err := r.dropWindowID(ctx, state, number, false); err != nil {
+		p := topics.Partition{Topic: state, Number: number}
+		records, err := r.dropWindowID(ctx, reader, p)
+		if err != nil {
 			return nil, err
-		} else if !found {
+		} else if records == nil {
 			continue
 		}
-		steps = append(steps, resetStep{fmt.Sprintf("delete window id %s from topic %s, partition %d", id, state.Name, number), func(ctx context.Context) error {
-			_, err := r.dropWindowID(ctx, state, number, true)
-			return err
+		steps = append(steps, resetStep{fmt.Sprintf("delete window id %s from %s", id, p), func(ctx context.Context) error {
+			return r.write(p, func(w *txn.Writer) error { return w.Write(ctx, records) })
 		}})
 	}
 	if len(steps) == 0 {
@@ -41,39 +53,40 @@ func (r *resetter) planWindowID(ctx context.Context) (steps []resetStep, err err
 	return steps, nil
 }
 
-// dropWindowID looks for the window id in one partition. If told to, it drops it as --idle-drop would.
-func (r *resetter) dropWindowID(ctx context.Context, state topics.Topic, number int32, drop bool) (found bool, err error) {
-	settings, quiet := config.Default[config.Service](), slog.New(slog.DiscardHandler)
-	settings.Deployment = r.Deployment
-	conn, err := connectPartition(clients{kafka: r.Kafka, log: quiet}, &settings, &topics.Layout{State: state}, partition{number: number}, nil)
-	if err != nil {
-		return false, err
-	}
-	defer conn.client.Close()
-	if r.Yes { // what a crashed instance left open would hold up the reading
-		if _, _, err := conn.client.ProducerID(ctx); err != nil {
-			return false, err
-		}
-	}
+// dropWindowID returns the records that would drop the window id as --idle-drop does, or nil if the partition lacks it.
+func (r *resetter) dropWindowID(ctx context.Context, reader *fetch.Reader, p topics.Partition) (records []*kgo.Record, err error) {
 	store := &stateStore{
-		conn: conn, topic: state, number: number, partBytes: statePartBytes(state, settings.MaxNameBytes),
-		remaining: metrics.Share{Gauge: prometheus.NewGauge(prometheus.GaugeOpts{})}, log: quiet,
+		Partition: p, reader: reader, partBytes: statePartBytes(p.Topic, config.Default[config.Service]().MaxNameBytes),
+		remaining: metrics.Share{Gauge: prometheus.NewGauge(prometheus.GaugeOpts{})}, log: r.clients.log,
+		mark: func(ctx context.Context, record *kgo.Record) error {
+			return r.write(p, func(w *txn.Writer) error { return w.Abort(ctx, record) })
+		},
 	}
 	saved, err := store.readWindows(ctx)
 	if err != nil || saved == nil {
-		return false, err
+		return nil, err
 	}
 	if saved.Head.Group != r.Group {
-		return false, fmt.Errorf("topic %s belongs to group %s; give that as --group", state.Name, saved.Head.Group)
+		return nil, fmt.Errorf("topic %s belongs to group %s; give that as --group", p.Topic.Name, saved.Head.Group)
 	}
 	at := slices.IndexFunc(saved.Windows, func(w *statelog.Saved) bool { return w.Track.ID == r.OnlyWindowID })
-	if at < 0 || !drop {
-		return at >= 0, nil
+	if at < 0 {
+		return nil, nil
 	}
 	saved.Log.Drop(saved.Windows[at].Track)
-	var records []*kgo.Record
 	for _, record := range saved.Log.Seal(saved.Offset, 0, time.Now()).Records {
 		records = append(records, store.record(record))
 	}
-	return true, conn.writer.Write(ctx, records)
+	return records, nil
+}
+
+// write uses the transactional id of a state partition.
+func (r *resetter) write(p topics.Partition, use func(*txn.Writer) error) error {
+	id := transactionalID(r.Group, false, p.Number)
+	client, err := r.clients.openWriter(id, resetTransactionTimeout, &topics.Layout{State: p.Topic})
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	return use(&txn.Writer{Client: client, ID: id})
 }

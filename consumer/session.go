@@ -9,6 +9,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/consumer/internal/clock"
+	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
@@ -16,15 +18,6 @@ import (
 
 // clockStride is how many records share one reading of the clock.
 const clockStride = 32
-
-// lull is how long no fetch must come before the partition counts as having nothing more.
-const lull = 100 * time.Millisecond
-
-// fetch holds what the partition had at some time after askedAt, or its beginning.
-type fetch struct {
-	kgo.Fetches
-	askedAt time.Time
-}
 
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
@@ -47,10 +40,13 @@ type session struct {
 	// It reads for as long as reading lasts, and commits for as long as owning does.
 	owning, reading context.Context
 
-	// tookAt is when the last fetch had been dealt with.
-	sealedAt, tookAt time.Time
-	// committing is nil unless a transaction is on its way, and gives its outcome.
-	committing chan error
+	// feed is nil until the partition has been restored.
+	feed     *fetch.Feed
+	sealedAt time.Time
+	sending  sending
+	// obstacle is why the next record could not be taken, and retryWait is how long the last one was waited out.
+	obstacle  error
+	retryWait time.Duration
 	// progressed is set once a commit has moved past the first offset.
 	progressed atomic.Bool
 	// surveyed is nil unless a survey is awaited, and is closed when it comes.
@@ -59,32 +55,23 @@ type session struct {
 }
 
 func (s *session) run(owning, reading context.Context) (err error) {
-	owning, cancel := context.WithCancel(owning)
 	s.owning, s.reading = owning, reading
-	defer func() {
-		cancel()
-		_ = s.awaitCommit()
-		s.stage.release()
-		s.conn.client.Close()
-	}()
+	defer s.close()
 	if err := s.start(); err != nil {
 		return err
 	}
 	s.status.enter(running)
-	fetched := make(chan fetch)
-	go s.poll(fetched)
 	alarm := time.NewTimer(0)
 	defer alarm.Stop()
 	for err == nil && s.reading.Err() == nil {
 		select {
 		case <-s.reading.Done():
 		case <-alarm.C:
-			err = s.noteLull(fetched)
 		case <-s.surveyed:
-		case err = <-s.committing:
-			s.committing = nil
-		case fetches := <-fetched:
-			err = s.takeAll(fetches)
+		case err = <-s.sent():
+			s.sending = sending{}
+		case <-s.feed.Ready():
+			err = s.feed.Take(s.takeAll)
 		}
 		if err == nil {
 			err = s.attend(alarm)
@@ -96,29 +83,14 @@ func (s *session) run(owning, reading context.Context) (err error) {
 	return s.flush()
 }
 
-// poll hands over one fetch at a time, so that a backlog stays on the brokers.
-func (s *session) poll(fetched chan<- fetch) {
-	for askedAt := time.Now(); s.owning.Err() == nil; {
-		next := fetch{s.conn.client.PollFetches(s.owning), askedAt}
-		askedAt = time.Now() // the client asks for more as soon as it has handed these over
-		select {
-		case fetched <- next:
-		case <-s.owning.Done():
-		}
+// close lets a share that is on its way arrive, since its transaction is other partitions' too.
+func (s *session) close() {
+	_ = s.awaitCommit()
+	if s.feed != nil {
+		s.feed.Close()
 	}
-}
-
-// noteLull first takes a fetch that came while the session was busy.
-func (s *session) noteLull(fetched <-chan fetch) error {
-	select {
-	case fetches := <-fetched:
-		return s.takeAll(fetches)
-	default:
-	}
-	if now := time.Now(); !s.at.backlog() && now.Sub(s.tookAt) > lull {
-		s.at.takenUntil = now
-	}
-	return nil
+	s.at.open.release()
+	s.stage.release()
 }
 
 // attend does what is due between fetches, and sets the alarm for the next such thing.
@@ -127,46 +99,53 @@ func (s *session) attend(alarm *time.Timer) error {
 	if err := s.followSurvey(); err != nil {
 		return err
 	}
-	s.settleOffset()
+	for s.obstructed() && s.reading.Err() == nil {
+		if err := s.makeWay(); err != nil {
+			return err
+		}
+		if err := s.takeDue(); err != nil {
+			return err
+		}
+	}
+	if s.settleOffset(); !s.at.backlog() {
+		s.at.takenUntil = clock.Later(s.at.takenUntil, s.feed.TakenUntil())
+	}
 	next := s.stage.idle()
 	if err := s.commitIfDue(); err != nil {
 		return err
 	}
-	if due := s.commitDue(); s.committing == nil && due.Before(next) {
-		next = due
-	}
-	alarm.Reset(time.Until(next))
+	alarm.Reset(time.Until(clock.Earlier(next, s.departure().Add(-boarding))))
 	return nil
 }
 
-func (s *session) takeAll(fetches fetch) error {
+// takeAll returns how many of the records it has dealt with.
+func (s *session) takeAll(records []*kgo.Record, batch fetch.Batch) (used int, err error) {
 	s.at.fetchedAt = time.Now()
-	s.at.now = s.at.fetchedAt
-	err := eachPartition(fetches.Fetches, s.conn.partition.topic, func(p *kgo.FetchPartition) error {
-		s.at.end = max(s.at.end, p.LastStableOffset)
-		s.status.lag.sawEnd(s.at.end)
-		s.gaps.look(p.Records)
-		for _, record := range p.Records {
-			if err := s.receive(record); err != nil || s.reading.Err() != nil {
-				return err
-			}
+	s.at.now, s.at.end = s.at.fetchedAt, max(s.at.end, batch.End)
+	s.status.lag.sawEnd(s.at.end)
+	s.gaps.look(records)
+	for i, record := range records {
+		if s.interrupted() {
+			return i, nil
 		}
-		return nil
-	})
-	if s.tookAt = time.Now(); !s.at.backlog() && fetches.askedAt.After(s.at.takenUntil) {
-		s.at.takenUntil = fetches.askedAt
+		if taken, err := s.receive(record); !taken || err != nil {
+			return i, err
+		}
 	}
-	return err
+	if !s.at.backlog() {
+		s.at.takenUntil = clock.Later(s.at.takenUntil, batch.CompleteAt)
+	}
+	return len(records), nil
 }
 
-// receive deals with the partition's next record, unless the worker is to finish first.
-func (s *session) receive(record *kgo.Record) error {
+// receive deals with the partition's next record, unless there is an obstacle.
+func (s *session) receive(record *kgo.Record) (taken bool, err error) {
 	if s.merging != nil && !record.Attrs.IsControl() {
 		return s.merge(record)
 	}
 	written := s.at.open.bytes
-	if taken, err := s.takeOne(record); !taken {
-		return err
+	if !s.takeOne(record) {
+		return false, nil
 	}
 	s.gaps.count(s.at, record.Offset)
 	s.at.trail.follow(record)
@@ -174,7 +153,7 @@ func (s *session) receive(record *kgo.Record) error {
 		s.at.offset = s.at.read
 	}
 	record.Recycle()
-	return s.afterRecord(written)
+	return true, s.afterRecord(written)
 }
 
 // afterRecord commits if that is due. Written is the size of the open transaction before the record.
@@ -186,42 +165,23 @@ func (s *session) afterRecord(written int) error {
 	return s.commitIfDue()
 }
 
-// takeOne tries a record until it has an outcome, or the worker is to finish.
-func (s *session) takeOne(record *kgo.Record) (taken bool, err error) {
+// takeOne reports whether the record has an outcome. If not, it notes the obstacle.
+func (s *session) takeOne(record *kgo.Record) bool {
 	if record.Attrs.IsControl() {
-		return true, nil
+		return true
 	}
-	for wait := time.Duration(0); ; s.at.now = time.Now() {
-		cause := s.stage.take(s.reading, record)
-		if cause == nil || s.settle(record, cause) {
-			s.at.open.inputBytes += len(record.Key) + len(record.Value)
-			return true, nil
+	if cause := s.stage.take(s.reading, record); cause != nil && !s.settle(record, cause) {
+		s.obstacle = cause
+		if !errors.Is(cause, errAhead) && s.reading.Err() == nil {
+			s.retryWait = longer(s.retryWait)
+			s.metrics.RegistryRetries.Inc()
+			s.log.Warn("waiting for the schema registry", "offset", record.Offset, "cause", cause, "wait", s.retryWait)
 		}
-		// What came before this record need not wait with it.
-		if err := s.flush(); err != nil || s.reading.Err() != nil {
-			return false, err
-		}
-		if errors.Is(cause, errAhead) {
-			s.awaitSurvey()
-			continue
-		}
-		wait = longer(wait)
-		s.metrics.RegistryRetries.Inc()
-		s.log.Warn("waiting for the schema registry", "offset", record.Offset, "cause", cause, "wait", wait)
-		if !sleep(s.reading, wait) {
-			return false, nil
-		}
+		return false
 	}
-}
-
-// awaitSurvey waits for news of the input partitions that this one is ahead of.
-func (s *session) awaitSurvey() {
-	_, surveyed := s.lookout.ask()
-	select {
-	case <-surveyed:
-		s.status.lag.moved()
-	case <-s.reading.Done():
-	}
+	s.at.open.inputBytes += len(record.Key) + len(record.Value)
+	s.retryWait = 0
+	return true
 }
 
 // settle disposes of a record that is no edge, unless another try could make it one.

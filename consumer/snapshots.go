@@ -29,27 +29,29 @@ type pendingSnapshot struct {
 // addSnapshot counts the texts of edges and prices, and a fixed size for their other fields.
 func (t *transaction) addSnapshot(s pendingSnapshot) {
 	const headBytes, edgeBytes, priceBytes, seqBytes = 500, 150, 80, 20
-	t.snapshots, t.bytes = append(t.snapshots, s), t.bytes+headBytes+len(s.WindowID)+seqBytes*len(s.Withdrawn)
+	bytes := headBytes + len(s.WindowID) + seqBytes*len(s.Withdrawn)
 	for _, edges := range [...][]event.MatchedEdge{s.Edges, s.Added, s.Removed} {
 		for i := range edges {
 			e := &edges[i]
-			t.bytes += edgeBytes + len(e.U) + len(e.V) + len(e.ID) + totalLength(e.Vertices) + totalLength(e.Tags)
+			bytes += edgeBytes + len(e.U) + len(e.V) + len(e.ID) + totalLength(e.Vertices) + totalLength(e.Tags)
 			if e.Assignment != nil {
-				t.bytes += priceBytes + len(e.Assignment.ID)
+				bytes += priceBytes + len(e.Assignment.ID)
 			}
 		}
 	}
 	for i := range s.Prices {
-		t.bytes += priceBytes + len(s.Prices[i].Vertex)
+		bytes += priceBytes + len(s.Prices[i].Vertex)
 	}
 	for _, queue := range s.Queues {
 		for _, waiter := range queue.Longest {
-			t.bytes += priceBytes + len(waiter.Vertex)
+			bytes += priceBytes + len(waiter.Vertex)
 		}
 	}
 	for i := range s.OddSets {
-		t.bytes += edgeBytes + totalLength(s.OddSets[i].Vertices)
+		bytes += edgeBytes + totalLength(s.OddSets[i].Vertices)
 	}
+	t.snapshots = append(t.snapshots, s)
+	t.grow(bytes)
 }
 
 func totalLength(texts []string) (length int) {

@@ -16,6 +16,8 @@ type stage interface {
 	// take adds a record's effects to the open transaction. It returns a
 	// [*input.Refusal], a skip, or an error after which the record is tried again.
 	take(context.Context, *kgo.Record) error
+	// blocked reports whether take would return [errAhead].
+	blocked() bool
 	// idle does the work that time brings, and returns when there will be more.
 	idle() time.Time
 	// seal completes the open transaction.

@@ -9,6 +9,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/consumer/internal/clock"
+	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
@@ -16,7 +18,6 @@ import (
 )
 
 const (
-	restoreFetchBytes = 8 << 20
 	// restoreStall is how long a restore waits before it doubts that more will come.
 	restoreStall = 5 * time.Second
 	// largestStatePart is under Kafka's default limit, wherever the topic is copied to.
@@ -27,9 +28,10 @@ const (
 
 // stateStore reads one partition of the state topic.
 type stateStore struct {
-	conn   *connection
-	topic  topics.Topic
-	number int32
+	topics.Partition
+	reader *fetch.Reader
+	// mark writes a record and aborts it.
+	mark func(context.Context, *kgo.Record) error
 	// head describes the state that this instance makes.
 	head      statelog.Head
 	partBytes int
@@ -43,11 +45,11 @@ func statePartBytes(topic topics.Topic, maxNameBytes int) int {
 }
 
 func (s *stateStore) record(r statelog.Record) *kgo.Record {
-	return &kgo.Record{Topic: s.topic.Name, Partition: s.number, Key: r.Key, Value: r.Value, Timestamp: r.Time}
+	return &kgo.Record{Topic: s.Topic.Name, Partition: s.Number, Key: r.Key, Value: r.Value, Timestamp: r.Time}
 }
 
-// readWindows returns nil if the partition has no state. The takeover has
-// closed the last transaction, so only forwarders write to it meanwhile.
+// readWindows returns nil if the partition has no state. The last owner can commit
+// no more, so only forwarders write to it meanwhile.
 func (s *stateStore) readWindows(ctx context.Context) (*statelog.State, error) {
 	reader := statelog.NewReader()
 	if err := s.scan(ctx, reader.Add); err != nil {
@@ -73,60 +75,58 @@ func (s *stateStore) readForwarder(ctx context.Context, source int32) (saved sta
 
 // scan visits the committed records up to the present end.
 func (s *stateStore) scan(ctx context.Context, visit func(statelog.Record)) error {
-	span, err := s.conn.spanOf(ctx, s.topic.Name, s.number)
-	next := span.Start
-	if err != nil || next == span.End {
+	span, err := spanOf(ctx, s.reader, s.Partition)
+	if err != nil {
 		return err
 	}
-	s.conn.client.UpdateFetchMaxBytes(restoreFetchBytes, restoreFetchBytes)
-	s.conn.consume(s.topic.Name, s.number, next, -1)
 	defer s.remaining.Set(0)
-	for warned := (warnings{}); next < span.End; {
+	for next, warned := span.Start, (warnings{}); next < span.End; {
 		s.remaining.Set(span.End - next)
-		fetches, err := s.poll(ctx, span.End, warned)
-		if err != nil {
-			return err
-		}
-		err = eachPartition(fetches, s.topic, func(p *kgo.FetchPartition) error {
-			for _, r := range p.Records {
-				if next = r.Offset + 1; r.Offset < span.End && !r.Attrs.IsControl() {
-					visit(statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp})
-				}
+		reached, err := s.scanOnce(ctx, next, func(r *kgo.Record) {
+			if r.Offset < span.End && !r.Attrs.IsControl() {
+				visit(statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp})
 			}
-			return nil
 		})
-		if err != nil {
+		if err == nil && reached <= next {
+			err = s.unstall(ctx, span.End, warned)
+		}
+		if next = max(next, reached); err != nil {
 			return err
 		}
 	}
-	s.conn.client.RemoveConsumePartitions(map[string][]int32{s.topic.Name: {s.number}})
-	s.conn.client.UpdateFetchMaxBytes(fetchBytes, fetchBytes)
 	return nil
 }
 
-// poll finds out why, when nothing comes.
-func (s *stateStore) poll(ctx context.Context, end int64, warned warnings) (kgo.Fetches, error) {
-	polling, cancel := context.WithTimeout(ctx, restoreStall)
-	defer cancel()
-	fetches := s.conn.client.PollFetches(polling)
-	if err := ctx.Err(); err != nil || !errors.Is(fetches.Err0(), context.DeadlineExceeded) {
-		return fetches, err
-	}
-	span, err := s.conn.spanOf(ctx, s.topic.Name, s.number)
-	if err != nil {
-		return nil, err
-	}
-	if span.Stable < end {
-		if warned.due("open transaction", time.Now()) {
-			s.log.Warn("the restore waits for an open transaction on the state topic; "+hangingAdvice,
-				"state_topic", s.topic.Name, "state_partition", s.number, "start_offset", span.Stable)
+// scanOnce returns the offset after the next fetch that brings any, or gives up after [restoreStall].
+func (s *stateStore) scanOnce(ctx context.Context, from int64, visit func(*kgo.Record)) (int64, error) {
+	for wait, began := 5*time.Millisecond, time.Now(); time.Since(began) < restoreStall; wait = min(2*wait, 250*time.Millisecond) {
+		scanning, cancel := context.WithTimeout(ctx, requestTimeout)
+		next, err := s.reader.Scan(scanning, s.Partition, from, visit)
+		if cancel(); err != nil || next > from {
+			return next, err
 		}
-		return nil, nil
+		if !clock.Sleep(ctx, wait) {
+			return from, ctx.Err()
+		}
 	}
-	// If compaction has removed the partition's last records, only a later marker can show that the end is reached.
-	ctx, cancel = context.WithTimeout(ctx, s.conn.timeout)
-	defer cancel()
-	return nil, s.conn.writer.Abort(ctx, s.record(statelog.Record{Key: []byte("aborted")}))
+	return from, nil
+}
+
+// unstall finds out why nothing comes.
+func (s *stateStore) unstall(ctx context.Context, end int64, warned warnings) error {
+	span, err := spanOf(ctx, s.reader, s.Partition)
+	if err != nil {
+		return err
+	}
+	if span.Stable >= end {
+		// If compaction has removed the partition's last records, only a later marker can show that the end is reached.
+		return s.mark(ctx, s.record(statelog.Record{Key: []byte("aborted")}))
+	}
+	if warned.due("open transaction", time.Now()) {
+		s.log.Warn("the restore waits for an open transaction on the state topic; "+hangingAdvice,
+			"state_topic", s.Topic.Name, "state_partition", s.Number, "start_offset", span.Stable)
+	}
+	return nil
 }
 
 // checkOffset compares the group's offset with the saved one. Ours is set if the service committed the former.
@@ -143,7 +143,7 @@ func (s *stateStore) checkOffset(committed, saved int64, ours bool) error {
 
 func (s *stateStore) missing(committed int64) error {
 	return halt.Errorf("the saved state is missing: group %s has reached offset %d, but topic %s holds nothing for the partition; name the right --state-topic, or %s",
-		s.head.Group, committed, s.topic.Name, halt.ResetAdvice)
+		s.head.Group, committed, s.Topic.Name, halt.ResetAdvice)
 }
 
 // unusable stops the service for state that cannot be read.
@@ -152,5 +152,5 @@ func (s *stateStore) unusable(err error) error {
 	if _, newer := errors.AsType[*statelog.NewerError](err); newer {
 		advice = "run the newer release"
 	}
-	return halt.Errorf("state topic %s: %w; %s, or %s", s.topic.Name, err, advice, halt.ResetAdvice)
+	return halt.Errorf("state topic %s: %w; %s, or %s", s.Topic.Name, err, advice, halt.ResetAdvice)
 }

@@ -32,7 +32,7 @@ type status struct {
 }
 
 func newStatus(m *metrics.Metrics, p partition) *status {
-	s := &status{metrics: m, labels: []string{p.topic.Name, strconv.Itoa(int(p.number))}}
+	s := &status{metrics: m, labels: []string{p.Topic.Name, strconv.Itoa(int(p.Number))}}
 	s.lag.gauge, s.lag.stalled = m.Lag.WithLabelValues(s.labels...), m.Stalled.WithLabelValues(s.labels...)
 	s.lag.movedAt = time.Now()
 	s.enter(restoring)

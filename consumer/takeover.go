@@ -35,13 +35,13 @@ func (s *session) start() error {
 		return err
 	}
 	s.status.confirmed.Store(s.at.offset)
-	s.conn.consume(s.conn.partition.topic.Name, s.conn.partition.number, s.at.offset, s.at.trail.epoch)
+	s.feed = s.conn.reader.Follow(s.conn.partition.Partition, s.at.offset, s.at.trail.epoch)
 	return nil
 }
 
 // checkInput makes sure that the partition still holds the next offset, and what led up to it.
 func (s *session) checkInput() error {
-	span, err := s.conn.spanOf(s.reading, s.conn.partition.topic.Name, s.conn.partition.number)
+	span, err := spanOf(s.reading, s.conn.reader, s.conn.partition.Partition)
 	if err != nil {
 		return err
 	}

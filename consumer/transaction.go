@@ -12,17 +12,22 @@ import (
 )
 
 const (
-	// Past either size, a partition stops reading until it can commit.
+	// Past either size, or the instance's budget, a partition stops reading until it can commit.
 	fullOutputBytes = 8 << 20
 	fullInputBytes  = 32 << 20
+	// leastFullBytes lets a partition go on while others have spent the budget.
+	leastFullBytes = 16 << 10
 )
 
 // transaction gathers what commits together, and what to count once it has.
 type transaction struct {
 	// records lacks the snapshots, which are encoded while the next transaction is computed.
 	records []*kgo.Record
-	// bytes is about the size of both.
-	bytes int
+	// bytes is about the size of both, and is drawn from the budget.
+	bytes  int
+	budget *budget
+	// due is when it should leave, once a subscriber waits for it and the last one has committed.
+	due time.Time
 	// from is the first input offset, and note goes with the next one to the group.
 	from int64
 	note string
@@ -42,11 +47,19 @@ type transaction struct {
 func (t *transaction) add(record *kgo.Record) {
 	const recordOverhead = 200 // in memory
 	t.records = append(t.records, record)
-	t.bytes += sizeOf(record) + recordOverhead
+	t.grow(sizeOf(record) + recordOverhead)
 }
 
+func (t *transaction) grow(bytes int) {
+	t.bytes += bytes
+	t.budget.used.Add(int64(bytes))
+}
+
+// release gives back its part of the budget.
+func (t *transaction) release() { t.grow(-t.bytes) }
+
 func (t *transaction) full() bool {
-	return t.bytes >= fullOutputBytes || t.inputBytes >= fullInputBytes
+	return t.bytes >= fullOutputBytes || t.inputBytes >= fullInputBytes || t.bytes >= leastFullBytes && t.budget.spent()
 }
 
 // sizeOf counts a record's key, value and headers.

@@ -27,7 +27,7 @@ func (t *trimmer) trim(ctx context.Context) {
 	var matched kadm.Offsets
 	t.group.each(func(w *worker) {
 		if offset := w.status.confirmed.Load(); w.partition.repartitioned && offset > 0 {
-			matched.AddOffset(t.topic.Name, w.partition.number, offset, -1)
+			matched.AddOffset(t.topic.Name, w.partition.Number, offset, -1)
 		}
 	})
 	if len(matched) == 0 || time.Since(t.last) < trimInterval {

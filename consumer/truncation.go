@@ -5,8 +5,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
-	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -39,7 +39,7 @@ func readTrail(in *wire.Reader) trail {
 	return t
 }
 
-func (s *session) checkTruncation(span topics.Span) error {
+func (s *session) checkTruncation(span fetch.Span) error {
 	cut, err := s.conn.findCut(s.reading, s.at, span)
 	if err != nil || cut >= s.at.offset {
 		return err
@@ -57,12 +57,12 @@ func (s *session) checkTruncation(span topics.Span) error {
 }
 
 // findCut returns the offset up to which the partition is what it was when it was read.
-func (c *connection) findCut(ctx context.Context, at *cursor, span topics.Span) (int64, error) {
+func (c *connection) findCut(ctx context.Context, at *cursor, span fetch.Span) (int64, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	topic, number, last := c.partition.topic.Name, c.partition.number, at.trail
+	p, last := c.partition.Partition, at.trail
 	if last.epoch >= 0 {
-		epochEnd, err := topics.EpochEnd(ctx, c.client, topic, number, last.epoch)
+		epochEnd, err := c.reader.EpochEnd(ctx, p, last.epoch)
 		if err != nil || epochEnd >= 0 && epochEnd < min(span.End, at.offset) {
 			return epochEnd, err
 		}
@@ -71,13 +71,13 @@ func (c *connection) findCut(ctx context.Context, at *cursor, span topics.Span) 
 		return span.End, nil
 	}
 	if last.offset < span.End {
-		record, err := topics.RecordAt(ctx, c.client, topic, number, last.offset)
+		record, err := c.reader.RecordAt(ctx, p, last.offset)
 		if record == nil || record.Timestamp.UnixMilli() == last.timestamp {
 			return span.End, err
 		}
 	}
 	cut := min(span.End, last.offset)
-	newer, err := topics.FirstAfter(ctx, c.client, topic, number, last.latest)
+	newer, err := c.reader.FirstAfter(ctx, p, last.latest)
 	if newer >= 0 {
 		cut = min(cut, newer)
 	}

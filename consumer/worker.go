@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
@@ -19,6 +20,8 @@ type worker struct {
 	halt      func(error)
 	// failed hears of each failure that is tried again.
 	failed func()
+	// release gives up the partition's transactional id.
+	release func(context.Context)
 
 	// finish asks for a last commit, and abandon cuts that short.
 	finish, abandon context.CancelFunc
@@ -26,7 +29,7 @@ type worker struct {
 }
 
 // start begins the first session once admitted is closed.
-func (w *worker) start(admitted <-chan struct{}, newSession func() (*session, error)) {
+func (w *worker) start(admitted <-chan struct{}, newSession func() *session) {
 	w.done = make(chan struct{})
 	var owning, reading context.Context
 	owning, w.abandon = context.WithCancel(context.Background())
@@ -34,6 +37,7 @@ func (w *worker) start(admitted <-chan struct{}, newSession func() (*session, er
 	go func() {
 		defer close(w.done)
 		defer w.status.close()
+		defer w.release(owning)
 		select {
 		case <-admitted:
 			w.work(owning, reading, newSession)
@@ -58,28 +62,26 @@ func stopWorkers(workers []*worker, grace time.Duration) {
 }
 
 // work reads for as long as reading lasts, and commits for as long as owning does.
-func (w *worker) work(owning, reading context.Context, newSession func() (*session, error)) {
+func (w *worker) work(owning, reading context.Context, newSession func() *session) {
 	var wait time.Duration
 	for {
-		s, err := newSession()
-		if err == nil {
-			err = s.run(owning, reading)
-		}
+		s := newSession()
+		err := s.run(owning, reading)
 		switch {
 		case halt.Is(err):
-			w.halt(fmt.Errorf("topic %s, partition %d: %w", w.partition.topic.Name, w.partition.number, err))
+			w.halt(fmt.Errorf("%s: %w", w.partition, err))
 			return
 		case reading.Err() != nil:
 			w.log.Info("released a partition", "offset", w.status.confirmed.Load())
 			return
-		case s != nil && s.progressed.Load():
+		case s.progressed.Load():
 			wait = 0
 		}
 		wait = longer(wait)
 		w.failed()
 		w.status.enter(recovering)
 		w.log.Warn("going back to the last commit", "cause", connect.Explain(err), "wait", wait)
-		if !sleep(reading, wait) {
+		if !clock.Sleep(reading, wait) {
 			return
 		}
 	}

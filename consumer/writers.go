@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 )
 
 const (
@@ -18,7 +20,7 @@ const (
 	writersPause = 5 * time.Minute
 )
 
-var matchingID = regexp.MustCompile(`^(.+)-match-\d+$`)
+var serviceID = regexp.MustCompile(`^(.+)-(?:match|repartition)-\d+$`)
 
 // watchWriters warns of other groups that write the output topic. It needs more
 // than the documented ACLs and brokers from Kafka 3.0 on, and is silent without them.
@@ -32,7 +34,7 @@ func watchWriters(ctx context.Context, admin *kadm.Client, group, output string,
 		if len(others) > 0 {
 			pause = writersPause
 		}
-		if !sleep(ctx, pause) {
+		if !clock.Sleep(ctx, pause) {
 			return
 		}
 	}
@@ -54,7 +56,7 @@ func otherWriters(ctx context.Context, admin *kadm.Client, group, output string)
 	transactions, _ := admin.ListTransactions(ctx, slices.Collect(maps.Keys(recent)), nil)
 	others := map[string]bool{}
 	for id, t := range transactions {
-		if found := matchingID.FindStringSubmatch(id); found != nil && found[1] != group && recent[t.ProducerID] {
+		if found := serviceID.FindStringSubmatch(id); found != nil && found[1] != group && recent[t.ProducerID] {
 			others[found[1]] = true
 		}
 	}

@@ -126,9 +126,14 @@ func (d *deployment) reach(ends kadm.ListedOffsets) {
 // awaitGroupOf waits until the group has settled with that many members.
 func (d *deployment) awaitGroupOf(size int) {
 	d.tb.Helper()
+	d.awaitMembers(d.group, size)
+}
+
+func (d *deployment) awaitMembers(name string, size int) {
+	d.tb.Helper()
 	d.await("the group to settle", func() bool {
-		groups, err := d.admin.DescribeGroups(d.tb.Context(), d.group)
-		group := groups[d.group]
+		groups, err := d.admin.DescribeGroups(d.tb.Context(), name)
+		group := groups[name]
 		return err == nil && len(group.Members) == size && (group.State == "Stable" || group.State == "Empty")
 	})
 }

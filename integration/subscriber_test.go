@@ -43,6 +43,8 @@ func (g *groupWatch) expectAll(published map[string][]snapshotLine) {
 	tb := g.d.tb
 	tb.Helper()
 	g.lives[len(g.lives)-1].End(os.Kill)
+	// A dead member that was still joining would get some of the partitions.
+	g.d.awaitMembers(g.d.group+"-subscriber", 0)
 	g.start("--until-end").exits(0)
 	printed, repeats, kills := map[string][]snapshotLine{}, 0, len(g.lives)-1
 	excused := kills

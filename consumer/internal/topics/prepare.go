@@ -10,12 +10,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 )
 
@@ -157,7 +159,7 @@ func (p *Preparer) ensure(ctx context.Context, want wanted) (Topic, error) {
 	}
 	// The brokers have yet to hear of it from the controller.
 	for {
-		if topic, err := Inspect(ctx, p.Client, want.name); !errors.Is(err, ErrMissing) || !pause(ctx) {
+		if topic, err := Inspect(ctx, p.Client, want.name); !errors.Is(err, ErrMissing) || !clock.Sleep(ctx, 50*time.Millisecond) {
 			return topic, err
 		}
 	}

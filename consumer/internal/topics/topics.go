@@ -26,6 +26,16 @@ type Topic struct {
 	Policy string
 }
 
+// Partition is one partition of a topic.
+type Partition struct {
+	Topic  Topic
+	Number int32
+}
+
+func (p Partition) String() string {
+	return fmt.Sprintf("topic %s, partition %d", p.Topic.Name, p.Number)
+}
+
 // Compacted reports whether the topic is known to be compacted.
 func (t Topic) Compacted() bool { return strings.Contains(t.Policy, "compact") }
 
@@ -82,20 +92,28 @@ var ErrOutdated = errors.New("has changed")
 
 // Describe asks a broker, never a cache, for a topic's id and partition count.
 func Describe(ctx context.Context, client *kgo.Client, name string) (Topic, error) {
+	answer, err := Metadata(ctx, client, name)
+	if err != nil {
+		return Topic{}, err
+	}
+	return Topic{Name: name, ID: answer.TopicID, Partitions: len(answer.Partitions)}, nil
+}
+
+// Metadata is [Describe] with all of the broker's answer.
+func Metadata(ctx context.Context, client *kgo.Client, name string) (*kmsg.MetadataResponseTopic, error) {
 	request := kmsg.NewPtrMetadataRequest()
 	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &name}}
 	response, err := request.RequestWith(ctx, client)
 	if err != nil {
-		return Topic{}, fmt.Errorf("describing topic %s: %w", name, err)
+		return nil, fmt.Errorf("describing topic %s: %w", name, err)
 	}
 	if len(response.Topics) == 0 || response.Topics[0].ErrorCode == kerr.UnknownTopicOrPartition.Code {
-		return Topic{}, fmt.Errorf("topic %s %w", name, ErrMissing)
+		return nil, fmt.Errorf("topic %s %w", name, ErrMissing)
 	}
-	answer := response.Topics[0]
-	if err := kerr.ErrorForCode(answer.ErrorCode); err != nil {
-		return Topic{}, fmt.Errorf("describing topic %s: %w", name, err)
+	if err := kerr.ErrorForCode(response.Topics[0].ErrorCode); err != nil {
+		return nil, fmt.Errorf("describing topic %s: %w", name, err)
 	}
-	return Topic{Name: name, ID: answer.TopicID, Partitions: len(answer.Partitions)}, nil
+	return &response.Topics[0], nil
 }
 
 // Verify checks that the topics that the state depends on are still those of the layout.

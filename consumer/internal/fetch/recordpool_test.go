@@ -1,4 +1,4 @@
-package consumer
+package fetch
 
 import (
 	"testing"

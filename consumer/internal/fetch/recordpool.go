@@ -1,4 +1,4 @@
-package consumer
+package fetch
 
 import (
 	"math/bits"
@@ -15,7 +15,7 @@ import (
 // slice alive, so a small batch must not get a large one.
 type recordPool struct{ spare [bits.UintSize]sync.Pool }
 
-var fetchedRecords recordPool
+var recordPools = []kgo.Pool{new(recordPool)}
 
 // GetRecords implements [kgo.PoolRecords]. The client grows a slice that is too short.
 func (p *recordPool) GetRecords(n int) []kgo.Record {

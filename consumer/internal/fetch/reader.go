@@ -1,0 +1,115 @@
+// Package fetch reads any number of partitions over a few connections, within one budget of memory.
+//
+// It sends the fetch requests itself. A franz-go consumer decodes all that it
+// fetches at once, and adding or resuming a partition disturbs the others.
+package fetch
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"sync"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/slidematch/slidematch/consumer/internal/coalesce"
+)
+
+const (
+	// largestBatch bounds what one compressed batch may grow to.
+	largestBatch = 128 << 20
+	// responseBytes bounds a response, unless its first batch is larger.
+	responseBytes = 4 << 20
+	// scanners is how many restores may read from one broker at a time.
+	scanners = 4
+	// requestTimeout bounds a request that several partitions share.
+	requestTimeout = 30 * time.Second
+)
+
+// Reader is the reading side of an instance.
+type Reader struct {
+	ctx  context.Context
+	stop context.CancelFunc
+	// A broker answers a connection's requests in order, and a client has one for its fetches.
+	// So each kind of fetch that must not wait for another has a client. The first asks the questions too.
+	active, quiet *kgo.Client
+	scanning      []*kgo.Client
+	decompressor  kgo.Decompressor
+	hook          kgo.HookFetchBatchRead
+
+	described coalesce.Each[string, bool, leaders]
+	spans     coalesce.Each[int32, located, Span]
+	leaders   sync.Map // by topic name
+
+	budget int
+
+	mu      sync.Mutex
+	brokers map[int32]*broker
+	feeds   map[*Feed]struct{}
+	// held is the size of all queues, and served counts the chunks so far.
+	held, served int
+	// line has the feeds that wait for a turn.
+	line      []*Feed
+	freeTurns int
+}
+
+// Options says how a [Reader] reaches the cluster, and what it may hold.
+type Options struct {
+	Open func(...kgo.Opt) (*kgo.Client, error)
+	// Hook, if it is a [kgo.HookFetchBatchRead], hears of each batch.
+	Hook kgo.Hook
+	// Budget is how many fetched bytes may wait for their partitions.
+	Budget int
+}
+
+// NewReader opens no connection until one is needed.
+func NewReader(o Options) (*Reader, error) {
+	clients := make([]*kgo.Client, 2+scanners)
+	for i := range clients {
+		var err error
+		if clients[i], err = o.Open(kgo.MaxDecompressBatchBytes(largestBatch)); err != nil {
+			closeAll(clients[:i])
+			return nil, err
+		}
+	}
+	r := &Reader{
+		active: clients[0], quiet: clients[1], scanning: clients[2:], budget: o.Budget,
+		freeTurns: 2 * runtime.GOMAXPROCS(0), brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
+	}
+	r.ctx, r.stop = context.WithCancel(context.Background())
+	r.decompressor = r.active.OptValue(kgo.WithDecompressor).(kgo.Decompressor)
+	r.hook, _ = o.Hook.(kgo.HookFetchBatchRead)
+	r.described.Ask, r.spans.Ask = r.describe, r.listSpans
+	return r, nil
+}
+
+// Close ends all reading.
+func (r *Reader) Close() {
+	r.stop()
+	closeAll(append([]*kgo.Client{r.active, r.quiet}, r.scanning...))
+}
+
+func closeAll(clients []*kgo.Client) {
+	for _, client := range clients {
+		client.Close()
+	}
+}
+
+// unanswered is a failure to reach a broker, as against a refusal by one.
+type unanswered struct{ error }
+
+func (u unanswered) Unwrap() error { return u.error }
+
+// ask sends a request to one broker, once.
+func ask[Response kmsg.Response](ctx context.Context, client *kgo.Client, node int32, request kmsg.Request) (response Response, err error) {
+	answer, err := client.Broker(int(node)).Request(ctx, request)
+	if err != nil {
+		if !errors.Is(err, context.Canceled) {
+			client.ForceMetadataRefresh() // the broker may have another address
+		}
+		return response, unanswered{err}
+	}
+	return answer.(Response), nil
+}
