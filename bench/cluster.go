@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -20,7 +21,7 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
-const partitions = 4
+const usualPartitions = 4
 
 // cluster is one node of Apache Kafka on loopback.
 type cluster struct {
@@ -53,22 +54,22 @@ func (c *cluster) newClient(options ...kgo.Opt) (*kgo.Client, error) {
 	return kgo.NewClient(append(options, kgo.SeedBrokers(c.apache.Settings.Brokers...), kgo.MetadataMinAge(50*time.Millisecond))...)
 }
 
-func (c *cluster) newTopic() (string, error) {
+func (c *cluster) newTopic(partitions int) (string, error) {
 	name := kafkatest.Name("topic")
-	_, err := c.admin.CreateTopic(c.ctx, partitions, 1, nil, name)
+	_, err := c.admin.CreateTopic(c.ctx, int32(partitions), 1, nil, name)
 	return name, err
 }
 
 // topic is a workload as records: its edges over and over, for the window ids in turn.
 type topic struct {
 	*workload
-	name         string
-	count        int
-	keys, values [][]byte
+	name              string
+	count, partitions int
+	keys, values      [][]byte
 }
 
 func newTopicOf(w *workload, ids, count int) *topic {
-	t := &topic{workload: w, count: count}
+	t := &topic{workload: w, count: count, partitions: usualPartitions}
 	for id := range ids {
 		t.keys = append(t.keys, []byte("c"+strconv.Itoa(id)))
 	}
@@ -85,7 +86,7 @@ func (t *topic) record(i int) *kgo.Record {
 
 // fill creates the topic and writes all its records.
 func (c *cluster) fill(t *topic) (err error) {
-	if t.name, err = c.newTopic(); err != nil {
+	if t.name, err = c.newTopic(t.partitions); err != nil {
 		return err
 	}
 	var failure kgo.FirstErrPromise
@@ -99,6 +100,8 @@ func (c *cluster) fill(t *topic) (err error) {
 type member struct {
 	*kafkatest.Process
 	group, output, log string
+	// address is where the service serves its metrics.
+	address string
 }
 
 // program returns the command line of a member.
@@ -106,7 +109,7 @@ type program func(t *topic, m *member) ([]string, error)
 
 func (c *cluster) service(t *topic, m *member) ([]string, error) {
 	binary, err := c.slidematch()
-	return append([]string{binary, "run", "--brokers", c.apache.Brokers(), "--http-addr", "off",
+	return append([]string{binary, "run", "--brokers", c.apache.Brokers(), "--http-addr", m.address,
 		"--group", m.group, "--input-topic", t.name, "--output-topic", m.output}, t.flags()...), err
 }
 
@@ -116,35 +119,51 @@ func (c *cluster) streams(t *topic, m *member) ([]string, error) {
 	return append(slices.Insert(command, 1, "-Xms3g", "-Xmx3g", "-XX:+UseParallelGC"), c.apache.Brokers(), m.group, t.name, m.output, fmt.Sprint(t.window), fmt.Sprint(t.hop()), filepath.Join(c.dir, m.group)), err
 }
 
-func (c *cluster) start(p program, t *topic) (m *member, err error) {
+func (c *cluster) newMember(t *topic) (m *member, err error) {
 	m = &member{group: kafkatest.Name("group")}
 	m.log = filepath.Join(c.dir, m.group+".log")
-	if m.output, err = c.newTopic(); err != nil {
-		return nil, err
+	if m.address, err = kafkatest.FreeAddress(); err == nil {
+		m.output, err = c.newTopic(t.partitions)
 	}
-	command, err := p(t, m)
+	return m, err
+}
+
+func (c *cluster) start(p program, t *topic) (*member, error) {
+	m, err := c.newMember(t)
 	if err != nil {
 		return nil, err
+	}
+	return m, c.launch(p, t, m)
+}
+
+func (c *cluster) launch(p program, t *topic, m *member) error {
+	command, err := p(t, m)
+	if err != nil {
+		return err
 	}
 	log, err := os.Create(m.log)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	cmd := exec.Command(command[0], command[1:]...)
 	cmd.Env, cmd.Stderr = []string{}, log
 	m.Process, err = kafkatest.Tether(cmd)
-	return m, errors.Join(err, log.Close())
+	return errors.Join(err, log.Close())
+}
+
+func (m *member) ended() error {
+	if m.Running() {
+		return nil
+	}
+	log, _ := os.ReadFile(m.log)
+	return fmt.Errorf("a member ended:\n%s", log)
 }
 
 // committed returns how many records a member has committed, and fails if it has ended.
 func (c *cluster) committed(m *member) (count int, err error) {
-	if !m.Running() {
-		log, _ := os.ReadFile(m.log)
-		return 0, fmt.Errorf("a member ended:\n%s", log)
-	}
 	offsets, _ := c.admin.FetchOffsets(c.ctx, m.group) // it fails until the group exists
 	offsets.Each(func(o kadm.OffsetResponse) { count += int(max(o.At, 0)) })
-	return count, c.ctx.Err()
+	return count, cmp.Or(m.ended(), c.ctx.Err())
 }
 
 // stop ends a member and deletes what it wrote, so that compaction does not disturb the next.

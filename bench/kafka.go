@@ -174,7 +174,7 @@ func (c *cluster) race(t *topic) error {
 	if err != nil {
 		return err
 	}
-	row(t.workload.name, strconv.Itoa(min(len(t.keys), partitions)), figure(rates[0]/1e6),
+	row(t.workload.name, strconv.Itoa(min(len(t.keys), t.partitions)), figure(rates[0]/1e6),
 		times(rates[0]/rates[1]), times(rates[0]/rates[2]), times(rates[0]/rates[3]), figure(quantile(peaks, 0.5)/1e6))
 	return nil
 }

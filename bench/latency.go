@@ -16,18 +16,19 @@ import (
 
 const (
 	latencySeconds = 40
+	lightRate      = 2000
 	// warmUp is left out: the windows fill, and the broker compiles its write path.
 	warmUp = 15 * time.Second
 )
 
-// latency sends at half the rate at which the service drains a backlog, with its default settings.
+// latency sends at half the rate at which the service drains a backlog, and at a light rate. The settings are the defaults.
 func (b *bench) latency() error {
 	c, err := b.startCluster()
 	if err != nil {
 		return err
 	}
 	defer c.close()
-	heading("window ids", "half load, million edges a second", "median, ms", "p99, ms", "snapshots")
+	heading("window ids", "load", "edges a second", "median, ms", "p99, ms", "snapshots")
 	for _, ids := range []int{1, 100} {
 		t := newTopicOf(generate("", 10_000, 2000, 100_003, uniform), ids, 4_000_000)
 		if err := c.fill(t); err != nil {
@@ -37,13 +38,23 @@ func (b *bench) latency() error {
 		if err != nil {
 			return err
 		}
-		delays, err := c.delays(t, full[0]/2)
-		if err != nil {
+		if err := c.reportDelays(t, "half", full[0]/2); err != nil {
 			return err
 		}
-		row(fmt.Sprint(ids), figure(full[0]/2e6), figure(1000*quantile(delays, 0.5)), figure(1000*quantile(delays, 0.99)), fmt.Sprint(len(delays)))
+		// A shorter hop gives enough snapshots for a percentile.
+		if err := c.reportDelays(newTopicOf(generate("", 1000, 200, 100_003, uniform), ids, 0), "light", lightRate); err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+func (c *cluster) reportDelays(t *topic, load string, rate float64) error {
+	delays, err := c.delays(t, rate)
+	if err == nil {
+		row(fmt.Sprint(len(t.keys)), load, figure(rate), figure(1000*quantile(delays, 0.5)), figure(1000*quantile(delays, 0.99)), fmt.Sprint(len(delays)))
+	}
+	return err
 }
 
 // stopwatch holds, by window id, when each edge that ends a hop was due to be
@@ -54,9 +65,13 @@ type stopwatch struct {
 	began time.Time
 }
 
+func newStopwatch(beginsIn time.Duration) *stopwatch {
+	return &stopwatch{due: map[string][]time.Time{}, began: time.Now().Add(beginsIn)}
+}
+
 // delays returns the seconds from each edge that ends a hop to its snapshot, as a subscriber sees it.
 func (c *cluster) delays(t *topic, rate float64) (delays []float64, err error) {
-	if t.name, err = c.newTopic(); err != nil {
+	if t.name, err = c.newTopic(t.partitions); err != nil {
 		return nil, err
 	}
 	m, err := c.start(c.service, t)
@@ -71,7 +86,7 @@ func (c *cluster) delays(t *topic, rate float64) (delays []float64, err error) {
 	defer subscriber.Close()
 	round := len(t.keys) * int(t.hop())
 	t.count = int(rate*latencySeconds) / round * round
-	watch := &stopwatch{due: map[string][]time.Time{}, began: time.Now().Add(2 * time.Second)}
+	watch := newStopwatch(2 * time.Second)
 	patient, cancel := context.WithTimeout(c.ctx, 10*latencySeconds*time.Second)
 	defer cancel()
 	group, ctx := errgroup.WithContext(patient)

@@ -49,6 +49,8 @@ var sections = []struct {
 	{"scale", (*bench).scale},
 	{"cores", (*bench).cores},
 	{"kafka", (*bench).kafka},
+	{"window-ids", (*bench).windowIDs},
+	{"partitions", (*bench).partitions},
 	{"latency", (*bench).latency},
 	{"plot", (*bench).plot},
 }
