@@ -35,13 +35,18 @@ func (m *Matcher) Settle() {
 			m.handOver(result.Edges)
 		}
 	}
+	if m.graph != nil {
+		m.graph.Adapt()
+	}
 }
 
 // Match implements [algo.Matcher].
 func (m *Matcher) Match() (result algo.Result) {
-	switch {
-	case m.solver != nil:
+	if m.solver != nil {
 		return m.resultOf(m.solver)
+	}
+	defer m.graph.Rest()
+	switch {
 	case m.folded != nil:
 		result = m.read(settled(m.auction), settled(m.folded.certifier))
 	case m.proven != nil && m.auction.Settled():

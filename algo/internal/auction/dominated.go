@@ -13,6 +13,7 @@ func (g *Graph) Dominated(from int, capacities algo.Capacities) bitset.Set {
 		seenFrom algo.Vertex // plus one
 		w        float64
 	}
+	g.list()
 	dominated := bitset.New(g.Len())
 	heaviest := make([]rival, len(g.arcs))
 	oldest := g.first + edgeID(from)

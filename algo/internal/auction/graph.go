@@ -45,7 +45,12 @@ type Graph struct {
 	// arcs are oldest first. Expired ones stay until their room is needed, so
 	// expiry touches no list.
 	arcs     [][]arc
-	auctions []*Auction // told of every change
+	vertices int
+	// Unless it keepsLists, arcs is nil or borrowed. Added counts the edges since that was decided.
+	keepsLists bool
+	borrowed   *lists
+	added      int
+	auctions   []*Auction // told of every change
 	// slid is set once edges has been rid of expired ones.
 	slid bool
 }
@@ -54,7 +59,7 @@ type Graph struct {
 func (g *Graph) Len() int { return len(g.edges) - g.expired() }
 
 // Vertices is one more than the highest vertex seen.
-func (g *Graph) Vertices() int { return len(g.arcs) }
+func (g *Graph) Vertices() int { return g.vertices }
 
 // At returns the edge at an index.
 func (g *Graph) At(index int) algo.Edge { return g.edges[g.expired()+index].export() }
@@ -86,7 +91,7 @@ func (e *edge) short() float64 { return shorten(e.w).float() }
 
 // Add appends a matchable edge.
 func (g *Graph) Add(e algo.Edge) {
-	if highest := int(max(e.U, e.V)); highest >= len(g.arcs) {
+	if highest := int(max(e.U, e.V)); highest >= g.vertices {
 		g.Reserve(highest + 1)
 	}
 	if len(g.edges) == cap(g.edges) {
@@ -97,15 +102,22 @@ func (g *Graph) Add(e algo.Edge) {
 	g.edges = g.edges[:len(g.edges)+1]
 	stored := &g.edges[len(g.edges)-1]
 	stored.pos, stored.u, stored.v, stored.w = e.Pos, e.U, e.V, e.W
-	from, to := &g.arcs[e.U], &g.arcs[e.V]
-	if len(*from) == cap(*from) {
-		*from = g.withRoom(*from)
+	switch g.added++; {
+	case g.keepsLists:
+		from, to := &g.arcs[e.U], &g.arcs[e.V]
+		if len(*from) == cap(*from) {
+			*from = g.withRoom(*from)
+		}
+		push(from, e.V, id, w)
+		if len(*to) == cap(*to) {
+			*to = g.withRoom(*to)
+		}
+		push(to, e.U, id, w)
+	case g.Len() > mostUnlisted:
+		g.keepLists()
+	case g.borrowed != nil:
+		g.Rest()
 	}
-	push(from, e.V, id, w)
-	if len(*to) == cap(*to) {
-		*to = g.withRoom(*to)
-	}
-	push(to, e.U, id, w)
 	for _, a := range g.auctions {
 		a.admit(e.U, e.V, id, w.float())
 	}
@@ -120,7 +132,10 @@ func push(arcs *[]arc, to algo.Vertex, id edgeID, w shortWeight) {
 
 // Reserve makes the graph know every vertex below count.
 func (g *Graph) Reserve(count int) {
-	g.arcs = grow.To(g.arcs, count)
+	g.Rest()
+	if g.vertices = max(g.vertices, count); g.keepsLists {
+		g.arcs = grow.To(g.arcs, count)
+	}
 	for _, a := range g.auctions {
 		a.reserve(count)
 	}
@@ -191,6 +206,7 @@ func (g *Graph) Matched(index int) bool {
 
 // Remove drops the edges at the given indexes, none of which may be matched.
 func (g *Graph) Remove(indexes bitset.Set) {
+	g.Rest()
 	expired := g.expired()
 	newID := make([]edgeID, g.Len()) // all ones for a removed edge
 	// Which edges go cannot be predicted, so both loops copy every item and move on by arithmetic.
@@ -220,6 +236,7 @@ func (g *Graph) Remove(indexes bitset.Set) {
 
 // Trim gives back the memory of lists that are mostly empty or expired.
 func (g *Graph) Trim() {
+	g.Rest()
 	for v, arcs := range g.arcs {
 		if live := g.liveArcs(arcs); roomy(cap(arcs), len(live)) {
 			g.arcs[v] = append([]arc(nil), live...)

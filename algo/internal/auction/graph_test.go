@@ -54,3 +54,32 @@ func TestMemoryIsGivenBackAfterABurst(t *testing.T) {
 		t.Errorf("%d edges have room for %d entries; matching %v, before %v", g.Len(), room, a.Matching(), before)
 	}
 }
+
+func TestResultsDoNotDependOnWhetherListsAreKept(t *testing.T) {
+	kept, adapting := new(Graph), new(Graph)
+	kept.keepLists()
+	a, b := New(kept, nil), New(adapting, nil)
+	r, pos, layouts := rand.New(rand.NewPCG(1, 1)), int64(0), map[bool]int{}
+	for hop := range 300 {
+		for range []int{2, 150}[hop/20%2] {
+			pos++
+			e := randomEdge(r, pos)
+			kept.Add(e)
+			adapting.Add(e)
+		}
+		for _, auction := range []*Auction{a, b} {
+			if auction.graph.Expire(pos - 1000); hop%7 == 0 {
+				auction.graph.Remove(auction.graph.Dominated(0, nil))
+			}
+			auction.Settle()
+		}
+		if !slices.Equal(a.Matching(), b.Matching()) || !slices.Equal(a.Append(nil), b.Append(nil)) {
+			t.Fatalf("the results differ at hop %d", hop)
+		}
+		adapting.Adapt()
+		layouts[adapting.keepsLists]++
+	}
+	if layouts[true] < 50 || layouts[false] < 50 {
+		t.Errorf("lists were kept for %d hops, and made anew for %d", layouts[true], layouts[false])
+	}
+}

@@ -53,6 +53,7 @@ func newMender(a *Auction) *mender {
 }
 
 func (m *mender) mend() {
+	m.graph.list()
 	roots := slices.Clone(m.stuck)
 	slices.SortStableFunc(roots, func(u, v algo.Vertex) int { return cmp.Compare(m.Price(v), m.Price(u)) })
 	for i, root := range roots {

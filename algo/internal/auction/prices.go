@@ -39,6 +39,7 @@ func (a *Auction) Prices() []float64 {
 // that odd cycles do not inflate. Every capacity must be 1.
 func (a *Auction) Undercut() (prices []float64, uncovered []algo.Edge) {
 	g, prices := a.graph, a.Prices()
+	g.list()
 	var lowered []algo.Vertex
 	isLowered := func(v algo.Vertex) bool { return prices[v] < a.Price(v) }
 	lower := func(v algo.Vertex, by float64) {

@@ -21,6 +21,7 @@ func (a *Auction) Promising(count int) bitset.Set {
 	for _, e := range a.Matching() {
 		promising.Put(g.Search(e.Pos))
 	}
+	g.list()
 	var best []candidate
 	for i, arcs := range g.arcs {
 		if arcs = g.liveArcs(arcs); len(arcs) == 0 {

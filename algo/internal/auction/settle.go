@@ -53,6 +53,7 @@ func (a *Auction) Settle() {
 
 // runChains runs a chain from each vertex now in a list.
 func (a *Auction) runChains(list *[]algo.Vertex, steps, budget int) {
+	a.graph.list()
 	done := 0
 	for count := len(*list); done < count && a.work < budget; done++ {
 		a.runChain((*list)[done], steps)

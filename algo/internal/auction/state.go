@@ -8,7 +8,7 @@ import (
 
 // Append appends the graph's saved form, without its auctions.
 func (g *Graph) Append(b []byte) []byte {
-	b = wire.AppendCount(b, len(g.arcs))
+	b = wire.AppendCount(b, g.vertices)
 	b = wire.AppendCount(b, g.Len())
 	var previous int64
 	for _, e := range g.edges[g.expired():] {
@@ -24,8 +24,7 @@ func (g *Graph) Append(b []byte) []byte {
 // LoadGraph reads what Append wrote. The saved form of an auction must follow.
 func LoadGraph(r *wire.Reader) *Graph {
 	vertices := r.Len() // the auction spends a byte on each
-	g := &Graph{edges: make([]edge, r.Len()), arcs: make([][]arc, vertices)}
-	degrees := make([]int32, vertices)
+	g := &Graph{edges: make([]edge, r.Len()), vertices: vertices}
 	var pos int64
 	for i := range g.edges {
 		pos += int64(r.Uint())
@@ -35,16 +34,9 @@ func LoadGraph(r *wire.Reader) *Graph {
 			return &Graph{}
 		}
 		g.edges[i] = e
-		degrees[e.u]++
-		degrees[e.v]++
 	}
-	for v, degree := range degrees {
-		g.arcs[v] = make([]arc, 0, degree)
-	}
-	for i, e := range g.edges {
-		w := shorten(e.w)
-		g.arcs[e.u] = append(g.arcs[e.u], arc{to: e.v, id: edgeID(i), w: w})
-		g.arcs[e.v] = append(g.arcs[e.v], arc{to: e.u, id: edgeID(i), w: w})
+	if g.Len() > mostUnlisted {
+		g.keepLists()
 	}
 	return g
 }
