@@ -50,6 +50,7 @@ type Decoder struct {
 	headers   []kgo.RecordHeader
 	record    *layer
 	scanner   scanner
+	mould     mould
 	builder   edgebuild.Builder
 	unescaped []byte // this record's strings that had escapes
 	rewritten []byte // this Avro or Protobuf record, as JSON
@@ -116,6 +117,9 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 	if d.hasPrior, d.headers = false, headers; value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
+	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && d.pour(value, e) {
+		return nil
+	}
 	err := d.parse(ctx, value)
 	if err == nil && len(headers) > 0 {
 		err = d.addCloudHeaders()
@@ -123,10 +127,16 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 	if err == nil {
 		err = d.interpret(ctx, key, e)
 	}
-	if err == nil && e.Op == input.Add && (len(d.shapes) == 0 || d.shape != d.shapes[0]) {
+	if err != nil || e.Op != input.Add {
+		return err
+	}
+	if len(d.shapes) == 0 || d.shape != d.shapes[0] {
 		d.tellShape()
 	}
-	return err
+	if len(headers) == 0 {
+		d.cast(value)
+	}
+	return nil
 }
 
 // DecodeJSON is Decode for a value that has no key, can only be JSON, and whose size the caller has checked.

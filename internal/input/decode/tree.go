@@ -27,8 +27,8 @@ type node struct {
 	name []byte
 	// path is set on a place that is sought beside the ends.
 	path string
-	// members are kept by the length of their names, which tells most of them apart.
-	members  [16][]*node
+	// members are kept by the length of their names, which tells most of them apart. Most nodes have none.
+	members  *[16][]*node
 	elements map[int]*node
 }
 
@@ -43,6 +43,9 @@ func (n *node) note(stamp uint64, kind kind, start, end int, exact bool) {
 
 // member finds the child for an object's key, in any letter case.
 func (n *node) member(key []byte) (child *node, exact bool) {
+	if n.members == nil {
+		return nil, false
+	}
 	candidates := n.members[len(key)%len(n.members)]
 	for _, c := range candidates {
 		if len(c.name) == len(key) && (len(key) == 0 || c.name[0] == key[0] && (len(key) == 1 || bytes.Equal(c.name, key))) {
@@ -67,7 +70,9 @@ func (n *node) element(index int) *node {
 func (n *node) addMember(name string) *node {
 	child, exact := n.member([]byte(name))
 	if !exact {
-		child = &node{name: []byte(name)}
+		if child = (&node{name: []byte(name)}); n.members == nil {
+			n.members = new([16][]*node)
+		}
 		bucket := &n.members[len(name)%len(n.members)]
 		*bucket = append(*bucket, child)
 	}
