@@ -132,7 +132,7 @@ type Operation struct {
 	MaxAhead      time.Duration `env:"MAX_AHEAD" envDefault:"1h" min:"0s" help:"how far past a record's own timestamp its window id's event time may jump; 0 turns the check off"`
 	Revision      int           `env:"REVISION" envDefault:"0" min:"0" help:"number of these settings; raise it to roll out a change that the running instances would otherwise refuse"`
 
-	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"time between an instance's transactions under load; a longer one lowers the load on the brokers and delays snapshots"`
+	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"time between a busy partition's commits; a longer one lowers the load on the brokers and delays snapshots"`
 	SessionTimeout     time.Duration `env:"SESSION_TIMEOUT" envDefault:"10s" min:"100ms" max:"1h" help:"time without a heartbeat after which the group reassigns an instance's partitions"`
 	TransactionTimeout time.Duration `env:"TRANSACTION_TIMEOUT" envDefault:"30s" min:"100ms" max:"1h" help:"time allowed for writing one transaction, not counting the time to compute it"`
 	ReplicationFactor  int           `env:"REPLICATION_FACTOR" envDefault:"0" min:"0" max:"32767" help:"replication factor of the topics that the service creates; 0 uses the brokers' default"`

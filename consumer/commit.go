@@ -32,7 +32,7 @@ func (s *session) departure() time.Time {
 		return s.at.never()
 	case t.bytes > 0:
 		if t.due.IsZero() {
-			t.due = clock.Later(s.conn.committer.Next(), s.at.now)
+			t.due = clock.Later(clock.Later(s.conn.committer.Next(), s.pace.Next()), s.at.now)
 		}
 		return t.due
 	}
@@ -89,6 +89,9 @@ func (s *session) commit() error {
 	}
 	s.settleOffset()
 	due := clock.Earlier(s.departure(), s.at.now.Add(boarding))
+	if s.at.open.bytes > 0 {
+		s.pace.Spend(due, s.commitInterval)
+	}
 	s.stage.seal()
 	sealed, offset := s.at.open, s.at.offset
 	s.at.now = time.Now()

@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -48,7 +49,10 @@ type matching struct {
 	quiet    quietOrder
 	coasting coasting
 	packer   packer
-	saved    *statelog.Log
+	batch    window.Batch
+	// changed has the windows that the open transaction has changed.
+	changed []*liveWindow
+	saved   *statelog.Log
 
 	// current is the window that emit speaks for, and kind is what it emits.
 	current *liveWindow
@@ -65,7 +69,10 @@ type liveWindow struct {
 	*statelog.Track
 	window *window.Window
 	place  *list.Element
+	// held and census are as they were last added to the partition's, and stale is set if they may have changed since.
 	held   int
+	census window.Census
+	stale  bool
 	// heardAt and heardIn are the track's ChangedAt and Changed, leaving out ticks.
 	heardAt time.Time
 	heardIn int64
@@ -162,19 +169,29 @@ func (m *matching) countUnmatchable(w *liveWindow, e *input.Edge) {
 func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
 	m.current, m.kind = w, hopSnapshot
 	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
-	before := w.window.Census()
-	if refusal := w.window.Add(e, m.emit); refusal != nil {
+	if refusal := m.batch.Add(w.window, e, m.emit); refusal != nil {
 		return refusal
 	}
 	if w.place == nil {
 		m.admit(w)
-	} else if m.plan.Assigns() {
-		m.census.note(before, w.window.Census())
 	}
 	m.saved.Touch(w.Track, m.at.now)
-	m.noteHeld(w, w.window.Held())
-	m.at.open.tally.Add(w.window.TakeTally())
+	if !w.stale {
+		w.stale, m.changed = true, append(m.changed, w)
+	}
 	return nil
+}
+
+// account adds what a window's records have done to the metrics.
+func (m *matching) account(w *liveWindow) {
+	if !w.stale {
+		return
+	}
+	m.at.open.tally.Add(w.window.TakeTally())
+	m.noteHeld(w, w.window.Held())
+	before := w.census
+	w.census, w.stale = w.window.Census(), false
+	m.census.note(before, w.census)
 }
 
 // windowOf returns a key's window. A new one is kept only once it has taken an edge.
@@ -213,11 +230,13 @@ func (m *matching) admit(w *liveWindow) {
 	w.Window, m.windows[w.ID] = w.window, w
 	w.cramped = m.windowIDs.add(w.ID, m.partition.Number) > roomyWindowIDs
 	m.packer.used(w)
-	m.census.Add(w.window.Census(), 1)
+	w.census = w.window.Census()
+	m.census.Add(w.census, 1)
 }
 
 func (m *matching) forget(w *liveWindow) {
-	m.census.Add(w.window.Census(), -1)
+	m.account(w)
+	m.census.Add(w.census, -1)
 	delete(m.windows, w.ID)
 	m.coasting.stop(w)
 	m.windowIDs.remove(w.ID)
@@ -250,6 +269,11 @@ func (m *matching) warnOfStranded() {
 }
 
 func (m *matching) seal() {
+	m.batch.Finish()
+	for _, w := range m.changed {
+		m.account(w)
+	}
+	m.changed = slices.Delete(m.changed, 0, len(m.changed))
 	if version := m.version(); version != m.store.head.Version || m.at.open.forced {
 		m.store.head.Version = version
 		m.saved.SetHead(m.store.head)
@@ -271,6 +295,7 @@ func (m *matching) seal() {
 }
 
 func (m *matching) release() {
+	m.batch.Finish()
 	for _, w := range m.windows {
 		m.forget(w)
 	}

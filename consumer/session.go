@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -18,6 +19,10 @@ import (
 
 // clockStride is how many records share one reading of the clock.
 const clockStride = 32
+
+// yieldAfter is far below the scheduler's own 10 ms. A commit passes through
+// many goroutines, and each would wait that long for a core that partitions keep busy.
+const yieldAfter = 500 * time.Microsecond
 
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
@@ -41,9 +46,11 @@ type session struct {
 	owning, reading context.Context
 
 	// feed is nil until the partition has been restored.
-	feed     *fetch.Feed
-	sealedAt time.Time
-	sending  sending
+	feed                *fetch.Feed
+	sealedAt, yieldedAt time.Time
+	// pace holds back the commits that a subscriber waits for.
+	pace    clock.Pace
+	sending sending
 	// obstacle is why the next record could not be taken, and retryWait is how long the last one was waited out.
 	obstacle  error
 	retryWait time.Duration
@@ -161,7 +168,11 @@ func (s *session) afterRecord(written int) error {
 	if s.taken++; s.taken%clockStride != 0 && s.at.open.bytes == written {
 		return nil
 	}
-	s.at.now = time.Now()
+	if s.at.now = time.Now(); s.at.now.Sub(s.yieldedAt) > yieldAfter {
+		runtime.Gosched()
+		s.at.now = time.Now()
+		s.yieldedAt = s.at.now
+	}
 	return s.commitIfDue()
 }
 

@@ -64,10 +64,16 @@ func totalLength(texts []string) (length int) {
 // encode returns all of the transaction's records.
 func (t *transaction) encode(output topics.Topic) []*kgo.Record {
 	records := t.records
-	for _, s := range t.snapshots {
+	for i := range t.snapshots {
+		s := &t.snapshots[i]
 		key := []byte(s.WindowID)
 		for _, part := range event.Split(s.Snapshot, min(output.Room(), largestSnapshotPart)-len(key)) {
 			records = append(records, &kgo.Record{Topic: output.Name, Key: key, Value: part})
+		}
+		if !s.Assign { // the metrics need no other lists, which are far larger than their encoding
+			head := *s.Snapshot
+			head.Edges, head.Added, head.Removed, head.Prices, head.OddSets = nil, nil, nil, nil, nil
+			s.Snapshot = &head
 		}
 	}
 	return records

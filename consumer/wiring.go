@@ -5,6 +5,7 @@ import (
 	"log/slog"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -47,6 +48,7 @@ func (s *service) newSession(conn *connection, status *status, log *slog.Logger)
 		gaps:           gaps{telling: !p.repartitioned && (p.Topic.Compacted() || p.Topic.Policy == ""), warned: warned, log: log},
 		deadLetters:    deadLetters{layout: conn.layout, repartitioned: p.repartitioned, warned: warned, log: log},
 		commitInterval: s.settings.CommitInterval,
+		pace:           clock.Pace{Credit: s.settings.CommitInterval},
 		skipLostInput:  s.settings.SkipLostInput,
 	}
 	if p.repartitioned {

@@ -77,6 +77,28 @@ func TestKillMidTransaction(t *testing.T) {
 	d.expectAborted(d.state)
 }
 
+// The transaction runs under one partition's id, and the owners of all the others wait for its end.
+func TestASharedTransactionEndsWithTheTakeover(t *testing.T) {
+	d, w := underLoad(t, 12)
+	d.set("TRANSACTION_TIMEOUT", "10m")
+	victim := d.proxied().start()
+	d.catchUp()
+	shared := func(request kmsg.Request) bool {
+		offsets, ok := request.(*kmsg.TxnOffsetCommitRequest)
+		return ok && len(offsets.Topics[0].Partitions) > 1
+	}
+	awaitFrozen, thaw := victim.freezeAt(after(shared, committing))
+	awaitFrozen()
+	w.pause()
+	d.run("--idle-flush", "0")
+	d.run("--idle-flush", "0")
+	d.awaitGroupOf(2)
+	d.catchUp()
+	d.expectSilentZombie(victim, thaw)
+	w.finish()
+	d.expectAborted(d.state)
+}
+
 func TestKillMidCheckpoint(t *testing.T) {
 	t.Parallel()
 	d := deploy(t, kafkatest.Apache(t), 1, "--window", "2000", "--hop", "500")

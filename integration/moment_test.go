@@ -28,6 +28,17 @@ func nth(n int, when moment) moment {
 	return func(request kmsg.Request) bool { return when(request) && seen.Add(1) == int64(n) }
 }
 
+// after is a moment that comes once another has.
+func after(first, when moment) moment {
+	var seen atomic.Bool
+	return func(request kmsg.Request) bool {
+		if first(request) {
+			seen.Store(true)
+		}
+		return seen.Load() && when(request)
+	}
+}
+
 // names returns a test for the two ways in which a request can name a topic, which must exist.
 func (d *deployment) names(topic string) func(name string, id [16]byte) bool {
 	d.tb.Helper()

@@ -19,9 +19,10 @@ import (
 )
 
 var (
-	faultCount = flag.Int("faults", 6, "faults that TestSeededFaults injects on each path")
-	faultSeed  = flag.Uint64("seed", 1, "seed of TestSeededFaults' edges and faults")
-	faultNodes = flag.Int("nodes", 0, "1 or 3 gives TestSeededFaults a cluster of its own, whose nodes fail too")
+	faultCount      = flag.Int("faults", 6, "faults that TestSeededFaults injects on each path")
+	faultSeed       = flag.Uint64("seed", 1, "seed of TestSeededFaults' edges and faults")
+	faultPartitions = flag.Int("partitions", 4, "partitions of each path of TestSeededFaults")
+	faultNodes      = flag.Int("nodes", 0, "1 or 3 gives TestSeededFaults a cluster of its own, whose nodes fail too")
 )
 
 // faultPath is a way for edges to reach their windows.
@@ -30,7 +31,9 @@ type faultPath struct {
 	workload func(*deployment) *workload
 }
 
-func keyedWorkload(d *deployment) *workload { return d.newWorkload(*faultSeed, 12, 100) }
+func faultWindowIDs() int { return max(12, 2**faultPartitions) }
+
+func keyedWorkload(d *deployment) *workload { return d.newWorkload(*faultSeed, faultWindowIDs(), 100) }
 
 var faultPaths = map[string]faultPath{
 	"count": {smallWindow, keyedWorkload},
@@ -49,7 +52,7 @@ var faultPaths = map[string]faultPath{
 	}},
 	// The grace covers one round, within which the partitions are written in any order.
 	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
-		return d.rekey().newDealtWorkload(*faultSeed, 12, dealing{step: 10 * time.Millisecond, partition: inTurn(4), perHop: 1500})
+		return d.rekey().newDealtWorkload(*faultSeed, faultWindowIDs(), dealing{step: 10 * time.Millisecond, partition: inTurn(*faultPartitions), perHop: 1500})
 	}},
 }
 
@@ -70,7 +73,7 @@ func TestSeededFaults(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))
-			injectFaults(t, &chaos{deploy(t, cluster, 4, path.matching...), random, &oneNodeDown}, path, faults)
+			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &oneNodeDown}, path, faults)
 		})
 	}
 }
@@ -78,7 +81,7 @@ func TestSeededFaults(t *testing.T) {
 func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
 	c.set("IDLE_FLUSH", "40ms") // about the pause between batches, so that early snapshots take part
 	c.set("TRANSACTION_TIMEOUT", "8s")
-	c.cluster.CreateTopic(t, c.state, 4, eagerCompaction...)
+	c.cluster.CreateTopic(t, c.state, int32(*faultPartitions), eagerCompaction...)
 	if *faultNodes > 1 {
 		// A replica that is away for longer than this misses transaction markers for good.
 		c.configure(c.state, "delete.retention.ms", "180000")

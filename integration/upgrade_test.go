@@ -76,9 +76,10 @@ func TestAGroupIsUpgradedOneInstanceAtATime(t *testing.T) {
 			d.catchUp()
 
 			// The first release must be able to take back what a new member has worked on.
-			trial := d.run()
+			// It must also end a transaction that was shared, long before its timeout.
+			trial := d.proxied("--transaction-timeout", "10m").start()
 			trial.awaitMetric("input_bytes_total", 1)
-			trial.kill()
+			trial.killAt(committing, kafkatest.CutRequest)()
 			d.catchUp()
 			upgraded := d.run()
 			upgraded.awaitStatus("/readyz", http.StatusOK)
@@ -100,6 +101,25 @@ func TestAGroupIsUpgradedOneInstanceAtATime(t *testing.T) {
 			w.finish()
 		})
 	}
+}
+
+func TestOldInstancesAreReplacedInTurnUnderLoad(t *testing.T) {
+	t.Parallel()
+	d := deploy(t, kafkatest.Apache(t), 12, smallWindow...)
+	first, second := d.runFirstRelease(), d.runFirstRelease()
+	w := d.newWorkload(1, 12, 100)
+	w.keepSending()
+	first.awaitMetric("edges_total", 1)
+	second.awaitMetric("edges_total", 1)
+
+	d.run().awaitMetric("edges_total", 1)
+	first.stop()
+	d.run().awaitMetric("edges_total", 1)
+	d.catchUp()
+	w.expect = d.expectUpgraded(second.binary, d.published())
+	second.stop()
+	d.await("the new format", func() bool { return d.stateIsOfFormat("2") })
+	w.finish()
 }
 
 func TestRepartitionedStateOfTheFirstReleaseGoesOn(t *testing.T) {

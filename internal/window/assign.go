@@ -128,7 +128,7 @@ func enlist(q *event.Queue, waiter event.Waiter) {
 
 // Droppable is false while dropping the window would lose an offer that may yet be assigned, or free a taken vertex.
 func (w *Window) Droppable() bool {
-	if w.unpack(); w.seating == nil {
+	if w.ready(); w.seating == nil {
 		return true
 	}
 	return w.time != nil && len(w.time.fed)+len(w.time.waiting) == 0 && !slices.ContainsFunc(w.seating.seats, func(s seat) bool { return !s.empty() })

@@ -9,7 +9,7 @@ import (
 // AppendCheckpoint appends the whole state, and changes nothing. It stands for
 // all journals so far, so take the last of them first.
 func (w *Window) AppendCheckpoint(b []byte) []byte {
-	if w.packed != nil {
+	if w.catchUp(); w.packed != nil {
 		return append(b, w.packed...)
 	}
 	b = wire.AppendCount(w.rules.appendTo(b), w.seq)

@@ -90,7 +90,7 @@ type Leap struct {
 
 // Leap reports whether a record would make one.
 func (w *Window) Leap(in *input.Edge) (Leap, bool) {
-	if w.unpack(); w.time == nil || !w.time.dates(in) {
+	if w.ready(); w.time == nil || !w.time.dates(in) {
 		return Leap{}, false
 	}
 	c := &w.time.clock
@@ -104,7 +104,7 @@ func (w *Window) Leap(in *input.Edge) (Leap, bool) {
 
 // Time returns the window id's event time, if it has one.
 func (w *Window) Time() (at int64, started bool) {
-	if w.unpack(); w.time == nil {
+	if w.ready(); w.time == nil {
 		return 0, false
 	}
 	return w.time.now, w.time.started

@@ -124,6 +124,7 @@ func (w *Window) recordVertex(side capacity.Side, name []byte) algo.Vertex {
 // TakeJournal returns the edges accepted since it was last called, or nil if
 // there are none. The bytes are the caller's.
 func (w *Window) TakeJournal() []byte {
+	w.catchUp()
 	taken := w.journal.untaken
 	w.journal.untaken = nil
 	return taken
@@ -132,7 +133,7 @@ func (w *Window) TakeJournal() []byte {
 // Replay applies the next journal, and emits nothing. After an error the
 // window must not be used.
 func (w *Window) Replay(saved []byte) error {
-	w.unpack()
+	w.ready()
 	r := wire.NewReader(saved)
 	if err := w.followSaved(r); err != nil {
 		return err

@@ -43,7 +43,10 @@ func (c *Census) Add(more Census, times int) {
 }
 
 // Census is empty without --assign.
-func (w *Window) Census() Census { return w.census }
+func (w *Window) Census() Census {
+	w.catchUp()
+	return w.census
+}
 
 // room is the algorithm's capacity of a vertex.
 func (w *Window) room(v algo.Vertex) int {

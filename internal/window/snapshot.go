@@ -85,7 +85,7 @@ func (w *Window) snapshot(early bool) *event.Snapshot {
 // Last returns the snapshot with which a dropped window id takes its leave:
 // the one that was due next, early and empty.
 func (w *Window) Last() *event.Snapshot {
-	w.unpack()
+	w.ready()
 	nothing := algo.Result{Guarantee: math.Inf(1)}
 	if w.plan.goalName() != "" {
 		nothing.UpperBound = math.Inf(1)

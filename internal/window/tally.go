@@ -35,6 +35,7 @@ func (t *Tally) countRelease(found bool) {
 
 // TakeTally returns what has been counted since the last call. A replay counts nothing.
 func (w *Window) TakeTally() (taken Tally) {
+	w.catchUp()
 	taken, w.tally = w.tally, Tally{}
 	return taken
 }

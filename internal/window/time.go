@@ -126,7 +126,7 @@ func (w *Window) moveClock(tick *input.Edge, out output) {
 // the one at which it would next publish, or end a hold. It reports false if it never would. A
 // latest edge that jumped ahead is believed if its time is at most plausible.
 func (w *Window) Coasting(plausible int64) (from, next int64, ok bool) {
-	w.unpack()
+	w.ready()
 	t, p := w.time, w.plan
 	if from, ok = t.now, t.started; t.claimed && t.claim <= plausible {
 		from, ok = t.claim, true
@@ -297,7 +297,7 @@ func (w *Window) finishTimed(emit Emit) {
 // Stranded counts the edges that are more than max-jump ahead of the window
 // id's time, but for the latest edge, which the next one may yet bear out.
 func (w *Window) Stranded() int {
-	w.unpack()
+	w.ready()
 	t, count := w.time, 0
 	if t == nil || !t.started {
 		return 0

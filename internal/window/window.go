@@ -43,7 +43,8 @@ type Window struct {
 	// base is the last snapshot that was not early, if the next may list changes to it.
 	base    *base
 	journal journal
-	// packed, unless nil, stands in for all the state but seq, held, the census and the journal.
+	backlog backlog
+	// packed, unless nil, stands in for all the state but seq, held, the census, the tally and the journal.
 	packed []byte
 }
 
@@ -86,28 +87,36 @@ func (w *Window) newMatcher() {
 }
 
 // Seq returns how many records the window has accepted, ticks aside.
-func (w *Window) Seq() int64 { return w.seq }
+func (w *Window) Seq() int64 { return w.seq + int64(w.backlog.count) }
 
 // Held estimates, at no cost, how many edges are stored: what the algorithm
 // last reported, and those that have come since.
 func (w *Window) Held() int {
+	held := w.held + int(w.backlog.count)
 	if w.time != nil {
-		return w.held + w.time.waitingEdges
+		return held + w.time.waitingEdges
 	}
-	return w.held
+	return held
 }
 
 // Add takes the next record, and emits the snapshots that it completes. A
 // refused record leaves the window as it was.
 func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
-	w.unpack()
+	w.ready()
 	if refusal := w.admit(in); refusal != nil {
 		return refusal
 	}
+	if in.Op == input.Tick {
+		return w.tick(in, output{emit: emit})
+	}
+	w.take(in, emit)
+	return nil
+}
+
+// take deals with a new record that has been admitted, and is no tick.
+func (w *Window) take(in *input.Edge, emit Emit) {
 	var e entry
 	switch {
-	case in.Op == input.Tick:
-		return w.tick(in, output{emit: emit})
 	case w.plan.journaled:
 		e = w.record(in)
 	case w.plan.matchable(in):
@@ -118,7 +127,6 @@ func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
 		e = w.unmatchedEntryOf(in)
 	}
 	w.accept(&e, in, output{emit: emit})
-	return nil
 }
 
 func (w *Window) admit(in *input.Edge) *input.Refusal {
@@ -173,7 +181,7 @@ func (w *Window) insert(e *entry, pos int64) {
 // A time window whose latest edge jumped ahead emits that edge's snapshot too.
 // Early changes no later snapshot and nothing that is saved. Assignments have no preview.
 func (w *Window) Early(emit Emit) {
-	switch w.unpack(); {
+	switch w.ready(); {
 	case w.seating != nil:
 	case w.time != nil:
 		w.earlyTimed(emit)
@@ -185,7 +193,7 @@ func (w *Window) Early(emit Emit) {
 // Finish ends a file. It emits, as early snapshots, all that are still waiting
 // for more edges; assignments are final all the same. The window must not be used again.
 func (w *Window) Finish(emit Emit) {
-	switch w.unpack(); {
+	switch w.ready(); {
 	case w.seq == 0:
 	case w.time != nil:
 		w.finishTimed(emit)

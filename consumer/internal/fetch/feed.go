@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -56,9 +57,23 @@ type chunk struct {
 	epochBefore int32
 	// extent is of the answer, but its size is what the chunk takes in memory.
 	extent
-	answer  *answer
-	records []*kgo.Record
+	answer *answer
 	Batch
+
+	decoding sync.Once
+	records  []*kgo.Record
+	// decoded is the offset after the records.
+	decoded int64
+	err     error
+}
+
+func (c *chunk) decode(r *Reader) {
+	c.decoding.Do(func() {
+		c.records, c.decoded, c.err = r.decode(c.want, c.answer, readCommitted)
+		if c.answer = nil; c.err == nil && c.decoded <= c.offset {
+			c.err = fmt.Errorf("the batch at offset %d cannot be decoded", c.offset)
+		}
+	})
 }
 
 // Batch says where some records stand in their partition.
@@ -172,7 +187,15 @@ func (f *Feed) receive(w want, a *answer, askedAt, readAt time.Time) bool {
 	f.queue = append(f.queue, c)
 	f.reader.hold(f, c.size)
 	f.reader.offer(f)
+	f.decodeAhead()
 	return true
+}
+
+// decodeAhead has another core prepare the next chunk of a feed at work, if few others work.
+func (f *Feed) decodeAhead() {
+	if r := f.reader; f.lapse != nil && len(f.queue) > 0 && r.freeTurns > r.turns/2 {
+		go f.queue[0].decode(r)
+	}
 }
 
 // rewind drops the queue, to fetch it again.
@@ -229,21 +252,16 @@ func (f *Feed) next() (*chunk, error) {
 	c := f.queue[0]
 	f.queue = slices.Delete(f.queue, 0, 1)
 	r.hold(f, -c.size)
+	f.decodeAhead()
 	r.mu.Unlock()
-	if c.answer == nil {
-		return c, nil
+	if c.decode(r); c.err != nil {
+		return nil, during("reading", f.partition, c.err)
 	}
-	records, next, err := r.decode(c.want, c.answer, readCommitted)
-	if err == nil && next <= c.offset {
-		err = fmt.Errorf("the batch at offset %d cannot be decoded", c.offset)
-	}
-	if err != nil {
-		return nil, during("reading", f.partition, err)
-	}
-	if c.records, c.answer = records, nil; next < c.next { // the next fetch will begin with the bad batch, and fail
+	if c.decoded < c.next { // the next fetch will begin with the bad batch, and fail
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		f.rewind(next, c.epochBefore)
+		f.rewind(c.decoded, c.epochBefore)
+		c.next = c.decoded
 		c.CompleteAt = time.Time{}
 	}
 	return c, nil

@@ -43,7 +43,7 @@ type Reader struct {
 	spans     coalesce.Each[int32, located, Span]
 	leaders   sync.Map // by topic name
 
-	budget int
+	budget, turns int
 
 	mu      sync.Mutex
 	brokers map[int32]*broker
@@ -76,8 +76,9 @@ func NewReader(o Options) (*Reader, error) {
 	}
 	r := &Reader{
 		active: clients[0], quiet: clients[1], scanning: clients[2:], budget: o.Budget,
-		freeTurns: 2 * runtime.GOMAXPROCS(0), brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
+		turns: 2 * runtime.GOMAXPROCS(0), brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
 	}
+	r.freeTurns = r.turns
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.decompressor = r.active.OptValue(kgo.WithDecompressor).(kgo.Decompressor)
 	r.hook, _ = o.Hook.(kgo.HookFetchBatchRead)

@@ -80,7 +80,7 @@ type lane struct {
 // NewCommitter returns one that owns no id yet.
 func NewCommitter(o Options) *Committer {
 	c := &Committer{Options: o, spare: map[string]struct{}{}, lanes: map[string]*lane{}}
-	c.waiting = timetable{interval: o.Interval, suspects: map[place]int64{}}
+	c.waiting = newTimetable(o.Interval)
 	c.alarm = time.AfterFunc(time.Hour, func() { c.change(func() {}) })
 	c.alarm.Stop()
 	return c
@@ -125,7 +125,7 @@ func (c *Committer) Release(ctx context.Context, id string, p topics.Partition) 
 func (c *Committer) Next() time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.waiting.next
+	return c.waiting.pace.Next()
 }
 
 // Commit returns when the share's transaction has ended. After an error its outcome is unknown.

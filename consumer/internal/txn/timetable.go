@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// burst is how many transactions may follow each other at once after a calm.
-	burst = 4
+	// crowd is how many partitions may each have a transaction of their own in an interval. More share one.
+	crowd = 4
 	// crowdPause is how long an awaited share gathers others while a transaction is under way.
 	crowdPause = 25 * time.Millisecond
 	// A transaction of fullBytes leaves at once. The brokers store its offsets in one batch, which limits their number.
@@ -40,14 +40,19 @@ type trip struct {
 type timetable struct {
 	interval time.Duration
 	shares   []*Share
-	// next is when a transaction may leave that nobody awaits, and last is when one left.
-	next, last time.Time
+	// pace holds back the transactions that nobody awaits, and last is when one left.
+	pace clock.Pace
+	last time.Time
 	// underWay counts transactions, and apart is set if one of them has suspects or markers.
 	underWay int
 	apart    bool
 	// suspects holds the partitions whose records have failed a transaction, until they commit that offset.
 	// They travel apart, in one transaction at a time, so that they hold up no other partition again.
 	suspects map[place]int64
+}
+
+func newTimetable(interval time.Duration) timetable {
+	return timetable{interval: interval, pace: clock.Pace{Credit: interval}, suspects: map[place]int64{}}
 }
 
 func (t *timetable) classOf(s *Share) class {
@@ -68,8 +73,8 @@ func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 			at = now
 		case s.awaited:
 			at = t.last.Add(crowdPause)
-		case at.Before(t.next):
-			at = t.next
+		default:
+			at = clock.Later(at, t.pace.Next())
 		}
 		if !at.After(now) {
 			return t.board(class, now), time.Time{}
@@ -90,9 +95,7 @@ func (t *timetable) board(c class, now time.Time) *trip {
 		boarded.shares, bytes = append(boarded.shares, s), bytes+s.Bytes
 		return true
 	})
-	if !t.next.After(now) {
-		t.next = clock.Later(t.next, now.Add(-(burst-1)*t.interval)).Add(t.interval)
-	}
+	t.pace.Spend(now, t.interval*time.Duration(min(len(boarded.shares), crowd))/crowd)
 	t.last, t.apart = now, t.apart || c != class{}
 	t.underWay++
 	return boarded

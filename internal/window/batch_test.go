@@ -1,0 +1,66 @@
+package window_test
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window"
+)
+
+// story feeds several windows, and tells all that can be seen of them, in order.
+func story(plan *window.Plan, edges []input.Edge, add func(*window.Window, *input.Edge, window.Emit) *input.Refusal, finish func()) string {
+	random, windows := rand.New(rand.NewPCG(1, 1)), []*window.Window{plan.New("a"), plan.New("b"), plan.New("c")}
+	var told bytes.Buffer
+	emit := func(s *event.Snapshot) { fmt.Fprintf(&told, "%s\n", s.AppendJSON(nil)) }
+	for i, e := range edges {
+		switch op := input.Op(random.IntN(30)); op {
+		case input.Remove, input.Tick, input.Release:
+			e.Op = op
+		case input.Leave:
+			e.Op, e.V, e.HasTime = op, nil, false
+		default:
+		}
+		// The caller's buffer is used again at once.
+		e.U = bytes.Clone(e.U)
+		w := windows[random.IntN(len(windows))]
+		fmt.Fprintln(&told, i, add(w, &e, emit), w.Seq())
+		clear(e.U)
+		switch random.IntN(150) {
+		case 0:
+			w.Early(emit)
+		case 1:
+			w.Pack()
+		case 2:
+			fmt.Fprintf(&told, "%x\n", w.TakeJournal())
+		case 3:
+			fmt.Fprintf(&told, "%x\n", w.AppendCheckpoint(nil))
+		case 4:
+			fmt.Fprintln(&told, w.TakeTally(), w.Census())
+		case 5:
+			finish()
+		}
+	}
+	for _, w := range windows {
+		w.Finish(emit)
+	}
+	return told.String()
+}
+
+func TestABatchChangesNothingThatCanBeSeen(t *testing.T) {
+	edges := drifting(1, 4000)
+	for _, flags := range []string{
+		"window=60 hop=20", "window=all hop=50 keep=30", "window=60 hop=20 removals=true changes=true", "window=60 hop=20 assign=true",
+		"window=900ms hop=300ms grace=20ms", "window=1s hop=300ms max-jump=100ms", "window=900ms hop=300ms removals=true",
+		"window=900ms hop=300ms grace=50ms assign=true",
+	} {
+		t.Run(flags, func(t *testing.T) {
+			var batch window.Batch
+			plan := newPlan(t, "%s", flags)
+			sameLines(t, story(plan, edges, batch.Add, batch.Finish), story(plan, edges, (*window.Window).Add, func() {}))
+		})
+	}
+}
