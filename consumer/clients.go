@@ -43,6 +43,7 @@ func (c clients) openWriter(id string, timeout time.Duration, layout *topics.Lay
 		kgo.TransactionTimeout(timeout),
 		kgo.ConcurrentTransactionsBackoff(txn.Backoff),
 		kgo.RetryBackoffFn(retryBackoff),
+		kgo.MetadataMinAge(50*time.Millisecond), // a refused batch waits for new metadata
 		kgo.RecordPartitioner(partitioner{layout}),
 		kgo.ProducerBatchMaxBytesFn(func(name string) int32 { return batchLimit(layout, name) }),
 		kgo.MaxBufferedRecords(1<<30), // a transaction is bounded by its bytes

@@ -26,7 +26,7 @@ func TestRecoversFromFailedRequests(t *testing.T) {
 	}{
 		{kmsg.Produce, kerr.MessageTooLarge, 1},
 		{kmsg.Produce, kerr.NotEnoughReplicasAfterAppend, 0},
-		{kmsg.AddOffsetsToTxn, kerr.ProducerFenced, 1},
+		{kmsg.TxnOffsetCommit, kerr.ProducerFenced, 1},
 		{kmsg.TxnOffsetCommit, kerr.UnknownMemberID, 1},
 		{kmsg.TxnOffsetCommit, kerr.IllegalGeneration, 0},
 		{kmsg.EndTxn, kerr.InvalidTxnState, 1},
@@ -103,7 +103,7 @@ func TestEvictedMemberPublishesNoEarlySnapshot(t *testing.T) {
 		defer close(checked)
 		proxy.Intercept(func(request kmsg.Request) kafkatest.Verdict {
 			switch kmsg.Key(request.Key()) {
-			case kmsg.AddOffsetsToTxn:
+			case kmsg.AddOffsetsToTxn, kmsg.TxnOffsetCommit:
 				begin()
 				<-evicted
 			case kmsg.Heartbeat: // held, so that the member does not learn of its eviction

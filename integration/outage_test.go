@@ -81,7 +81,7 @@ func TestFailedProduce(t *testing.T) {
 }
 
 // cuttable are the requests of a running member whose loss it must survive.
-var cuttable = []kmsg.Key{kmsg.Fetch, kmsg.AddOffsetsToTxn, kmsg.Produce, kmsg.TxnOffsetCommit, kmsg.EndTxn, kmsg.Heartbeat}
+var cuttable = []kmsg.Key{kmsg.Fetch, kmsg.Produce, kmsg.TxnOffsetCommit, kmsg.EndTxn, kmsg.Heartbeat}
 
 func TestCutConnections(t *testing.T) {
 	d, w := underLoad(t, 2)

@@ -62,7 +62,7 @@ type Committer struct {
 	// spare holds the ids that the instance owns and no lane uses.
 	spare map[string]struct{}
 	lanes map[string]*lane
-	// idle has the lane that was used last at its end.
+	// idle begins with the lane whose last markers have had the most time.
 	idle []*lane
 }
 
@@ -171,8 +171,9 @@ func (c *Committer) change(apply func()) {
 }
 
 func (c *Committer) takeLane() (l *lane) {
-	if last := len(c.idle) - 1; last >= 0 {
-		l, c.idle = c.idle[last], c.idle[:last]
+	if len(c.idle) > 0 {
+		l = c.idle[0]
+		c.idle = slices.Delete(c.idle, 0, 1)
 		return l
 	}
 	l = &lane{closed: make(chan struct{})}
@@ -221,6 +222,7 @@ func (c *Committer) write(l *lane, t *trip) (err error) {
 		if l.Client, err = c.Open(l.ID); err != nil {
 			return err
 		}
+		l.learnProtocol(ctx)
 	}
 	if !t.marker {
 		return l.commit(ctx, c.Group, t.shares)

@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	// crowd is how many partitions may each have a transaction of their own in an interval. More share one.
-	crowd = 4
+	// Up to crowd partitions with light shares may each have a transaction in an interval. More, or heavier ones, share one.
+	crowd      = 4
+	lightBytes = 32 << 10
 	// crowdPause is how long an awaited share gathers others while a transaction is under way.
 	crowdPause = 25 * time.Millisecond
 	// A transaction of fullBytes leaves at once. The brokers store its offsets in one batch, which limits their number.
@@ -95,7 +96,8 @@ func (t *timetable) board(c class, now time.Time) *trip {
 		boarded.shares, bytes = append(boarded.shares, s), bytes+s.Bytes
 		return true
 	})
-	t.pace.Spend(now, t.interval*time.Duration(min(len(boarded.shares), crowd))/crowd)
+	load := max(len(boarded.shares), 1+bytes/lightBytes)
+	t.pace.Spend(now, t.interval*time.Duration(min(load, crowd))/crowd)
 	t.last, t.apart = now, t.apart || c != class{}
 	t.underWay++
 	return boarded

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 // stragglerPatience is how long the shares that the brokers have taken wait for those that they have not.
@@ -20,6 +21,18 @@ type Writer struct {
 	// Client has the transactional id ID.
 	Client *kgo.Client
 	ID     string
+	// addsImplicitly is set if the brokers add the group to a transaction when it sends offsets.
+	addsImplicitly bool
+}
+
+// learnProtocol looks for the second version of transactions (KIP-890). The first is right wherever it cannot tell.
+func (w *Writer) learnProtocol(ctx context.Context) {
+	request := kmsg.NewPtrApiVersionsRequest()
+	request.ClientSoftwareName, request.ClientSoftwareVersion = "slidematch", "1"
+	response, err := request.RequestWith(ctx, w.Client)
+	w.addsImplicitly = err == nil && slices.ContainsFunc(response.FinalizedFeatures, func(f kmsg.ApiVersionsResponseFinalizedFeature) bool {
+		return f.Name == "transaction.version" && f.MaxVersionLevel >= 2
+	})
 }
 
 // unwritten is the failure of a transaction whose end was never asked for, because of some shares' records.
@@ -45,16 +58,17 @@ func (w *Writer) commit(ctx context.Context, group *Group, shares []*Share) erro
 	if err != nil {
 		return err
 	}
-	if err := retry(ctx, func() error { return group.addTo(ctx, p) }); err != nil {
-		return fmt.Errorf("adding group %s to a transaction: %w", group.Name, err)
+	if !w.addsImplicitly {
+		if err := retry(ctx, func() error { return group.addTo(ctx, p) }); err != nil {
+			return fmt.Errorf("adding group %s to a transaction: %w", group.Name, err)
+		}
 	}
-	offsetsSent := make(chan error, 1)
-	go func() { offsetsSent <- retry(ctx, func() error { return group.sendOffsets(ctx, p, shares) }) }()
+	// In turn: of two requests that enlarge a transaction at once, a broker refuses one.
+	if err := retry(ctx, func() error { return group.sendOffsets(ctx, p, shares) }); err != nil {
+		return fmt.Errorf("committing the offsets of group %s: %w", group.Name, err)
+	}
 	if err := w.produce(ctx, records...); err != nil {
 		return err
-	}
-	if err := <-offsetsSent; err != nil {
-		return fmt.Errorf("committing the offsets of group %s: %w", group.Name, err)
 	}
 	if err := w.Client.EndTransaction(ctx, kgo.TryCommit); err != nil {
 		return fmt.Errorf("ending a transaction: %w", err)
