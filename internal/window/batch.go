@@ -1,17 +1,16 @@
 package window
 
 import (
+	"math/bits"
 	"slices"
 	"sync"
 
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 // A batch is worked off at either size, so that it stays in the cache itself.
 const mostBatched, mostBatchedText = 1 << 15, 1 << 20
-
-// smallShelf is how many records a shelf may have room for, however few it holds.
-const smallShelf = 256
 
 // Batch lets interleaved records reach their windows window by window. It holds a record
 // back if that is certain to be accepted and to complete no snapshot. A window takes its
@@ -22,15 +21,29 @@ type Batch struct {
 	*shelf
 	// last got the last record. A run of one window's records gains nothing from waiting.
 	last *Window
+	// expected is how many records it held last time.
+	expected int
 }
 
 type shelf struct {
 	records []batched
 	text    []byte
 	windows []*Window
+	// seen keeps the compiler from dropping the loads of warmNames.
+	seen uint64
 }
 
-var spareShelves = sync.Pool{New: func() any { return new(shelf) }}
+// spareShelves are kept by size, or a thousand quiet partitions would each come to hold the shelf of a busy one.
+var spareShelves [bits.UintSize]sync.Pool
+
+func shelfFor(records int) *shelf {
+	const usualText = 16
+	class := bits.Len(uint(records))
+	if s, found := spareShelves[class].Get().(*shelf); found {
+		return s
+	}
+	return &shelf{records: make([]batched, 0, 1<<class), text: make([]byte, 0, usualText<<class)}
+}
 
 // batched is a record whose u, v and id lie end to end in the shelf's text.
 type batched struct {
@@ -57,7 +70,7 @@ func (b *Batch) Add(w *Window, in *input.Edge, emit Emit) *input.Refusal {
 		return w.Add(in, emit)
 	}
 	if b.shelf == nil {
-		b.shelf = spareShelves.Get().(*shelf)
+		b.shelf = shelfFor(b.expected)
 	}
 	index, list := int32(len(b.records)), &w.backlog
 	if list.count++; list.count == 1 {
@@ -87,11 +100,9 @@ func (b *Batch) Finish() {
 	for _, w := range b.windows {
 		w.catchUp()
 	}
-	// Or a thousand quiet partitions would each come to hold the shelf of a busy one.
-	if cap(b.records) <= 8*len(b.records)+smallShelf {
-		b.records, b.text, b.windows = b.records[:0], b.text[:0], slices.Delete(b.windows, 0, len(b.windows))
-		spareShelves.Put(b.shelf)
-	}
+	b.expected = max(len(b.records)-1, b.expected-b.expected/8-1, 0)
+	b.records, b.text, b.windows = b.records[:0], b.text[:0], slices.Delete(b.windows, 0, len(b.windows))
+	spareShelves[bits.Len(uint(cap(b.records)))-1].Put(b.shelf)
 	b.shelf = nil
 }
 
@@ -121,6 +132,7 @@ func (w *Window) catchUp() {
 	}
 	list := w.backlog
 	w.backlog.shelf, w.backlog.count = nil, 0
+	w.warmNames(list)
 	var in input.Edge
 	for index := list.first; list.count > 0; list.count-- {
 		r, text := &list.shelf.records[index], list.shelf.text
@@ -129,4 +141,15 @@ func (w *Window) catchUp() {
 		w.take(&in, nil)
 		index = r.next
 	}
+}
+
+// warmNames reads the slots of a backlog's names. No load waits for another here, so their cache misses overlap.
+func (w *Window) warmNames(list backlog) {
+	var seen uint64
+	for index, n := list.first, &w.names; list.count > 0 && len(n.slots) > 0; list.count-- {
+		r, text := &list.shelf.records[index], list.shelf.text
+		seen |= n.slots[n.home(keyOf(capacity.U, text[r.u:r.v]))].key | n.slots[n.home(keyOf(w.plan.secondSide, text[r.v:r.id]))].key
+		index = r.next
+	}
+	list.shelf.seen = seen
 }

@@ -170,7 +170,7 @@ func (g *Graph) makeRoom(shrink bool) {
 	rest := g.edges[words*64:]
 	room := g.edges[:0]
 	// A window that is filling doubles, and gives the excess back when it begins to slide.
-	switch snug := len(rest) + max(len(rest)/6, min(len(rest)/2, 1024)) + 16; {
+	switch snug := len(rest) + max(len(rest)/6, min(len(rest)/2, 256)) + 16; {
 	case words == 0 && !g.slid && !shrink:
 		room = make([]edge, 0, max(snug, min(2*len(rest), mostDoubled)))
 	case len(rest) >= cap(room)-cap(room)/16 || shrink || !g.slid && cap(room) > snug+snug/4:

@@ -3,8 +3,10 @@ package auction
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
 // Mending is bounded by a count of arcs read.
@@ -48,8 +50,15 @@ type ending struct {
 	gain  float64
 }
 
+var spareMenders = sync.Pool{New: func() any { return new(mender) }}
+
 func newMender(a *Auction) *mender {
-	return &mender{Auction: a, latest: make([]int32, len(a.nodes)), budget: mendAtLeast + mendPerPair*a.size}
+	m := spareMenders.Get().(*mender)
+	*m = mender{
+		Auction: a, budget: mendAtLeast + mendPerPair*a.size,
+		labels: m.labels[:0], latest: grow.To(m.latest[:0], len(a.nodes)), heap: m.heap[:0], flips: m.flips[:0],
+	}
+	return m
 }
 
 func (m *mender) mend() {
@@ -150,10 +159,13 @@ func (m *mender) flip(id edgeID, matched bool) {
 	m.set(id, matched)
 }
 
+// undo ends the mender.
 func (m *mender) undo() {
 	for _, f := range slices.Backward(m.flips) {
 		m.set(f.id, !f.matched)
 	}
+	m.Auction = nil
+	spareMenders.Put(m)
 }
 
 func (m *mender) set(id edgeID, matched bool) {

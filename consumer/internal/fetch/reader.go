@@ -76,7 +76,7 @@ func NewReader(o Options) (*Reader, error) {
 	}
 	r := &Reader{
 		active: clients[0], quiet: clients[1], scanning: clients[2:], budget: o.Budget,
-		turns: 2 * runtime.GOMAXPROCS(0), brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
+		turns: runtime.GOMAXPROCS(0) + 1, brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
 	}
 	r.freeTurns = r.turns
 	r.ctx, r.stop = context.WithCancel(context.Background())

@@ -13,19 +13,32 @@ import (
 //
 // Slices are pooled by size. A record that waits to be merged keeps its whole
 // slice alive, so a small batch must not get a large one.
-type recordPool struct{ spare [bits.UintSize]sync.Pool }
+type recordPool struct {
+	spare [stepsPerDoubling * bits.UintSize]sync.Pool
+}
+
+const stepsPerDoubling = 4
 
 var recordPools = []kgo.Pool{new(recordPool)}
 
-// GetRecords implements [kgo.PoolRecords]. The client grows a slice that is too short.
+// sizeClass rounds a length up by a quarter at most.
+func sizeClass(n int) (class, capacity int) {
+	shift := max(bits.Len(uint(max(n, 1)-1))-3, 0)
+	steps := (max(n, 1)-1)>>shift + 1
+	return stepsPerDoubling*shift + steps, steps << shift
+}
+
+// GetRecords implements [kgo.PoolRecords].
 func (p *recordPool) GetRecords(n int) []kgo.Record {
-	if records, ok := p.spare[bits.Len(uint(n))].Get().(*[]kgo.Record); ok {
+	class, capacity := sizeClass(n)
+	if records, ok := p.spare[class].Get().(*[]kgo.Record); ok {
 		return *records
 	}
-	return nil
+	return make([]kgo.Record, 0, capacity)
 }
 
 // PutRecords implements [kgo.PoolRecords].
 func (p *recordPool) PutRecords(records []kgo.Record) {
-	p.spare[bits.Len(uint(cap(records)))].Put(&records)
+	class, _ := sizeClass(cap(records))
+	p.spare[class].Put(&records)
 }

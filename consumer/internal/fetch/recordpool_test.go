@@ -15,3 +15,14 @@ func TestASmallBatchGetsNoLargeSlice(t *testing.T) {
 		t.Errorf("10 records would keep %d alive", got)
 	}
 }
+
+func TestASliceFromThePoolFitsItsBatch(t *testing.T) {
+	var pool recordPool
+	for n := 1; n < 300; n++ {
+		records := pool.GetRecords(n)
+		if cap(records) < n || cap(records) > n+n/4 {
+			t.Fatalf("%d records get room for %d", n, cap(records))
+		}
+		pool.PutRecords(records)
+	}
+}
