@@ -6,6 +6,7 @@ import (
 	"flag"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -18,10 +19,12 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
+const usualPartitions = 4
+
 var (
 	faultCount      = flag.Int("faults", 6, "faults that TestSeededFaults injects on each path")
 	faultSeed       = flag.Uint64("seed", 1, "seed of TestSeededFaults' edges and faults")
-	faultPartitions = flag.Int("partitions", 4, "partitions of each path of TestSeededFaults")
+	faultPartitions = flag.Int("partitions", usualPartitions, "partitions of each path of TestSeededFaults")
 	faultNodes      = flag.Int("nodes", 0, "1 or 3 gives TestSeededFaults a cluster of its own, whose nodes fail too")
 )
 
@@ -63,10 +66,13 @@ func TestSeededFaults(t *testing.T) {
 	t.Parallel()
 	faults := memberFaults
 	var cluster *kafkatest.Cluster
-	if *faultNodes == 0 {
-		cluster = kafkatest.Apache(t)
-	} else {
+	switch {
+	case *faultNodes > 0:
 		cluster, faults = kafkatest.OwnApache(t, kafkatest.Options{Nodes: *faultNodes}), slices.Concat(faults, nodeFaults)
+	case *faultPartitions > usualPartitions:
+		cluster = kafkatest.OwnApache(t, kafkatest.Options{FullSpeed: true})
+	default:
+		cluster = kafkatest.Apache(t)
 	}
 	var oneNodeDown sync.Mutex
 	for name, path := range faultPaths {
@@ -79,16 +85,19 @@ func TestSeededFaults(t *testing.T) {
 }
 
 func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
-	c.set("IDLE_FLUSH", "40ms") // about the pause between batches, so that early snapshots take part
+	// A broker's work grows with the partitions that each round touches, so more of them get fewer rounds.
+	pause := max(usualPause, time.Duration(*faultPartitions)*4*time.Millisecond)
+	c.set("IDLE_FLUSH", (pause * 4 / 5).String()) // so that early snapshots take part
 	c.set("TRANSACTION_TIMEOUT", "8s")
 	c.cluster.CreateTopic(t, c.state, int32(*faultPartitions), eagerCompaction...)
+	c.configure(c.state, "segment.ms", strconv.Itoa(125**faultPartitions)) // the broker rolls as many segments for any count
 	if *faultNodes > 1 {
 		// A replica that is away for longer than this misses transaction markers for good.
 		c.configure(c.state, "delete.retention.ms", "180000")
 	}
 	w := path.workload(c.deployment)
 	w.send(2000)
-	w.keepSending()
+	w.keepSendingEvery(pause)
 	c.join()
 	c.join()
 	c.catchUp()

@@ -16,8 +16,8 @@ import (
 // epoch is the time of a workload's first edge.
 const epoch = 1_700_000_000_000
 
-// round is how many records keepSending sends at once.
-const round = 75
+// keepSending sends a round of records after each pause.
+const round, usualPause = 75, 50 * time.Millisecond
 
 // badRecords are refused for different reasons.
 var badRecords = []string{
@@ -158,7 +158,9 @@ func (w *workload) flush() {
 }
 
 // keepSending sends about 1,500 records a second until pause or finish.
-func (w *workload) keepSending() {
+func (w *workload) keepSending() { w.keepSendingEvery(usualPause) }
+
+func (w *workload) keepSendingEvery(pause time.Duration) {
 	ctx, cancel := context.WithCancel(w.d.tb.Context())
 	var sender sync.WaitGroup
 	w.stop = func() {
@@ -166,7 +168,7 @@ func (w *workload) keepSending() {
 		sender.Wait()
 	}
 	sender.Go(func() {
-		for pace := time.Tick(50 * time.Millisecond); ctx.Err() == nil; <-pace {
+		for pace := time.Tick(pause); ctx.Err() == nil; <-pace {
 			if w.queue(round); w.dealing != nil {
 				_ = w.client.Flush(ctx) // so that no fault puts a partition more than one round behind
 			}
