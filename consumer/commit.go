@@ -37,7 +37,8 @@ func (s *session) departure() time.Time {
 		return t.due
 	}
 	pace := max(s.commitInterval, patientCommit)
-	return s.sealedAt.Add(boarding).Truncate(pace).Add(pace)
+	tick := s.sealedAt.Add(boarding).Truncate(pace).Add(pace)
+	return s.sealedAt.Add(tick.Sub(s.sealedAt)) // back on the monotonic clock
 }
 
 // commitIfDue never waits.

@@ -139,9 +139,14 @@ func (r *Reader) deliver(b *broker, p *poller, feeds []*Feed, wants []want, answ
 		if err == nil {
 			err = kerr.ErrorForCode(answers[i].ErrorCode)
 		}
-		if err != nil {
+		switch {
+		case err != nil:
 			f.lose(err)
-		} else if f.receive(wants[i], answers[i], p.askedAt, readAt) {
+		case redirects(answers[i], wants[i]):
+			f.detach()
+			f.leader.node = answers[i].PreferredReadReplica
+			f.join()
+		case f.receive(wants[i], answers[i], p.askedAt, readAt):
 			f.heardAt, came = now, true
 		}
 		if !f.atEnd || f.heardAt.Equal(now) {

@@ -133,10 +133,15 @@ func (f *Feed) attach(doubted bool) {
 	case err != nil:
 		f.fail(err)
 	default:
-		f.leader, f.broker = leader, r.brokerOf(leader.node)
-		f.broker.feeds[f] = struct{}{}
-		f.wake()
+		f.leader = leader
+		f.join()
 	}
+}
+
+func (f *Feed) join() {
+	f.broker = f.reader.brokerOf(f.leader.node)
+	f.broker.feeds[f] = struct{}{}
+	f.wake()
 }
 
 func (f *Feed) detach() {

@@ -138,12 +138,35 @@ func TestFeedsThatWaitDoNotKeepTheBudget(t *testing.T) {
 	}
 }
 
-func TestAFeedFollowsItsLeader(t *testing.T) {
-	const brokers = 3
+const brokers = 3
+
+func newCluster(t *testing.T) *kafkatest.Cluster {
 	fake, err := kfake.NewCluster(kfake.NumBrokers(brokers))
 	check(t, err)
 	t.Cleanup(fake.Close)
-	cluster := &kafkatest.Cluster{Settings: config.Kafka{Brokers: fake.ListenAddrs()}, Fake: fake}
+	return &kafkatest.Cluster{Settings: config.Kafka{Brokers: fake.ListenAddrs()}, Fake: fake}
+}
+
+func TestReadingGoesWhereTheLeaderSendsIt(t *testing.T) {
+	cluster := newCluster(t)
+	f, fake := fill(t, cluster, 1), cluster.Fake
+	leader := fake.LeaderFor(f.topic.Name, 0)
+	follower := (leader + 1) % brokers
+	fake.SetFollowers(f.topic.Name, 0, []int32{follower})
+	fake.ControlKey(kmsg.Fetch.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		fake.KeepControl()
+		response := request.ResponseKind().(*kmsg.FetchResponse)
+		response.Topics = []kmsg.FetchResponseTopic{{Topic: f.topic.Name, TopicID: f.topic.ID, Partitions: []answer{{PreferredReadReplica: follower}}}}
+		return response, nil, fake.CurrentNode() == leader
+	})
+	f.expectAll(f.follow(0), func() {})
+	if record, err := f.reader.RecordAt(t.Context(), topics.Partition{Topic: f.topic}, 0); record == nil {
+		t.Errorf("the first record was not found: %v", err)
+	}
+}
+
+func TestAFeedFollowsItsLeader(t *testing.T) {
+	cluster := newCluster(t)
 	f, moves := fill(t, cluster, 1), int32(0)
 	f.expectAll(f.follow(0), func() {
 		moves++

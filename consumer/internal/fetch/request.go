@@ -59,10 +59,15 @@ func (q request) send(ctx context.Context, client *kgo.Client) ([]*answer, error
 	answers := make([]*answer, len(q.wants))
 	for i, w := range q.wants {
 		if answers[i] = found[w.answered(byID)]; answers[i] == nil { // a broker that throttles leaves all out
-			answers[i] = &answer{Partition: w.number, LastStableOffset: -1}
+			answers[i] = &answer{Partition: w.number, LastStableOffset: -1, PreferredReadReplica: -1}
 		}
 	}
 	return answers, nil
+}
+
+// redirects reports whether a leader's replica selector has named another broker, in place of sending records.
+func redirects(a *answer, w want) bool {
+	return a.ErrorCode == 0 && a.PreferredReadReplica >= 0 && a.PreferredReadReplica != w.node
 }
 
 // extent is what the headers of some record batches say.

@@ -38,6 +38,10 @@ func (r *Reader) fetchOnce(ctx context.Context, p topics.Partition, w want, isol
 		}
 		w.located = l
 		answers, err := request{wants: []want{w}, isolation: isolation}.send(ctx, client)
+		if err == nil && redirects(answers[0], w) {
+			w.node = answers[0].PreferredReadReplica
+			answers, err = request{wants: []want{w}, isolation: isolation}.send(ctx, client)
+		}
 		if err != nil {
 			return err
 		}

@@ -21,6 +21,9 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
 
+// partingFence is how long a partition that is being given up waits for a failed transaction to be ended. Its next owner ends that too.
+const partingFence = 2 * time.Second
+
 // Share is one partition's part of a transaction. A partition has one on its way at a time.
 type Share struct {
 	Partition topics.Partition
@@ -73,8 +76,8 @@ type lane struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 	closed chan struct{}
-	// released is set once its id's partition is being given up.
-	released bool
+	// released is set once its id's partition is being given up, and failed once a transaction has.
+	released, failed bool
 }
 
 // NewCommitter returns one that owns no id yet.
@@ -113,6 +116,8 @@ func (c *Committer) Release(ctx context.Context, id string, p topics.Partition) 
 		}
 		if l.released = true; slices.Contains(c.idle, l) {
 			c.retire(l)
+		} else if l.failed {
+			time.AfterFunc(partingFence, l.cancel)
 		}
 	})
 	if l != nil {
@@ -200,7 +205,8 @@ func (c *Committer) run(l *lane, t *trip) {
 			for len(c.idle) > 0 {
 				c.retire(c.idle[0])
 			}
-			go c.close(l, true)
+			l.failed = true
+			go c.close(l)
 		case l.released:
 			c.retire(l)
 		default:
@@ -236,17 +242,17 @@ func (c *Committer) write(l *lane, t *trip) (err error) {
 
 func (c *Committer) retire(l *lane) {
 	c.idle = slices.DeleteFunc(c.idle, func(other *lane) bool { return other == l })
-	go c.close(l, false)
+	go c.close(l)
 }
 
 // close ends a failed lane's transaction at once, since restores and subscribers wait for that.
-func (c *Committer) close(l *lane, failed bool) {
+func (c *Committer) close(l *lane) {
 	if l.Client != nil {
 		l.Client.Close()
 	}
-	for failed && l.Client != nil {
+	for open := l.failed && l.Client != nil; open; {
 		err := c.Group.fence(l.ctx, l.ID, c.Timeout)
-		failed = err != nil && !halt.Is(err) && !errors.Is(err, kerr.UnknownMemberID) && clock.Sleep(l.ctx, longestBackoff)
+		open = err != nil && !halt.Is(err) && !errors.Is(err, kerr.UnknownMemberID) && clock.Sleep(l.ctx, longestBackoff)
 	}
 	l.cancel()
 	c.change(func() {
