@@ -73,6 +73,7 @@ func cpuSeconds() float64 {
 func liveHeap() float64 {
 	var stats runtime.MemStats
 	runtime.GC()
+	runtime.GC() // the second empties the pools, which all windows share
 	runtime.ReadMemStats(&stats)
 	return float64(stats.HeapAlloc)
 }
