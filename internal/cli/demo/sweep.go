@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/config"
@@ -44,7 +45,9 @@ func (s *sweeper) createTopics(ctx context.Context) error {
 // sweep, and the state that is out of date. The service must not be running.
 func (s *sweeper) sweep(ctx context.Context) error {
 	committed, err := s.admin.FetchOffsets(ctx, s.settings.Group)
-	if err != nil {
+	if errors.Is(err, kerr.GroupIDNotFound) { // the round ended before the service had joined
+		return nil
+	} else if err != nil {
 		return err
 	}
 	if err := errors.Join(s.deleteBefore(ctx, committed.Offsets()), s.deleteBefore(ctx, s.published)); err != nil {
