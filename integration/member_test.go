@@ -4,6 +4,7 @@ package integration
 
 import (
 	"io"
+	"math"
 	"net/http"
 	"os"
 	"slices"
@@ -12,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"syscall"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kmsg"
 
@@ -177,6 +179,41 @@ func (m *member) hold(when moment) *gate {
 	m.proxy.Intercept(func(request kmsg.Request) kafkatest.Verdict {
 		if when(request) {
 			return g.wait()
+		}
+		return kafkatest.Pass
+	})
+	return g
+}
+
+// starve has the broker refuse one partition of each fetch, and serve the others.
+// Once the gate is open, it serves that one too, but only once in each pause.
+func (m *member) starve(topic string, partition int32, pause time.Duration) *gate {
+	g, isTopic, turns := m.d.newGate(), m.d.names(topic), time.Tick(pause)
+	served := func() bool {
+		select {
+		case <-g.opened:
+		default:
+			return false
+		}
+		select {
+		case <-turns:
+			return true
+		default:
+			return false
+		}
+	}
+	m.proxy.Intercept(func(request kmsg.Request) kafkatest.Verdict {
+		fetch, ok := request.(*kmsg.FetchRequest)
+		if !ok {
+			return kafkatest.Pass
+		}
+		for _, t := range fetch.Topics {
+			at := slices.IndexFunc(t.Partitions, func(p kmsg.FetchRequestTopicPartition) bool { return p.Partition == partition })
+			if isTopic(t.Topic, t.TopicID) && at >= 0 && !served() {
+				g.reached.Store(true)
+				t.Partitions[at].CurrentLeaderEpoch = math.MaxInt32
+				return kafkatest.Rewrite
+			}
 		}
 		return kafkatest.Pass
 	})

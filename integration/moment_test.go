@@ -52,10 +52,8 @@ func (d *deployment) names(topic string) func(name string, id [16]byte) bool {
 }
 
 // restoring is the fetching of state, from the given partitions or from any.
-func (d *deployment) restoring(partitions ...int32) moment { return d.fetching(d.state, partitions...) }
-
-func (d *deployment) fetching(topic string, partitions ...int32) moment {
-	isTopic := d.names(topic)
+func (d *deployment) restoring(partitions ...int32) moment {
+	isTopic := d.names(d.state)
 	return func(request kmsg.Request) bool {
 		fetch, ok := request.(*kmsg.FetchRequest)
 		return ok && slices.ContainsFunc(fetch.Topics, func(t kmsg.FetchRequestTopic) bool {

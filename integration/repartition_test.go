@@ -12,7 +12,6 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
-	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
@@ -68,16 +67,9 @@ func TestABacklogWithAnEmptyAndASlowPartitionAndAKill(t *testing.T) {
 		return int32(edge % (empty - 1))
 	}})
 	w.send(130_000) // more than the others may forward without the slow one
-	slowFetch := d.fetching(d.input, slow)
 	start := func() (*member, *gate) {
-		m, held := d.proxied(), d.newGate()
-		m.proxy.Intercept(func(request kmsg.Request) kafkatest.Verdict {
-			if slowFetch(request) {
-				held.wait()
-				time.Sleep(300 * time.Millisecond)
-			}
-			return kafkatest.Pass
-		})
+		m := d.proxied()
+		held := m.starve(d.input, slow, 300*time.Millisecond)
 		return m.start(), held
 	}
 	first, firstHeld := start()
@@ -155,7 +147,7 @@ func TestOffsetsMovedToTheEndDeleteNothingUnmatched(t *testing.T) {
 	d.cluster.CreateTopic(t, d.repartition, 1)
 	w.send(3000)
 	forwarder := d.proxied()
-	forwarder.hold(d.fetching(d.repartition))
+	forwarder.starve(d.repartition, 0, time.Millisecond)
 	forwarder.start()
 	d.reach(d.ends(d.input))
 	forwarder.stop()
@@ -180,7 +172,7 @@ func TestIdleDropWaitsForTheInputsBacklog(t *testing.T) {
 	w.sendEdges(300)
 
 	m := d.proxied("--idle-drop", "2s")
-	backlog := m.hold(d.fetching(d.input))
+	backlog := m.starve(d.input, 0, time.Millisecond)
 	m.start()
 	d.await("the forwarder to fetch", backlog.reached.Load)
 	time.Sleep(2500 * time.Millisecond) // only makes the window id look idle

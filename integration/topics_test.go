@@ -96,7 +96,7 @@ func TestBatchesFitTheSegmentsAndALimitThatIsLowered(t *testing.T) {
 func TestOneStuckPartitionShowsAmongBusyOnes(t *testing.T) {
 	d, w := underLoad(t, 2)
 	m := d.proxied()
-	stuck := m.hold(d.fetching(d.input, 1))
+	stuck := m.starve(d.input, 1, time.Millisecond)
 	m.start()
 	m.awaitMetric(`stalled_seconds{partition="1"`, 4)
 	m.awaitMetric("edges_total", 1)

@@ -26,6 +26,8 @@ const (
 	CutRequest
 	// CutResponse lets the broker act, and closes the connection in place of its answer.
 	CutResponse
+	// Rewrite hands on the request as the judge has changed it, which must keep its length.
+	Rewrite
 )
 
 // Proxy stands between some clients and a cluster, and can cut or hold their
@@ -151,6 +153,9 @@ func (p *Proxy) passRequest(l *link, frame []byte) bool {
 	verdict := (*judge)(request)
 	if verdict == CutResponse {
 		l.doomed.Store(correlation, true)
+	}
+	if verdict == Rewrite {
+		copy(header.Src, request.AppendTo(nil))
 	}
 	return verdict != CutRequest
 }
