@@ -16,7 +16,7 @@ import (
 type Matching struct {
 	Window    string `env:"WINDOW" envDefault:"10000" section:"Window" help:"window size: a number of edges, a duration of event time such as 15m or 7d, or all"`
 	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
-	MaxHops   int64  `env:"MAX_HOPS" envDefault:"10000000" min:"1" help:"maximum number of hops in a time window, and so of the snapshots that one edge can cause"`
+	MaxHops   int64  `env:"MAX_HOPS" envDefault:"1000000000" min:"1" help:"maximum number of hops in a time window, and so of the snapshots that one edge can cause"`
 	Algorithm string `env:"ALGORITHM" envDefault:"auto" section:"Matching" help:"matching algorithm; 'slidematch algorithms' lists them"`
 	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
 
@@ -86,7 +86,7 @@ type Extent struct {
 const longest = 1 << 50
 
 // defaultMaxHops also holds for settings that were not made by [Load].
-const defaultMaxHops = 10_000_000
+const defaultMaxHops = 1_000_000_000
 
 const onlyTimed = "only a time window uses event time; leave it out, or give --window a duration such as 15m"
 
@@ -119,7 +119,7 @@ func (m *Matching) Goal() (algo.Goal, error) {
 	case given && !m.Minimize:
 		return algo.Goal{}, &Error{Flag: "unmatched-cost", Problem: "it needs weights that are costs; add --minimize"}
 	case given && m.MostPairs:
-		return algo.Goal{}, &Error{Flag: "unmatched-cost", Problem: "it leaves dear pairs unmade, and --most-pairs makes them; give one of the two"}
+		return algo.Goal{}, &Error{Flag: "unmatched-cost", Problem: "it leaves costly pairs unmade, and --most-pairs makes them; give one of the two"}
 	case given && (err != nil || !(math.Abs(cost) <= algo.MaxWeight)):
 		return algo.Goal{}, notAllowed("unmatched-cost", m.UnmatchedCost, fmt.Sprintf("a number within ±%g", algo.MaxWeight))
 	case given:

@@ -55,5 +55,5 @@ func TestAHopThatWouldFloodIsRefused(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	slidematch(t, file, "match - --window 365d --hop 1ms --max-hops 40000000000").ok(t)
-	slidematch(t, file, "match - --window 30d --hop 1s").ok(t)
+	slidematch(t, file, "match - --window 365d --hop 1s").ok(t)
 }
