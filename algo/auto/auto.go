@@ -45,6 +45,10 @@ type Options struct {
 	Editable bool
 	// Prices adds the dual to each result.
 	Prices bool
+	// KeepStuckPrices leaves a vertex the price at which its bidding got stuck, even
+	// after its last edge has expired. Memory can then grow without bound. It is
+	// only for repeating, call by call, a run that was saved in state format 1 or 2.
+	KeepStuckPrices bool
 }
 
 // solverOnly reports whether the options ask for what no auction can do.
@@ -96,7 +100,7 @@ func New(options Options) (*Matcher, error) {
 	if options.Exact || options.solverOnly() {
 		m.solver = blossom.New(options.solver())
 	} else {
-		m.graph = new(auction.Graph)
+		m.graph = &auction.Graph{KeepsStuckPrices: options.KeepStuckPrices}
 		m.auction = auction.New(m.graph, options.Capacities)
 	}
 	return m, nil

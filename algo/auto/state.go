@@ -10,7 +10,7 @@ import (
 )
 
 // AppendBinary implements [algo.Matcher]. The turn comes after a 0, which no
-// window starts at. It is left out when it is over, as in the first release's form.
+// window starts at. It is left out when it is over.
 func (m *Matcher) AppendBinary(b []byte) ([]byte, error) {
 	if m.solver != nil || m.turn.left > 0 {
 		b = wire.AppendCount(wire.AppendCount(append(b, 0), m.turn.left), m.turn.windows)
@@ -46,6 +46,7 @@ func (m *Matcher) UnmarshalBinary(b []byte) error {
 		r.Fail("it was saved for another goal, or without edits")
 	default:
 		loaded.graph = auction.LoadGraph(r)
+		loaded.graph.KeepsStuckPrices = m.options.KeepStuckPrices
 		loaded.auction = auction.Load(r, loaded.graph, m.options.Capacities, nil)
 		if r.Bool() {
 			loaded.folded = readFolded(r, loaded.graph, m.options)

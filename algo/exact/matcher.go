@@ -89,8 +89,8 @@ func (m *Matcher) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 	}
 }
 
-// solverMark begins the saved form. The first release saved a list of edges,
-// and never wrote their count as these bytes.
+// solverMark begins the saved form. That of [New] is a list of edges,
+// whose count is never written as these bytes.
 const solverMark = "\x80\x00"
 
 // AppendBinary implements [algo.Matcher].

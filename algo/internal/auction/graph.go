@@ -39,6 +39,9 @@ func (w shortWeight) float() float64 { return math.Float64frombits(uint64(w) << 
 //
 // Results never depend on how it is laid out in memory, only on its edges.
 type Graph struct {
+	// KeepsStuckPrices has its auctions leave a stuck vertex its price after its last edge has gone.
+	KeepsStuckPrices bool
+
 	edges []edge // edges[i] has the id base+i
 	base  edgeID
 	first edgeID // lower ids have expired

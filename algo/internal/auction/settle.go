@@ -44,11 +44,26 @@ func (a *Auction) Settle() {
 	if a.matters(a.stuck) {
 		a.runChains(&a.stuck, retryChainSteps, min(budget, a.work+retryPerChange*a.changes))
 	}
+	if !a.graph.KeepsStuckPrices {
+		a.floorEdgeless()
+	}
 	a.stuck = slices.DeleteFunc(a.stuck, func(v algo.Vertex) bool {
 		a.listed[v] = a.wants(v)
 		return !a.listed[v]
 	})
 	a.changes = 0
+}
+
+// floorEdgeless returns each stuck vertex whose last edge has gone to its floor price.
+// Beside heavy edges it would never matter enough to bid again, and so be held for ever.
+func (a *Auction) floorEdgeless() {
+	g := a.graph
+	for _, v := range a.stuck {
+		g.list()
+		if arcs := g.arcs[v]; len(arcs) == 0 || arcs[len(arcs)-1].id < g.first {
+			a.nodes[v].price = a.Floor(v)
+		}
+	}
 }
 
 // runChains runs a chain from each vertex now in a list.
