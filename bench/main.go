@@ -38,7 +38,6 @@ var sections = []struct {
 	{"matching", (*bench).matching},
 	{"command", (*bench).command},
 	{"local-ratio", (*bench).localRatio},
-	{"release", (*bench).release},
 	{"exact", (*bench).exact},
 	{"solve", (*bench).solve},
 	{"costs", (*bench).costs},
