@@ -2,6 +2,8 @@ package consumer
 
 import (
 	"bytes"
+	"cmp"
+	"slices"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -27,29 +29,36 @@ func (r *router) partitionOf(windowID []byte) int32 {
 
 // update removes a row's old edge, and adds its new one. If their window ids lie on two
 // partitions, each has got a copy of the record under its own key, and does its own half.
-func (m *matching) update(key []byte, old *input.Edge, timestamp int64) *input.Refusal {
+func (m *matching) update(offset int64, key []byte, old *input.Edge, timestamp int64) error {
 	switch moved := !bytes.Equal(old.WindowID, m.edge.WindowID); {
 	case moved && bytes.Equal(key, old.WindowID):
-		return m.offer(key, old, timestamp)
+		return asError(m.offer(key, old, timestamp))
 	case !moved:
-		return m.replace(key, key, old, timestamp)
+		return m.replace(offset, key, key, old, timestamp)
 	case m.router.partitionOf(old.WindowID) == m.partition.Number:
-		return m.replace(old.WindowID, key, old, timestamp)
+		return m.replace(offset, old.WindowID, key, old, timestamp)
 	}
-	return m.offer(key, &m.edge, timestamp)
+	return asError(m.offer(key, &m.edge, timestamp))
 }
 
-func (m *matching) replace(oldKey, key []byte, old *input.Edge, timestamp int64) *input.Refusal {
-	removal := m.offer(oldKey, old, timestamp)
-	if refusal := m.offer(key, &m.edge, timestamp); refusal != nil {
-		return refusal
+// replace stops halfway if the removal leaves hops due. The record then comes again, perhaps to another instance.
+func (m *matching) replace(offset int64, oldKey, key []byte, old *input.Edge, timestamp int64) error {
+	var removal *input.Refusal
+	if at := slices.Index(m.halfTaken, offset); at >= 0 {
+		m.halfTaken = slices.Delete(m.halfTaken, at, at+1)
+	} else {
+		removal = m.offer(oldKey, old, timestamp)
 	}
-	return removal
+	if m.at.hopsDue {
+		m.halfTaken = append(m.halfTaken, offset)
+		return errHopsDue
+	}
+	return asError(cmp.Or(m.offer(key, &m.edge, timestamp), removal))
 }
 
-// truncate clears every window id. Under repartitioning, each partition has got a copy of the record.
+// truncate clears every window id.
 func (m *matching) truncate(timestamp int64) (refusal *input.Refusal) {
-	if !m.partition.repartitioned && m.partition.Topic.Partitions > 1 {
+	if !m.truncateReachesAll {
 		return input.Refuse(input.Unroutable, "the truncate reaches only one of the topic's %d partitions; give --window-id-field or --fixed-window-id, or send each window id the op clear",
 			m.partition.Topic.Partitions)
 	}

@@ -11,18 +11,18 @@ const (
 	// patientCommit is the pace of commits that no subscriber waits for. Fewer
 	// of them make for fewer and denser journals.
 	patientCommit = 500 * time.Millisecond
-	// boarding is how long before a transaction leaves the partitions seal their shares of it.
+	// boarding is how long before a transaction leaves the partitions seal their contributions to it.
 	boarding = 3 * time.Millisecond
 )
 
-// sending is a share that is on its way.
+// sending is a contribution that is on its way.
 type sending struct {
 	outcome chan error
 	// awaited is closed when the session stops to wait for it.
 	awaited chan struct{}
 }
 
-// sent returns nil unless a share is on its way.
+// sent returns nil unless a contribution is on its way.
 func (s *session) sent() <-chan error { return s.sending.outcome }
 
 // departure returns when the open transaction should go. All partitions arrive at the same times, and so share a transaction.
@@ -45,7 +45,8 @@ func (s *session) departure() time.Time {
 func (s *session) commitIfDue() error {
 	select {
 	case err := <-s.sent():
-		if s.sending = (sending{}); err != nil {
+		s.sending = sending{}
+		if err != nil {
 			return err
 		}
 	default:
@@ -58,7 +59,8 @@ func (s *session) commitIfDue() error {
 
 // flush commits all that has been read, and waits for the outcome.
 func (s *session) flush() error {
-	if s.settleOffset(); s.at.dirty() {
+	s.settleOffset()
+	if s.at.dirty() {
 		if err := s.commit(); err != nil {
 			return err
 		}
@@ -94,28 +96,28 @@ func (s *session) commit() error {
 		s.pace.Spend(due, s.commitInterval)
 	}
 	s.stage.seal()
-	sealed, offset := s.at.open, s.at.offset
+	sealed, offset := s.at.open, s.at.groupOffset()
 	s.at.now = time.Now()
 	s.at.open, s.sealedAt = &transaction{from: offset, budget: sealed.budget}, s.at.now
 	s.sending = sending{outcome: make(chan error, 1), awaited: make(chan struct{})}
-	share := &txn.Share{
-		Partition: s.conn.partition.Partition, Position: txn.Position{Offset: offset, Note: sealed.note},
+	contribution := &txn.Contribution{
+		Partition: s.conn.partition, Position: txn.Position{Offset: offset, Note: sealed.note},
 		Bytes: sealed.bytes, Due: due, Awaited: s.sending.awaited,
 	}
-	go func(outcome chan<- error) { outcome <- s.send(sealed, share) }(s.sending.outcome)
+	go func(outcome chan<- error) { outcome <- s.send(sealed, contribution) }(s.sending.outcome)
 	return nil
 }
 
-func (s *session) send(t *transaction, share *txn.Share) error {
+func (s *session) send(t *transaction, contribution *txn.Contribution) error {
 	defer t.release()
-	share.Records = t.encode(s.conn.layout.Output)
-	if err := s.conn.committer.Commit(s.owning, share); err != nil {
+	contribution.Records = t.encode(s.conn.layout.Output)
+	if err := s.conn.committer.Commit(s.owning, contribution); err != nil {
 		return err
 	}
-	t.count(s.metrics, !s.conn.partition.forwards)
-	s.status.lag.sawCommit(share.Offset)
-	s.status.confirmed.Store(share.Offset)
-	if share.Offset != t.from || t.inputBytes > 0 {
+	t.count(s.metrics)
+	s.status.lag.sawCommit(contribution.Offset)
+	s.status.confirmed.Store(contribution.Offset)
+	if contribution.Offset != t.from || t.inputBytes > 0 || t.hops > 0 {
 		s.progressed.Store(true)
 		s.status.lag.moved()
 	}

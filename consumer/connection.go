@@ -17,10 +17,10 @@ import (
 // requestTimeout bounds the short requests of a takeover.
 const requestTimeout = time.Minute
 
-// connection is one session's use of the instance's links.
+// connection is one session's use of the instance's clients.
 type connection struct {
-	*links
-	partition partition
+	*brokers
+	partition topics.Partition
 	layout    *topics.Layout
 	// id is the partition's transactional id.
 	id string
@@ -33,7 +33,7 @@ func (c *connection) takeOver(ctx context.Context) (txn.Position, error) {
 	if _, err := c.verified.Do(ctx, c.layout, struct{}{}); err != nil {
 		return txn.Position{}, err
 	}
-	if !c.partition.forwards && int(c.partition.Number) >= c.partition.Topic.Partitions {
+	if c.partition.Topic == c.layout.Keyed() && int(c.partition.Number) >= c.partition.Topic.Partitions {
 		return txn.Position{}, errors.New("the partition is new, and not every broker knows of it yet")
 	}
 	if err := c.committer.Own(ctx, c.id); errors.Is(err, kerr.InvalidTransactionTimeout) {
@@ -41,14 +41,14 @@ func (c *connection) takeOver(ctx context.Context) (txn.Position, error) {
 	} else if err != nil {
 		return txn.Position{}, err
 	}
-	return c.group.Committed(ctx, c.partition.Partition)
+	return c.group.Committed(ctx, c.partition)
 }
 
 // confirmOwner fails if another instance may have committed since the takeover.
 func (c *connection) confirmOwner(ctx context.Context, taken txn.Position) error {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	now, err := c.group.Committed(ctx, c.partition.Partition)
+	now, err := c.group.Committed(ctx, c.partition)
 	if err == nil && now != taken {
 		return errors.New("another instance has worked on the partition while it was restored")
 	}
@@ -57,7 +57,7 @@ func (c *connection) confirmOwner(ctx context.Context, taken txn.Position) error
 
 // mark leaves a transaction marker at the end of a record's partition.
 func (c *connection) mark(ctx context.Context, record *kgo.Record) error {
-	return c.committer.Commit(ctx, &txn.Share{Partition: c.partition.Partition, Records: []*kgo.Record{record}, Marker: true})
+	return c.committer.Commit(ctx, &txn.Contribution{Partition: c.partition, Records: []*kgo.Record{record}, Marker: true})
 }
 
 func spanOf(ctx context.Context, reader *fetch.Reader, p topics.Partition) (fetch.Span, error) {

@@ -18,11 +18,10 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
-
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
@@ -68,11 +67,11 @@ type service struct {
 	// decoders is only cloned, so that workers share its schemas.
 	decoders  *decode.Decoder
 	clients   clients
-	links     *links
+	brokers   *brokers
 	group     *group
 	peers     *peers
 	monitor   *monitor
-	lookout   *lookout
+	routes    routes
 	windowIDs *windowIDs
 	health    *health
 	stop      context.CancelCauseFunc
@@ -104,7 +103,6 @@ func newService(ctx context.Context, settings config.Service, log *slog.Logger, 
 	s.clients = clients{kafka: settings.Kafka, hook: s.metrics.Kafka, log: log}
 	s.health = &health{log: log, trouble: errStarting}
 	s.peers = &peers{group: settings.Group, own: cardOf(&settings, s.plan), log: log, halt: s.halt}
-	s.lookout = newLookout(settings.Group, settings.MergeWait, s.peers, log)
 	s.group = &group{name: settings.Group, sessionTimeout: settings.SessionTimeout, log: log, halt: s.halt, peers: s.peers, workers: map[assignment]*worker{}}
 	for _, kind := range []snapshotKind{hopSnapshot, earlySnapshot, lastSnapshot} {
 		s.metrics.Snapshots.WithLabelValues(string(kind))
@@ -145,24 +143,25 @@ func (s *service) run(ctx context.Context) error {
 	}
 	defer admin.Close()
 	s.monitor = &monitor{warned: warnings{}, settings: &s.settings, admin: admin, group: s.group, health: s.health, log: s.log}
+	s.monitor.prepared = func(ctx context.Context, layout *topics.Layout) (err error) {
+		s.routes, err = s.chooseRoutes(ctx, admin, layout)
+		return err
+	}
 	if err := s.monitor.awaitTopics(ctx); err != nil {
 		return err
 	}
 	layout := s.monitor.layout.Load()
-	if layout.Repartitioned() {
-		go s.lookout.watch(admin.Context(), kadm.NewClient(admin), layout)
-	}
-	if s.links, err = s.openLinks(); err != nil {
+	if s.brokers, err = s.openBrokers(); err != nil {
 		return err
 	}
-	defer s.links.close()
+	defer s.brokers.close()
 	if err := s.group.join(s.clients, layout.Consumed(), s.startWorker); err != nil {
 		return err
 	}
 	defer s.group.leave()
 	s.log.Info("started", "group", s.settings.Group, "input", layout.Input.Name, "output", layout.Output.Name,
 		"window", s.settings.Window, "algorithm", s.settings.Algorithm)
-	return s.monitor.watch(ctx)
+	return s.monitor.watch(ctx, s.routes.upkeep)
 }
 
 // ready returns why the instance is not ready, or nil.

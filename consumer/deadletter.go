@@ -7,7 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/consumer/internal/repartition"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
@@ -21,7 +21,7 @@ const (
 )
 
 var deadLetterReasons = slices.Concat(input.Reasons,
-	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, window.FirstFormat, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
+	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, legacy.RetiredReason, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
 
 const (
 	headerPrefix = "slidematch-"
@@ -31,25 +31,23 @@ const (
 
 // deadLetters copies refused records, as their producers wrote them, to the dead-letter topic.
 type deadLetters struct {
-	layout *topics.Layout
-	// repartitioned is set where the records come from the repartition topic.
-	repartitioned bool
-	warned        warnings
-	log           *slog.Logger
+	topic topics.Topic
+	// original returns a record as its producer wrote it.
+	original func(*kgo.Record) *kgo.Record
+	warned   warnings
+	log      *slog.Logger
 }
 
 func (d deadLetters) add(at *cursor, record *kgo.Record, refusal *input.Refusal) {
-	if d.repartitioned {
-		record = repartition.Original(record, d.layout.Input.Name)
-	}
-	at.open.add(newDeadLetter(record, refusal, d.layout.DeadLetters.Name, d.layout.DeadLetters.Room()))
+	record = d.original(record)
+	at.open.add(newDeadLetter(record, refusal, d.topic.Name, d.topic.Room()))
 	if at.open.deadLetters == nil {
 		at.open.deadLetters = map[input.Reason]int{}
 	}
 	at.open.deadLetters[refusal.Reason]++
 	if d.warned.due(string(refusal.Reason), at.now) {
 		d.log.Warn("sent a record to the dead-letter topic; further ones with this reason are not logged for a minute",
-			"offset", record.Offset, "reason", refusal.Reason, "detail", refusal.Detail, "dead_letter_topic", d.layout.DeadLetters.Name)
+			"offset", record.Offset, "reason", refusal.Reason, "detail", refusal.Detail, "dead_letter_topic", d.topic.Name)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 // census sums those of a partition's windows.
 type census struct {
 	window.Census
-	waiting, taken [2]metrics.Share
+	waiting, taken [2]metrics.PartitionGauge
 }
 
 func newCensus(m *metrics.Dispatch) (c census) {
@@ -32,7 +32,7 @@ func (c *census) report() {
 	}
 }
 
-func countSeating(m *metrics.Dispatch, tally *window.Tally) {
+func countBookings(m *metrics.Dispatch, tally *window.Tally) {
 	m.FoundReleases.Add(float64(tally.Released))
 	m.AbsentReleases.Add(float64(tally.Needless))
 	m.EndedHolds.Add(float64(tally.Lapsed))

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/verify"
@@ -107,7 +108,7 @@ func openFixture(t *testing.T, f fixture) {
 func (f *fixture) restore(t *testing.T, settings config.Matching) *window.Window {
 	plan, err := window.NewPlan(settings, nil)
 	check(t, err)
-	reader := statelog.NewReader()
+	reader := legacy.NewReader()
 	for _, record := range f.Records {
 		reader.Add(record)
 	}
@@ -122,7 +123,7 @@ func (f *fixture) restore(t *testing.T, settings config.Matching) *window.Window
 	if state.Offset != int64(f.Seen) || len(saved.Checkpoint) == 0 || len(saved.Journals) == 0 {
 		t.Fatalf("the state has offset %d, a checkpoint of %d bytes and %d journals", state.Offset, len(saved.Checkpoint), len(saved.Journals))
 	}
-	w, err := plan.Restore(saved.Track.ID, saved.Checkpoint, saved.Journals...)
+	w, err := legacy.Restore(plan, saved.Track.ID, saved.Checkpoint, saved.Journals...)
 	check(t, err)
 	return w
 }

@@ -33,22 +33,20 @@ var errAhead = errors.New("the partition is ahead of the others")
 
 // forwarding is the stage that keys records by their window ids, and stamps them for [merging].
 type forwarding struct {
-	at      *cursor
-	source  int32
-	sources int
-	decoder *decode.Decoder
+	at       *cursor
+	outcomes *outcomes
+	source   int32
+	sources  int
+	decoder  *decode.Decoder
 	// field holds the window id, unless it is fixed or in the key.
 	field  string
 	fixed  []byte
 	to     topics.Topic
 	router router
 	store  *stateStore
-	peers  *peers
 	log    *slog.Logger
-	// offsetsGone is set if the group had forwarded records before this start, but had no offsets.
-	offsetsGone bool
-	// saves is set once the position goes to the state topic, and the records get stamps.
-	saves bool
+	// lostOffsets, unless nil, stops a forwarder that finds no position at all.
+	lostOffsets error
 
 	// edge is the record being decoded, and open holds the wrapped records of the open transaction.
 	edge input.Edge
@@ -58,12 +56,12 @@ type forwarding struct {
 	maxJump int64
 	times   []merge.Timed
 	// latest is the time of the last edge, if that was its own.
-	latest    int64
-	hasLatest bool
-	keyer     merge.Keyer
-	lookout   *lookout
-	budget    merge.Budget
-	limit     int
+	latest     int64
+	hasLatest  bool
+	keyer      merge.Keyer
+	watermarks *watermarks
+	budget     merge.Budget
+	limit      int
 	// granted is the survey that last freed some of the budget.
 	granted *merge.Survey
 	// behind is what the last report said.
@@ -74,10 +72,22 @@ func aheadLimit(sources int) int {
 	return min(max(aheadBytes/sources, leastAheadBytes), mostAheadBytes)
 }
 
-func (f *forwarding) merges() bool { return f.maxJump > 0 && f.saves }
+func (f *forwarding) merges() bool { return f.maxJump > 0 }
 
-func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
-	if f.blocked() {
+func (f *forwarding) take(ctx context.Context, record *kgo.Record) bool {
+	done := f.outcomes.settle(ctx, record, f.forward(ctx, record))
+	if done {
+		record.Recycle()
+	}
+	return done
+}
+
+func (*forwarding) step(context.Context) bool { return false }
+func (*forwarding) oldest(read int64) int64   { return read }
+func (*forwarding) poll() <-chan struct{}     { return nil }
+
+func (f *forwarding) forward(ctx context.Context, record *kgo.Record) error {
+	if f.blocked() != nil {
 		return errAhead
 	}
 	if err := f.decoder.Decode(ctx, record.Key, record.Value, record.Headers, &f.edge); err != nil {
@@ -97,14 +107,16 @@ func (f *forwarding) take(ctx context.Context, record *kgo.Record) error {
 		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, f.to.Name)
 	}
 	at := f.timeOf(record)
-	if f.at.open.forwarded++; everywhere {
+	f.at.open.forwarded++
+	if everywhere {
 		for partition := range int32(f.to.Partitions) {
 			f.send(repartition.Wrap(record, f.to.Name, nil), partition, at)
 		}
 		return nil
 	}
 	partition := f.router.partitionOf(windowID)
-	if f.send(wrapped, partition, at); oldID == nil {
+	f.send(wrapped, partition, at)
+	if oldID == nil {
 		return nil
 	}
 	if old := f.router.partitionOf(oldID); old != partition {
@@ -155,13 +167,14 @@ func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
 	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
 }
 
-func (f *forwarding) blocked() bool {
+func (f *forwarding) blocked() <-chan struct{} {
 	if !f.ahead() {
-		return false
+		return nil
 	}
 	// The others must know where this one stands, or all would wait for each other.
 	f.at.open.forced = f.at.open.forced || !f.behind
-	return true
+	_, surveyed := f.watermarks.ask()
+	return surveyed
 }
 
 func (f *forwarding) ahead() bool {
@@ -178,28 +191,24 @@ func (f *forwarding) refund() {
 	if before == 0 {
 		return
 	}
-	if survey, _ := f.lookout.ask(); survey != nil {
-		if f.budget.Refund(survey, f.source); f.budget.Bytes() < before {
+	if survey, _ := f.watermarks.ask(); survey != nil {
+		f.budget.Refund(survey, f.source)
+		if f.budget.Bytes() < before {
 			f.granted = survey
 		}
 	}
 }
 
 func (f *forwarding) idle() time.Time {
-	if !f.saves && f.peers.firstFormat() {
-		return f.at.now.Add(upgradePause)
-	}
-	f.at.open.forced = f.at.open.forced || !f.saves
-	if f.refund(); f.budget.Bytes() > 0 {
+	f.refund()
+	if f.budget.Bytes() > 0 {
 		return f.at.now.Add(refundPause)
 	}
 	return f.at.never()
 }
 
 func (f *forwarding) seal() {
-	if f.saves = f.saves || !f.peers.firstFormat() || f.at.cuts > 0; f.saves {
-		f.stamp()
-	}
+	f.stamp()
 	clear(f.open)
 	f.open, f.times, f.behind = f.open[:0], f.times[:0], f.at.backlog()
 	report := merge.Report{Key: merge.Latest, Frontier: merge.Latest, Behind: f.behind}
@@ -207,17 +216,16 @@ func (f *forwarding) seal() {
 		report.Key, report.Frontier = f.keyer.Key(), f.keyer.Frontier()
 		f.budget.Spend(f.at.open.bytes, f.at.offset, report.Frontier)
 	}
-	f.at.open.note = forwardNote{offset: f.at.offset, saved: f.saves, Report: report}.String()
-	if f.saves {
-		record := statelog.ForwarderRecord(f.source, f.appendPosition(nil), f.at.now)
-		f.at.open.add(f.store.record(record))
-		f.at.open.stateBytes = len(record.Key) + len(record.Value)
-	}
+	f.at.open.note = forwardNote{offset: f.at.offset, saved: true, Report: report}.String()
+	record := statelog.ForwarderRecord(f.source, f.appendPosition(nil), f.at.now)
+	f.at.open.add(f.store.record(record))
+	f.at.open.stateBytes = len(record.Key) + len(record.Value)
 }
 
 // stamp gives each record its key, and the first for each partition the latest grants.
 func (f *forwarding) stamp() {
-	if f.refund(); !f.behind && f.budget.Bytes() == 0 && len(f.open) > 0 {
+	f.refund()
+	if !f.behind && f.budget.Bytes() == 0 && len(f.open) > 0 {
 		// All earlier records have gone through, so the next may begin at any time.
 		f.keyer = merge.NewKeyer(merge.Earliest, f.maxJump)
 	}

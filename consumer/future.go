@@ -2,6 +2,7 @@ package consumer
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -30,7 +31,7 @@ func (m *matching) checkLeap(w *liveWindow, e *input.Edge, timestamp int64) *inp
 	if e.Time <= limit {
 		return nil
 	}
-	leap, leaps := w.window.Leap(e)
+	leap, leaps := w.window.Gate().Clock.Leap(e)
 	if !leap.Started || leap.From > limit {
 		limit = max(leap.From, m.at.now.UnixMilli()) + max(m.maxAhead, wildlyAhead).Milliseconds()
 	}
@@ -43,7 +44,7 @@ func (m *matching) checkLeap(w *liveWindow, e *input.Edge, timestamp int64) *inp
 
 // explainLate adds the way back, if an edge is late because its window id's clock is in the future.
 func (m *matching) explainLate(w *liveWindow, refusal *input.Refusal) *input.Refusal {
-	if now, started := w.window.Time(); refusal.Reason == window.Late && started && now > m.at.now.Add(max(m.maxAhead, time.Minute)).UnixMilli() {
+	if now, started := w.window.Gate().Clock.Now(math.MinInt64); refusal.Reason == window.Late && started && now > m.at.now.Add(max(m.maxAhead, time.Minute)).UnixMilli() {
 		refusal.Detail += fmt.Sprintf("; the window id's time is in the future, at %s: to start it over, stop every instance and run 'slidematch reset --only-window-id' with %s",
 			spellTime(now), input.Quote(w.ID))
 	}

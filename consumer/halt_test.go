@@ -94,8 +94,8 @@ func TestStopsAndLosesNothingUntilMended(t *testing.T) {
 			d.commitOffset(510, "slidematch flushed=0 credit=0") // as if the last journal were lost
 			return func() { d.commitOffset(505, "") }
 		},
-		"format version 3": func(d *deployment) func() {
-			return d.replaceState("head", func([]byte) []byte { return withChecksum("head", []byte(`{"version":3,"settings":[]}`)) })
+		"format version 4": func(d *deployment) func() {
+			return d.replaceState("head", func([]byte) []byte { return withChecksum("head", []byte(`{"version":4,"settings":[]}`)) })
 		},
 		`--window was "100" and is "200"`: func(d *deployment) func() {
 			return d.change(func(s *config.Service) { s.Window = "200" })

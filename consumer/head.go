@@ -15,10 +15,9 @@ import (
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-// headOf describes the state that this instance makes. The stage raises the version.
+// headOf describes the state that this instance makes. The stage gives it the version that the group can read.
 func headOf(settings *config.Service, layout *topics.Layout, plan *window.Plan) statelog.Head {
 	head := statelog.Head{
-		Version:    statelog.FirstVersion,
 		Group:      settings.Group,
 		Input:      layout.Input.Name,
 		InputID:    layout.Input.ID.String(),

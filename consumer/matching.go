@@ -12,9 +12,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
-	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
-	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/window"
@@ -26,41 +25,41 @@ var defaultKey = []byte("default")
 // matching is the stage that feeds edges to their windows and publishes snapshots.
 type matching struct {
 	at        *cursor
-	partition partition
+	outcomes  *outcomes
+	partition topics.Partition
 	decoder   *decode.Decoder
-	// integerKeys is set if this stage must read the keys. A forwarder has read any others.
-	integerKeys bool
-	plan        *window.Plan
-	store       *stateStore
-	peers       *peers
-	// merging is nil unless the partition is one of the repartition topic.
-	merging             *merging
-	router              router
-	maxAhead            time.Duration
-	windowIDs           *windowIDs
-	idleFlush, idleDrop time.Duration
-	metrics             *metrics.Metrics
-	warned              warnings
-	log                 *slog.Logger
+	// integerKeys is set if the keys are not yet window ids, and truncateReachesAll if every partition gets each truncate.
+	integerKeys, truncateReachesAll bool
+	plan                            *window.Plan
+	store                           *stateStore
+	peers                           *peers
+	router                          router
+	maxAhead                        time.Duration
+	windowIDs                       *windowIDs
+	idleFlush, idleDrop             time.Duration
+	metrics                         *metrics.Metrics
+	warned                          warnings
+	log                             *slog.Logger
 
 	// edge is the record being decoded.
-	edge     input.Edge
-	windows  map[string]*liveWindow
-	quiet    quietOrder
-	coasting coasting
-	packer   packer
-	batch    window.Batch
+	edge       input.Edge
+	windows    map[string]*liveWindow
+	quiet      quietOrder
+	idleClocks idleClocks
+	packer     packer
+	batch      window.Batch
 	// changed has the windows that the open transaction has changed.
 	changed []*liveWindow
 	saved   *statelog.Log
-
-	// current is the window that emit speaks for, and kind is what it emits.
-	current *liveWindow
-	kind    snapshotKind
-	emit    func(*event.Snapshot)
+	// layout is how windows are saved in the format of that log.
+	layout *window.Layout
+	// hopsDue has the windows that must close hops before the next record.
+	hopsDue []*liveWindow
+	// halfTaken has the offsets of the updates that have removed their old edge, and not yet added the new one.
+	halfTaken []int64
 
 	held                  int
-	heldEdges, stateBytes metrics.Share
+	heldEdges, stateBytes metrics.PartitionGauge
 	census                census
 }
 
@@ -76,25 +75,32 @@ type liveWindow struct {
 	// heardAt and heardIn are the track's ChangedAt and Changed, leaving out ticks.
 	heardAt time.Time
 	heardIn int64
-	coast
+	idleClock
 	// cramped is set for a window id beyond [roomyWindowIDs], and recent while the packer spares it.
 	cramped, recent bool
 }
 
-func (m *matching) take(ctx context.Context, record *kgo.Record) error {
-	key, timestamp := record.Key, record.Timestamp.UnixMilli()
-	if m.partition.repartitioned {
-		origin := repartition.OriginOf(record)
-		key, timestamp = origin.Key, origin.Timestamp
+func (m *matching) take(ctx context.Context, record *kgo.Record) bool {
+	done := !m.at.hopsDue && m.takeFrom(ctx, record, record.Key, record.Timestamp.UnixMilli())
+	if done {
+		record.Recycle()
 	}
-	if err := m.decoder.Decode(ctx, key, record.Value, record.Headers, &m.edge); err != nil {
+	return done
+}
+
+// takeFrom takes a record to which its producer gave this key and timestamp. No hop may be due.
+func (m *matching) takeFrom(ctx context.Context, record *kgo.Record, key []byte, timestamp int64) bool {
+	return m.outcomes.settle(ctx, record, m.match(ctx, record, key, timestamp))
+}
+
+func (m *matching) match(ctx context.Context, record *kgo.Record, writtenKey []byte, timestamp int64) error {
+	err := m.decoder.Decode(ctx, writtenKey, record.Value, record.Headers, &m.edge)
+	key := record.Key
+	if err == nil && m.integerKeys {
+		key, err = m.decoder.WindowKey(ctx, key)
+	}
+	if err != nil {
 		return err
-	}
-	if key = record.Key; m.integerKeys {
-		var err error
-		if key, err = m.decoder.WindowKey(ctx, key); err != nil {
-			return err
-		}
 	}
 	var refusal *input.Refusal
 	switch prior := m.decoder.Prior(); {
@@ -103,17 +109,24 @@ func (m *matching) take(ctx context.Context, record *kgo.Record) error {
 	case m.edge.Op == input.Truncate:
 		refusal = m.truncate(timestamp)
 	case prior != nil:
-		refusal = m.update(key, prior, timestamp)
+		return m.update(record.Offset, key, prior, timestamp)
 	default:
 		refusal = m.offer(key, &m.edge, timestamp)
 	}
-	if refusal != nil {
-		return refusal
-	}
-	return nil
+	return asError(refusal)
 }
 
-func (*matching) blocked() bool { return false }
+// asError keeps a nil pointer from becoming an error that is not nil.
+func asError(refusal *input.Refusal) error {
+	if refusal == nil {
+		return nil
+	}
+	return refusal
+}
+
+func (*matching) oldest(read int64) int64  { return read }
+func (*matching) poll() <-chan struct{}    { return nil }
+func (*matching) blocked() <-chan struct{} { return nil }
 
 // offer gives a record to the window of a key.
 func (m *matching) offer(key []byte, e *input.Edge, timestamp int64) *input.Refusal {
@@ -146,7 +159,7 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	if e.Op != input.Tick || w.place == nil {
 		m.quiet.touch(w)
 	}
-	m.coasting.restart(w, m.at.now)
+	m.idleClocks.restart(w, m.at.now)
 	return nil
 }
 
@@ -165,21 +178,27 @@ func (m *matching) countUnmatchable(w *liveWindow, e *input.Edge) {
 	}
 }
 
-// change is the one way to change a window.
+// change is the one way to give a window a record.
 func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
-	m.current, m.kind = w, hopSnapshot
-	w.window.KeepFirstFormat(m.saved.Version() == statelog.FirstVersion && m.version() == statelog.FirstVersion)
-	if refusal := m.batch.Add(w.window, e, m.emit); refusal != nil {
+	if refusal := m.batch.Offer(w.window, e); refusal != nil {
 		return refusal
+	}
+	if w.window.HopDue() {
+		m.closeFirstHop(w)
 	}
 	if w.place == nil {
 		m.admit(w)
 	}
+	m.touch(w)
+	return nil
+}
+
+// touch has the open transaction save a window.
+func (m *matching) touch(w *liveWindow) {
 	m.saved.Touch(w.Track, m.at.now)
 	if !w.stale {
 		w.stale, m.changed = true, append(m.changed, w)
 	}
-	return nil
 }
 
 // account adds what a window's records have done to the metrics.
@@ -218,7 +237,9 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 			"the instance already holds %d window ids; raise --max-window-ids, add instances or set --idle-drop, and if the key is not the window id, give --window-id-field",
 			m.windowIDs.limit)
 	}
-	return &liveWindow{Track: &statelog.Track{ID: id}, window: m.plan.New(id)}, nil
+	fresh := m.plan.New(id)
+	fresh.SaveAs(m.layout)
+	return &liveWindow{Track: &statelog.Track{ID: id}, window: fresh}, nil
 }
 
 func refuseKeyless(partitions int) *input.Refusal {
@@ -238,7 +259,7 @@ func (m *matching) forget(w *liveWindow) {
 	m.account(w)
 	m.census.Add(w.census, -1)
 	delete(m.windows, w.ID)
-	m.coasting.stop(w)
+	m.idleClocks.stop(w)
 	m.windowIDs.remove(w.ID)
 	m.noteHeld(w, 0)
 }
@@ -248,42 +269,22 @@ func (m *matching) noteHeld(w *liveWindow, held int) {
 	w.held = held
 }
 
-// publish adds a snapshot of the current window to the open transaction.
-func (m *matching) publish(snapshot *event.Snapshot) {
-	// The clock was read at most a few edges ago, so nearly all of this was solving.
-	solving := time.Since(m.at.now)
-	m.metrics.Solve.Observe(solving.Seconds())
-	if m.kind == hopSnapshot {
-		m.current.ReplayCost += solving
-	}
-	m.warnOfStranded()
-	m.at.open.addSnapshot(pendingSnapshot{Snapshot: snapshot, kind: m.kind, fetchedAt: m.at.fetchedAt})
-	m.at.now = time.Now()
-}
+func (m *matching) seal() { m.save(nil) }
 
-func (m *matching) warnOfStranded() {
-	if count := m.current.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
-		m.log.Warn("some edges are far ahead of their window id's event time, and are held until it reaches them; check their timestamps, or raise --max-jump",
-			"window_id", m.current.ID, "edges", count)
-	}
-}
-
-func (m *matching) seal() {
+// save completes the open transaction. Places says how far each input partition has been merged.
+func (m *matching) save(places []byte) {
 	m.batch.Finish()
 	for _, w := range m.changed {
 		m.account(w)
 	}
 	m.changed = slices.Delete(m.changed, 0, len(m.changed))
-	if version := m.version(); version != m.store.head.Version || m.at.open.forced {
-		m.store.head.Version = version
-		m.saved.SetHead(m.store.head)
-	}
-	m.saved.SetBookmark(m.bookmark())
+	m.sealHead()
+	m.saved.SetBookmark(m.bookmark(places))
 	sealed := m.saved.Seal(m.at.offset, m.at.open.inputBytes, m.at.now)
 	for _, r := range sealed.Records {
 		m.at.open.add(m.store.record(r))
 	}
-	m.at.open.stateBytes, m.at.open.checkpoints = sealed.Bytes, sealed.Checkpoints
+	m.at.open.stateBytes, m.at.open.checkpoints, m.at.open.matchedBytes = sealed.Bytes, sealed.Checkpoints, m.at.open.inputBytes
 	flushed := m.saved.Next()
 	if m.quiet.unflushed != nil {
 		flushed = windowAt(m.quiet.unflushed).heardIn
@@ -302,7 +303,4 @@ func (m *matching) release() {
 	m.heldEdges.Set(0)
 	m.census.report()
 	m.stateBytes.Set(0)
-	if m.merging != nil {
-		m.merging.waiting.Set(0)
-	}
 }

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"context"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -8,31 +9,110 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
+	"github.com/slidematch/slidematch/consumer/internal/txn"
+	"github.com/slidematch/slidematch/internal/wire"
 )
 
-// merging stands between a repartition partition and its matching stage. It
-// holds records until the slowest input partition has passed them.
+// merging is the stage of a partition of the repartition topic. It holds records
+// until the slowest input partition has passed them, and then has them matched.
 type merging struct {
+	at         *cursor
+	number     int32
+	matching   *matching
+	watermarks *watermarks
+	lag        *lag
+
 	queue   *merge.Queue[*kgo.Record]
-	waiting metrics.Share
-	// stamped is set once a record has come that the first state format cannot account for.
-	stamped bool
+	waiting metrics.PartitionGauge
 	// A survey is awaited until the partition has been read up to its end, and then followed.
 	awaited, followed *merge.Survey
-	// asked is set if the stage needs a newer survey.
+	// asked is set if the matching needs a newer survey.
 	asked bool
 	// draining is a survey whose records still wait. After them, all input until its time has been taken.
 	draining *merge.Survey
 	taken    time.Time
 }
 
-// takenUntil returns a time by which all input has been forwarded to this partition and taken from it.
-func (m *merging) takenUntil(wanted time.Time, offset int64, partition int32) time.Time {
-	for _, survey := range [...]*merge.Survey{m.draining, m.followed} {
-		if m.draining = survey; survey == nil {
+// begin ignores where the group's offset says to start: all of the repartition topic is to be matched.
+func (m *merging) begin(ctx context.Context, committed txn.Position) error {
+	return m.matching.restore(ctx, committed, -1, func(places *wire.Reader) { m.queue = merge.NewQueue[*kgo.Record](places) })
+}
+
+// take queues a record, once those that its grants let go have been matched.
+func (m *merging) take(_ context.Context, record *kgo.Record) bool {
+	origin, stamp := repartition.OriginOf(record), merge.ReadStamp(repartition.Stamp(record))
+	for _, grant := range stamp.Grants {
+		m.queue.Allow(grant)
+	}
+	if _, due := m.queue.Due(); due {
+		return false
+	}
+	added := m.queue.Add(merge.Entry[*kgo.Record]{
+		Record: record, Offset: record.Offset, Key: stamp.Key,
+		Source: origin.Partition, Place: merge.Place{Cuts: stamp.Cuts, Offset: origin.Offset},
+	})
+	if !added {
+		record.Recycle()
+	}
+	return true
+}
+
+func (m *merging) step(ctx context.Context) bool {
+	if m.matching.step(ctx) {
+		return true
+	}
+	record, due := m.queue.Due()
+	if !due {
+		return false
+	}
+	if origin := repartition.OriginOf(record); m.matching.takeFrom(ctx, record, origin.Key, origin.Timestamp) {
+		m.queue.Pop()
+		record.Recycle()
+	}
+	return true
+}
+
+func (m *merging) oldest(read int64) int64 { return m.queue.Oldest(read) }
+
+// poll lets the records at the partition's end go, which no later record brings a grant for.
+func (m *merging) poll() <-chan struct{} {
+	if m.queue.Len() == 0 && !m.asked {
+		return nil
+	}
+	latest, next := m.watermarks.ask()
+	for _, survey := range [...]*merge.Survey{latest, m.awaited} {
+		if survey == nil || survey == m.followed || m.at.read < survey.Ends[m.number] {
 			continue
 		}
-		if offset < survey.Ends[partition] {
+		m.followed, m.awaited, m.asked = survey, nil, false
+		for _, grant := range survey.Grants(m.number) {
+			m.queue.Allow(grant)
+		}
+		m.lag.moved()
+		return next
+	}
+	if m.awaited == nil && latest != m.followed {
+		m.awaited = latest
+	}
+	return next
+}
+
+func (*merging) blocked() <-chan struct{} { return nil }
+
+func (m *merging) idle() time.Time {
+	m.waiting.Set(int64(m.queue.Len()))
+	return m.matching.idleUntil(m.takenUntil)
+}
+
+// takenUntil returns a time by which all input has been forwarded to this partition and taken from it.
+// If that is before wanted, it has the next poll find out more.
+func (m *merging) takenUntil(wanted time.Time) time.Time {
+	for _, survey := range [...]*merge.Survey{m.draining, m.followed} {
+		m.draining = survey
+		if survey == nil {
+			continue
+		}
+		if m.at.offset < survey.Ends[m.number] {
 			break
 		}
 		if survey.Forwarded.After(m.taken) {
@@ -43,79 +123,9 @@ func (m *merging) takenUntil(wanted time.Time, offset int64, partition int32) ti
 	return m.taken
 }
 
-// merge queues the next record of the repartition topic, and takes those that are due.
-func (s *session) merge(record *kgo.Record) (taken bool, err error) {
-	m, origin, raw := s.merging, repartition.OriginOf(record), repartition.Stamp(record)
-	stamp := merge.ReadStamp(raw)
-	for _, grant := range stamp.Grants {
-		m.queue.Allow(grant)
-	}
-	if err := s.takeDue(); err != nil || s.interrupted() {
-		return false, err
-	}
-	s.at.trail.follow(record)
-	s.at.read, m.stamped = record.Offset+1, m.stamped || raw != nil
-	if !m.queue.Add(merge.Entry[*kgo.Record]{
-		Record: record, Offset: record.Offset, Key: stamp.Key,
-		Source: origin.Partition, Place: merge.Place{Cuts: stamp.Cuts, Offset: origin.Offset},
-	}) {
-		record.Recycle()
-	}
-	return true, s.takeDue()
-}
+func (m *merging) seal() { m.matching.save(m.queue.AppendPlaces(nil)) }
 
-func (s *session) takeDue() error {
-	for s.merging != nil && !s.interrupted() {
-		queue := s.merging.queue
-		record, found := queue.Due()
-		if !found {
-			break
-		}
-		written := s.at.open.bytes
-		if !s.takeOne(record) {
-			break
-		}
-		queue.Pop()
-		record.Recycle()
-		if err := s.afterRecord(written); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// followSurvey takes the records at the partition's end, which no later record brings a grant for.
-func (s *session) followSurvey() error {
-	m, number := s.merging, s.conn.partition.Number
-	if s.surveyed = nil; m == nil {
-		return nil
-	}
-	defer func() { m.waiting.Set(int64(m.queue.Len())) }()
-	if m.queue.Len() == 0 && !m.asked {
-		return nil
-	}
-	var latest *merge.Survey
-	latest, s.surveyed = s.lookout.ask()
-	for _, survey := range [...]*merge.Survey{latest, m.awaited} {
-		if survey == nil || survey == m.followed || s.at.read < survey.Ends[number] {
-			continue
-		}
-		m.followed, m.awaited, m.asked = survey, nil, false
-		for _, grant := range survey.Grants(number) {
-			m.queue.Allow(grant)
-		}
-		s.status.lag.moved()
-		return s.takeDue()
-	}
-	if m.awaited == nil && latest != m.followed {
-		m.awaited = latest
-	}
-	return nil
-}
-
-// settleOffset moves the cursor to the oldest record that still waits.
-func (s *session) settleOffset() {
-	if s.merging != nil {
-		s.at.offset = s.merging.queue.Oldest(s.at.read)
-	}
+func (m *merging) release() {
+	m.matching.release()
+	m.waiting.Set(0)
 }

@@ -40,10 +40,12 @@ type monitor struct {
 	log      *slog.Logger
 	warned   warnings
 
-	// layout is set by awaitTopics, and replaced when a topic changes. So is offsetsGone, but only once.
-	layout      atomic.Pointer[topics.Layout]
-	offsetsGone bool
-	doubted     atomic.Bool
+	// prepared is called once the topics are there. After an error, they are prepared again.
+	prepared func(context.Context, *topics.Layout) error
+
+	// layout is set by awaitTopics, and replaced when a topic changes.
+	layout  atomic.Pointer[topics.Layout]
+	doubted atomic.Bool
 }
 
 // awaitTopics sets the layout, however long the cluster and the input topic take to appear.
@@ -58,7 +60,8 @@ func (m *monitor) awaitTopics(ctx context.Context) error {
 		if halt.Is(err) || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), err)
 		}
-		if m.health.note(connect.Explain(err)); err == nil {
+		m.health.note(connect.Explain(err))
+		if err == nil {
 			return nil
 		}
 		clock.Sleep(ctx, awaitInterval)
@@ -75,17 +78,18 @@ func (m *monitor) preparer() *topics.Preparer {
 	return &topics.Preparer{Client: m.admin, Settings: m.settings, Log: m.log}
 }
 
-func (m *monitor) prepare(ctx context.Context) (err error) {
+func (m *monitor) prepare(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, prepareTimeout)
 	defer cancel()
 	if err := m.awaitCoordinators(ctx); err != nil {
 		return err
 	}
 	layout, err := m.preparer().Prepare(ctx)
-	if m.layout.Store(layout); err == nil && layout.Repartitioned() {
-		m.offsetsGone, err = offsetsGone(ctx, kadm.NewClient(m.admin), m.settings.Group, layout)
+	if err != nil {
+		return err
 	}
-	return err
+	m.layout.Store(layout)
+	return m.prepared(ctx, layout)
 }
 
 // awaitCoordinators asks by itself, since the client would try again in silence.
@@ -93,7 +97,7 @@ func (m *monitor) prepare(ctx context.Context) (err error) {
 func (m *monitor) awaitCoordinators(ctx context.Context) error {
 	for began := time.Now(); ; {
 		missing := ""
-		for kind, key := range []string{m.settings.Group, transactionalID(m.settings.Group, false, 0)} {
+		for kind, key := range []string{m.settings.Group, matchingID(m.settings.Group, 0)} {
 			request := kmsg.NewPtrFindCoordinatorRequest()
 			request.CoordinatorType, request.CoordinatorKey = int8(kind), key
 			if response, _ := request.RequestWith(ctx, m.admin); response != nil && response.ErrorCode == kerr.CoordinatorNotAvailable.Code {
@@ -112,11 +116,9 @@ func (m *monitor) awaitCoordinators(ctx context.Context) error {
 // doubt has the next check read the topics' limits again. A changed one may be why a transaction failed.
 func (m *monitor) doubt() { m.doubted.Store(true) }
 
-// watch goes on until ctx ends or the service must stop.
-func (m *monitor) watch(ctx context.Context) error {
-	admin, layout := kadm.NewClient(m.admin), m.layout.Load()
-	trimmer := trimmer{topic: layout.Repartition, group: m.group, admin: admin, log: m.log}
-	go watchWriters(ctx, admin, m.settings.Group, layout.Output.Name, m.log)
+// watch goes on until ctx ends or the service must stop. Upkeep follows each check that passes.
+func (m *monitor) watch(ctx context.Context, upkeep func(context.Context)) error {
+	go watchWriters(ctx, kadm.NewClient(m.admin), m.settings.Group, m.layout.Load().Output.Name, m.log)
 	for clock.Sleep(ctx, checkInterval) {
 		err := m.check(ctx)
 		switch {
@@ -125,7 +127,7 @@ func (m *monitor) watch(ctx context.Context) error {
 		case halt.Is(err):
 			return err
 		case err == nil:
-			trimmer.trim(ctx)
+			upkeep(ctx)
 		case !errors.Is(err, topics.ErrMissing):
 			err = cmp.Or(m.ping(ctx), err)
 		}

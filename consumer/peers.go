@@ -21,20 +21,17 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-const (
-	// cardMark comes before a card in a member's metadata. No topic name has a colon.
-	cardMark = "slidematch:"
-	// upgradePause is how often a partition in the first format looks whether it may leave it.
-	upgradePause = time.Second
-)
+// cardMark comes before a card in a member's metadata. No topic name has a colon.
+const cardMark = "slidematch:"
 
 var errUnsettled = errors.New("the group is rebalancing")
 
-// card is what a member tells the others of itself. Members of the first release have none.
+// card is what a member tells the others of itself.
 type card struct {
 	// Format is the newest state format that it reads.
 	Format   int   `json:"format"`
@@ -92,11 +89,12 @@ type peers struct {
 
 	// reviewing keeps an older description from overwriting a newer one.
 	reviewing sync.Mutex
-	carded    atomic.Bool
+	// common is 0 until this instance has been admitted.
+	common atomic.Int32
 }
 
-// firstFormat reports whether some member may read only the first state format.
-func (p *peers) firstFormat() bool { return !p.carded.Load() }
+// format returns the newest state format that every member reads.
+func (p *peers) format() int { return int(p.common.Load()) }
 
 // review compares the members after a rebalance. It closes the channel if this one may work among them.
 func (p *peers) review(client *kgo.Client) (admitted <-chan struct{}) {
@@ -128,14 +126,23 @@ func (p *peers) compare(client *kgo.Client) error {
 	if _, shown := readCard(own.ProtocolMetadata); !shown {
 		others = nil // these brokers do not pass cards on
 	}
-	carded := true
+	format := p.own.Format
 	for _, member := range others {
 		theirs, found := readCard(member.ProtocolMetadata)
-		carded = carded && found
+		if !found {
+			refusal := legacy.RefuseMember(p.group, member.ClientHost)
+			if p.format() == 0 {
+				return refusal
+			}
+			// This instance was here first. The other cannot open the state, and stops by itself.
+			p.log.Warn("a member has joined that cannot work in this group", "cause", refusal)
+			continue
+		}
+		format = min(format, max(theirs.Format, legacy.OldestWritten))
 		differ := strings.Join(differences(theirs.Job, p.own.Job, "--%s is %q there and %q here"), ", ")
 		senior := cmp.Or(cmp.Compare(theirs.Started, p.own.Started), cmp.Compare(member.MemberID, own.MemberID)) < 0
 		switch {
-		case !found || differ == "":
+		case differ == "":
 		case senior && theirs.Revision >= p.own.Revision:
 			return halt.Errorf("group %s is running with other settings, on host %q: %s; give another job a --group of its own, "+
 				"and to change this one, stop every instance first or give --revision %d", p.group, member.ClientHost, differ, theirs.Revision+1)
@@ -143,8 +150,9 @@ func (p *peers) compare(client *kgo.Client) error {
 			p.log.Warn("a member of the group has other settings", "host", member.ClientHost, "its_revision", theirs.Revision, "settings", differ)
 		}
 	}
-	if p.carded.Store(carded); !carded {
-		p.log.Info("a member runs an earlier release; state stays in its format, and input partitions are not merged by time, until it has left")
+	p.common.Store(int32(format))
+	if format < p.own.Format {
+		p.log.Info("a member runs an earlier release; state stays in its format until it has left", "format", format)
 	}
 	return nil
 }

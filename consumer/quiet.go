@@ -4,6 +4,8 @@ import (
 	"container/list"
 	"slices"
 	"time"
+
+	"github.com/slidematch/slidematch/event"
 )
 
 // backlogPatience times idle-flush is how long a window id must be quiet while
@@ -46,9 +48,20 @@ func (q *quietOrder) flushed() { q.unflushed = q.unflushed.Next() }
 
 func windowAt(place *list.Element) *liveWindow { return place.Value.(*liveWindow) }
 
-// idle moves the clocks, publishes the early snapshots and drops the window ids that are due.
+// progress returns a time by which all input has been taken. If that is before wanted, it may go and find out more.
+type progress func(wanted time.Time) time.Time
+
 func (m *matching) idle() time.Time {
-	return slices.MinFunc([]time.Time{m.advanceQuiet(), m.flushQuiet(), m.dropQuiet(), m.upgrade()}, time.Time.Compare)
+	return m.idleUntil(func(time.Time) time.Time { return m.at.takenUntil })
+}
+
+// idleUntil moves the clocks, publishes the early snapshots and drops the window ids that are due.
+func (m *matching) idleUntil(takenUntil progress) time.Time {
+	next := m.advanceQuiet(takenUntil)
+	if m.at.hopsDue {
+		return m.at.now
+	}
+	return slices.MinFunc([]time.Time{next, m.flushQuiet(), m.dropQuiet(takenUntil), m.upgrade()}, time.Time.Compare)
 }
 
 func (m *matching) flushQuiet() (next time.Time) {
@@ -61,23 +74,22 @@ func (m *matching) flushQuiet() (next time.Time) {
 		if due := w.heardAt.Add(patience); due.After(began) || m.busySince(began) {
 			return due
 		}
-		m.current, m.kind = w, earlySnapshot
 		m.packer.used(w)
-		w.window.Early(m.emit)
+		w.window.Early(func(s *event.Snapshot) { m.publish(w, earlySnapshot, s) })
 		m.noteHeld(w, w.window.Held())
 	}
 	return m.at.never()
 }
 
 // dropQuiet waits out a backlog: after downtime every window id looks idle.
-func (m *matching) dropQuiet() (next time.Time) {
+func (m *matching) dropQuiet(takenUntil progress) (next time.Time) {
 	for began := m.at.now; m.idleDrop > 0 && m.quiet.windows.Len() > 0; {
 		w := windowAt(m.quiet.windows.Front())
 		due := w.heardAt.Add(m.idleDrop)
 		if due.After(began) || m.busySince(began) {
 			return due
 		}
-		if m.takenUntil(due).Before(due) {
+		if takenUntil(due).Before(due) {
 			return m.at.now.Add(surveyPause)
 		}
 		m.drop(w)
@@ -87,15 +99,16 @@ func (m *matching) dropQuiet() (next time.Time) {
 
 // drop tries again after another --idle-drop, if the window must be kept.
 func (m *matching) drop(w *liveWindow) {
-	if m.packer.used(w); !w.window.Droppable() {
+	m.packer.used(w)
+	if !w.window.Droppable() {
 		m.quiet.touch(w)
 		m.at.now = time.Now()
 		w.heardAt = m.at.now
 		return
 	}
 	// Ticks alone publish nothing, and assignments leave no matching to take back.
-	if m.current, m.kind = w, lastSnapshot; w.window.Seq() > 0 && !m.plan.Assigns() {
-		m.publish(w.window.Last())
+	if w.window.Seq() > 0 && !m.plan.Assigns() {
+		m.publish(w, lastSnapshot, w.window.Last())
 	}
 	m.at.open.forced = true
 	m.quiet.remove(w)
@@ -104,16 +117,8 @@ func (m *matching) drop(w *liveWindow) {
 	m.at.open.dropped++
 }
 
-// takenUntil returns a time by which all input has been taken. If that is before wanted, it has the session find out more.
-func (m *matching) takenUntil(wanted time.Time) time.Time {
-	if m.merging != nil { // a backlog may still be in the input
-		return m.merging.takenUntil(wanted, m.at.offset, m.partition.Number)
-	}
-	return m.at.takenUntil
-}
-
-// busySince reports whether it is time to let commits and fetches have their turn.
+// busySince reports whether it is time to let commits and fetches go on.
 func (m *matching) busySince(began time.Time) bool {
-	const turn = 20 * time.Millisecond
-	return m.at.open.full() || m.at.now.Sub(began) > turn
+	const longestBusy = 20 * time.Millisecond
+	return m.at.open.full() || m.at.now.Sub(began) > longestBusy
 }

@@ -131,18 +131,17 @@ func (r *resetter) fence(ctx context.Context) error {
 		}
 		counts[i] = topic.Partitions
 	}
-	matching, forwarding := max(counts[0], counts[1]), 0
-	if counts[1] > 0 {
-		forwarding = counts[2]
+	var ids []string
+	for partition := range int32(max(counts[0], counts[1])) {
+		ids = append(ids, matchingID(r.Group, partition))
+	}
+	for partition := int32(0); counts[1] > 0 && int(partition) < counts[2]; partition++ {
+		ids = append(ids, forwardingID(r.Group, partition))
 	}
 	fences, ctx := errgroup.WithContext(ctx)
 	fences.SetLimit(fencesAtOnce)
-	for forwards, partitions := range map[bool]int{false: matching, true: forwarding} {
-		for partition := range int32(partitions) {
-			fences.Go(func() error {
-				return txn.Fence(ctx, r.client, transactionalID(r.Group, forwards, partition), resetTransactionTimeout)
-			})
-		}
+	for _, id := range ids {
+		fences.Go(func() error { return txn.Fence(ctx, r.client, id, resetTransactionTimeout) })
 	}
 	return fences.Wait()
 }

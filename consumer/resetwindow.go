@@ -11,6 +11,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/fetch"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -57,7 +58,7 @@ func (r *resetter) planWindowID(ctx context.Context) (steps []resetStep, err err
 func (r *resetter) dropWindowID(ctx context.Context, reader *fetch.Reader, p topics.Partition) (records []*kgo.Record, err error) {
 	store := &stateStore{
 		Partition: p, reader: reader, partBytes: statePartBytes(p.Topic, config.Default[config.Service]().MaxNameBytes),
-		remaining: metrics.Share{Gauge: prometheus.NewGauge(prometheus.GaugeOpts{})}, log: r.clients.log,
+		remaining: metrics.PartitionGauge{Gauge: prometheus.NewGauge(prometheus.GaugeOpts{})}, log: r.clients.log,
 		mark: func(ctx context.Context, record *kgo.Record) error {
 			return r.write(p, func(w *txn.Writer) error { return w.Abort(ctx, record) })
 		},
@@ -73,6 +74,7 @@ func (r *resetter) dropWindowID(ctx context.Context, reader *fetch.Reader, p top
 	if at < 0 {
 		return nil, nil
 	}
+	legacy.MakeWritable(saved)
 	saved.Log.Drop(saved.Windows[at].Track)
 	for _, record := range saved.Log.Seal(saved.Offset, 0, time.Now()).Records {
 		records = append(records, store.record(record))
@@ -82,7 +84,7 @@ func (r *resetter) dropWindowID(ctx context.Context, reader *fetch.Reader, p top
 
 // write uses the transactional id of a state partition.
 func (r *resetter) write(p topics.Partition, use func(*txn.Writer) error) error {
-	id := transactionalID(r.Group, false, p.Number)
+	id := matchingID(r.Group, p.Number)
 	client, err := r.clients.openWriter(id, resetTransactionTimeout, &topics.Layout{State: p.Topic})
 	if err != nil {
 		return err

@@ -2,7 +2,6 @@ package consumer
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"runtime"
 	"sync/atomic"
@@ -13,8 +12,6 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
-	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
 // clockStride is how many records share one reading of the clock.
@@ -27,17 +24,14 @@ const yieldAfter = 500 * time.Microsecond
 // session is one unbroken spell of work on a partition. It computes the next
 // transaction while the last one commits, and ends at the first failure.
 type session struct {
-	conn  *connection
-	stage stage
-	at    *cursor
-	// merging is nil unless the partition is one of the repartition topic.
-	merging     *merging
-	lookout     *lookout
-	gaps        gaps
-	deadLetters deadLetters
-	status      *status
-	metrics     *metrics.Metrics
-	log         *slog.Logger
+	conn     *connection
+	stage    stage
+	at       *cursor
+	outcomes *outcomes
+	gaps     gaps
+	status   *status
+	metrics  *metrics.Metrics
+	log      *slog.Logger
 
 	commitInterval time.Duration
 	skipLostInput  bool
@@ -51,14 +45,12 @@ type session struct {
 	// pace holds back the commits that a subscriber waits for.
 	pace    clock.Pace
 	sending sending
-	// obstacle is why the next record could not be taken, and retryWait is how long the last one was waited out.
-	obstacle  error
-	retryWait time.Duration
 	// progressed is set once a commit has moved past the first offset.
 	progressed atomic.Bool
-	// surveyed is nil unless a survey is awaited, and is closed when it comes.
-	surveyed <-chan struct{}
-	taken    int
+	// news is the stage's, from its last poll.
+	news <-chan struct{}
+	// steps counts the records and the stage's steps.
+	steps int
 }
 
 func (s *session) run(owning, reading context.Context) (err error) {
@@ -74,7 +66,7 @@ func (s *session) run(owning, reading context.Context) (err error) {
 		select {
 		case <-s.reading.Done():
 		case <-alarm.C:
-		case <-s.surveyed:
+		case <-s.news:
 		case err = <-s.sent():
 			s.sending = sending{}
 		case <-s.feed.Ready():
@@ -90,7 +82,7 @@ func (s *session) run(owning, reading context.Context) (err error) {
 	return s.flush()
 }
 
-// close lets a share that is on its way arrive, since its transaction is other partitions' too.
+// close lets a contribution that is on its way arrive, since its transaction is other partitions' too.
 func (s *session) close() {
 	_ = s.awaitCommit()
 	if s.feed != nil {
@@ -103,18 +95,18 @@ func (s *session) close() {
 // attend does what is due between fetches, and sets the alarm for the next such thing.
 func (s *session) attend(alarm *time.Timer) error {
 	s.at.now = time.Now()
-	if err := s.followSurvey(); err != nil {
+	s.news = s.stage.poll()
+	err := s.work()
+	for err == nil && s.obstructed() && s.reading.Err() == nil {
+		if err = s.makeWay(); err == nil {
+			err = s.work()
+		}
+	}
+	if err != nil {
 		return err
 	}
-	for s.obstructed() && s.reading.Err() == nil {
-		if err := s.makeWay(); err != nil {
-			return err
-		}
-		if err := s.takeDue(); err != nil {
-			return err
-		}
-	}
-	if s.settleOffset(); !s.at.backlog() {
+	s.settleOffset()
+	if !s.at.backlog() {
 		s.at.takenUntil = clock.Later(s.at.takenUntil, s.feed.TakenUntil())
 	}
 	next := s.stage.idle()
@@ -139,6 +131,7 @@ func (s *session) takeAll(records []*kgo.Record, batch fetch.Batch) (used int, e
 			return i, err
 		}
 	}
+	s.settleOffset()
 	if !s.at.backlog() {
 		s.at.takenUntil = clock.Later(s.at.takenUntil, batch.CompleteAt)
 	}
@@ -147,63 +140,50 @@ func (s *session) takeAll(records []*kgo.Record, batch fetch.Batch) (used int, e
 
 // receive deals with the partition's next record, unless there is an obstacle.
 func (s *session) receive(record *kgo.Record) (taken bool, err error) {
-	if s.merging != nil && !record.Attrs.IsControl() {
-		return s.merge(record)
+	offset, trail, written := record.Offset, s.at.trail, s.at.open.bytes
+	trail.follow(record)
+	if record.Attrs.IsControl() {
+		record.Recycle()
+	} else {
+		for !s.stage.take(s.reading, record) {
+			if err := s.work(); err != nil || s.interrupted() {
+				return false, err
+			}
+		}
 	}
-	written := s.at.open.bytes
-	if !s.takeOne(record) {
-		return false, nil
+	s.gaps.count(s.at, offset)
+	s.at.read, s.at.trail = offset+1, trail
+	if err := s.afterStep(written); err != nil {
+		return true, err
 	}
-	s.gaps.count(s.at, record.Offset)
-	s.at.trail.follow(record)
-	if s.at.read = record.Offset + 1; s.merging == nil {
-		s.at.offset = s.at.read
-	}
-	record.Recycle()
-	return true, s.afterRecord(written)
+	return true, s.work()
 }
 
-// afterRecord commits if that is due. Written is the size of the open transaction before the record.
-func (s *session) afterRecord(written int) error {
-	if s.taken++; s.taken%clockStride != 0 && s.at.open.bytes == written {
+// work pulls the stage's steps until there are none, or the session must wait.
+func (s *session) work() error {
+	for written := s.at.open.bytes; !s.obstructed() && s.stage.step(s.reading); written = s.at.open.bytes {
+		if err := s.afterStep(written); err != nil || s.reading.Err() != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// afterStep commits if that is due. Written is the size of the open transaction before the record or the step.
+func (s *session) afterStep(written int) error {
+	s.steps++
+	if s.steps%clockStride != 0 && s.at.open.bytes == written {
 		return nil
 	}
-	if s.at.now = time.Now(); s.at.now.Sub(s.yieldedAt) > yieldAfter {
+	s.at.now = time.Now()
+	if s.at.now.Sub(s.yieldedAt) > yieldAfter {
 		runtime.Gosched()
 		s.at.now = time.Now()
 		s.yieldedAt = s.at.now
 	}
+	s.settleOffset()
 	return s.commitIfDue()
 }
 
-// takeOne reports whether the record has an outcome. If not, it notes the obstacle.
-func (s *session) takeOne(record *kgo.Record) bool {
-	if record.Attrs.IsControl() {
-		return true
-	}
-	if cause := s.stage.take(s.reading, record); cause != nil && !s.settle(record, cause) {
-		s.obstacle = cause
-		if !errors.Is(cause, errAhead) && s.reading.Err() == nil {
-			s.retryWait = longer(s.retryWait)
-			s.metrics.RegistryRetries.Inc()
-			s.log.Warn("waiting for the schema registry", "offset", record.Offset, "cause", cause, "wait", s.retryWait)
-		}
-		return false
-	}
-	s.at.open.inputBytes += len(record.Key) + len(record.Value)
-	s.retryWait = 0
-	return true
-}
-
-// settle disposes of a record that is no edge, unless another try could make it one.
-func (s *session) settle(record *kgo.Record, err error) bool {
-	if refusal, refused := errors.AsType[*input.Refusal](err); refused {
-		s.deadLetters.add(s.at, record, refusal)
-		return true
-	}
-	if errors.Is(err, decode.ErrTombstone) || errors.Is(err, decode.ErrDelete) {
-		s.at.open.skipped++
-		return true
-	}
-	return false
-}
+// settleOffset moves the cursor to the oldest record that has not had its effects.
+func (s *session) settleOffset() { s.at.offset = s.stage.oldest(s.at.read) }

@@ -12,6 +12,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -35,7 +36,7 @@ type stateStore struct {
 	// head describes the state that this instance makes.
 	head      statelog.Head
 	partBytes int
-	remaining metrics.Share
+	remaining metrics.PartitionGauge
 	log       *slog.Logger
 }
 
@@ -51,7 +52,7 @@ func (s *stateStore) record(r statelog.Record) *kgo.Record {
 // readWindows returns nil if the partition has no state. The last owner can commit
 // no more, so only forwarders write to it meanwhile.
 func (s *stateStore) readWindows(ctx context.Context) (*statelog.State, error) {
-	reader := statelog.NewReader()
+	reader := legacy.NewReader()
 	if err := s.scan(ctx, reader.Add); err != nil {
 		return nil, err
 	}

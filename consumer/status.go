@@ -9,6 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
 
 // workerState is a value of the partitions metric's label.
@@ -31,7 +32,7 @@ type status struct {
 	labels  []string
 }
 
-func newStatus(m *metrics.Metrics, p partition) *status {
+func newStatus(m *metrics.Metrics, p topics.Partition) *status {
 	s := &status{metrics: m, labels: []string{p.Topic.Name, strconv.Itoa(int(p.Number))}}
 	s.lag.gauge, s.lag.stalled = m.Lag.WithLabelValues(s.labels...), m.Stalled.WithLabelValues(s.labels...)
 	s.lag.movedAt = time.Now()

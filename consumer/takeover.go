@@ -25,27 +25,30 @@ func (s *session) start() error {
 	} else if err != nil {
 		return err
 	}
-	s.status.lag.sawCommit(s.at.offset)
+	s.at.read, s.at.open.from = s.at.offset, min(committed.Offset, s.at.offset)
+	first := s.at.groupOffset()
+	s.status.lag.sawCommit(first)
 	s.status.lag.sawEnd(s.at.end)
 	// A first commit pins the start, so that input which expires unread is noticed.
-	s.at.open.from, s.at.read = s.at.offset, s.at.offset
-	s.at.open.forced = s.at.open.forced || committed.Offset != s.at.offset || s.at.open.lost > 0
+	s.at.open.from, s.at.open.forced = first, s.at.open.forced || committed.Offset != first || s.at.open.lost > 0
 	s.at.now = time.Now()
+	s.at.fetchedAt = s.at.now // for the hops that the last owner left due
 	if err := s.flush(); err != nil {
 		return err
 	}
 	s.status.confirmed.Store(s.at.offset)
-	s.feed = s.conn.reader.Follow(s.conn.partition.Partition, s.at.offset, s.at.trail.epoch)
+	s.feed = s.conn.reader.Follow(s.conn.partition, s.at.offset, s.at.trail.epoch)
 	return nil
 }
 
 // checkInput makes sure that the partition still holds the next offset, and what led up to it.
 func (s *session) checkInput() error {
-	span, err := spanOf(s.reading, s.conn.reader, s.conn.partition.Partition)
+	span, err := spanOf(s.reading, s.conn.reader, s.conn.partition)
 	if err != nil {
 		return err
 	}
-	if s.at.end = span.Stable; s.at.offset < 0 {
+	s.at.end = span.Stable
+	if s.at.offset < 0 {
 		s.at.offset = span.Start
 		return nil
 	}

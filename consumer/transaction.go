@@ -28,20 +28,22 @@ type transaction struct {
 	budget *budget
 	// due is when it should leave, once a subscriber waits for it and the last one has committed.
 	due time.Time
-	// from is the first input offset, and note goes with the next one to the group.
+	// from is the group's offset before it, and note goes with the next one.
 	from int64
 	note string
 	// forced commits it even if nothing was read or written.
 	forced bool
 
-	inputBytes, stateBytes, checkpoints int
-	edges, skipped, forwarded, dropped  int
-	selfLoops, notPositive              int
-	ticks, idleTicks                    int
-	tally                               window.Tally
-	lost                                int64
-	deadLetters                         map[input.Reason]int
-	snapshots                           []pendingSnapshot
+	// matchedBytes is inputBytes, unless the records were only forwarded.
+	inputBytes, matchedBytes           int
+	stateBytes, checkpoints, hops      int
+	edges, skipped, forwarded, dropped int
+	selfLoops, notPositive             int
+	ticks, idleTicks                   int
+	tally                              window.Tally
+	lost                               int64
+	deadLetters                        map[input.Reason]int
+	snapshots                          []pendingSnapshot
 }
 
 func (t *transaction) add(record *kgo.Record) {
@@ -72,10 +74,8 @@ func sizeOf(record *kgo.Record) int {
 	return size
 }
 
-func (t *transaction) count(m *metrics.Metrics, matched bool) {
-	if matched {
-		m.InputBytes.Add(float64(t.inputBytes))
-	}
+func (t *transaction) count(m *metrics.Metrics) {
+	m.InputBytes.Add(float64(t.matchedBytes))
 	m.Edges.Add(float64(t.edges))
 	m.SelfLoops.Add(float64(t.selfLoops))
 	m.NotPositive.Add(float64(t.notPositive))
@@ -83,7 +83,7 @@ func (t *transaction) count(m *metrics.Metrics, matched bool) {
 	m.AbsentRemovals.Add(float64(t.tally.Absent))
 	m.RemovedEdges.Add(float64(t.tally.Removed))
 	m.LateEdges.Add(float64(t.tally.Late))
-	countSeating(&m.Dispatch, &t.tally)
+	countBookings(&m.Dispatch, &t.tally)
 	m.Ticks.Add(float64(t.ticks))
 	m.IdleTicks.Add(float64(t.idleTicks))
 	m.Skipped.Add(float64(t.skipped))

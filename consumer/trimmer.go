@@ -26,7 +26,7 @@ type trimmer struct {
 func (t *trimmer) trim(ctx context.Context) {
 	var matched kadm.Offsets
 	t.group.each(func(w *worker) {
-		if offset := w.status.confirmed.Load(); w.partition.repartitioned && offset > 0 {
+		if offset := w.status.confirmed.Load(); w.partition.Topic.Name == t.topic.Name && offset > 0 {
 			matched.AddOffset(t.topic.Name, w.partition.Number, offset, -1)
 		}
 	})

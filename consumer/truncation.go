@@ -60,7 +60,7 @@ func (s *session) checkTruncation(span fetch.Span) error {
 func (c *connection) findCut(ctx context.Context, at *cursor, span fetch.Span) (int64, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
-	p, last := c.partition.Partition, at.trail
+	p, last := c.partition, at.trail
 	if last.epoch >= 0 {
 		epochEnd, err := c.reader.EpochEnd(ctx, p, last.epoch)
 		if err != nil || epochEnd >= 0 && epochEnd < min(span.End, at.offset) {

@@ -4,62 +4,86 @@ import (
 	"context"
 	"log/slog"
 
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kgo"
+
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/clock"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/merge"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
+	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
 
-// partition is one partition of the input or of the repartition topic.
-type partition struct {
-	topics.Partition
-	// forwards is set where records are repartitioned, in place of being matched.
-	forwards bool
-	// repartitioned is set for the repartition topic, whose records wrap those of the input.
-	repartitioned bool
+// role is what the partitions of one consumed topic do.
+type role struct {
+	topic func(*topics.Layout) topics.Topic
+	id    func(group string, partition int32) string
+	// newStage may also adjust the session to its stage.
+	newStage func(*session, *stateStore) stage
 }
 
-func partitionOf(layout *topics.Layout, a assignment) partition {
-	p := partition{Partition: topics.Partition{Topic: layout.Input, Number: a.partition}, repartitioned: a.topic == layout.Repartition.Name}
-	if p.repartitioned {
-		p.Topic = layout.Repartition
+func inputOf(layout *topics.Layout) topics.Topic       { return layout.Input }
+func repartitionOf(layout *topics.Layout) topics.Topic { return layout.Repartition }
+
+// routes says what the instance does with the topics that it consumes.
+type routes struct {
+	// roles has one for each topic, by name.
+	roles map[string]role
+	// upkeep is work to do now and then.
+	upkeep func(context.Context)
+}
+
+// chooseRoutes is the one place that asks whether the input is repartitioned.
+func (s *service) chooseRoutes(ctx context.Context, client *kgo.Client, layout *topics.Layout) (routes, error) {
+	if !layout.Repartitioned() {
+		return routes{roles: map[string]role{layout.Input.Name: {inputOf, matchingID, s.newKeyedMatching}}, upkeep: func(context.Context) {}}, nil
 	}
-	p.forwards = p.Topic != layout.Keyed()
-	return p
+	admin := kadm.NewClient(client)
+	lostOffsets, err := legacy.LostOffsets(ctx, admin, s.settings.Group, layout)
+	if err != nil {
+		return routes{}, err
+	}
+	marks := newWatermarks(s.settings.Group, s.settings.MergeWait, s.log)
+	go marks.watch(client.Context(), admin, layout)
+	forward := func(session *session, store *stateStore) stage {
+		return s.newForwarding(session, store, marks, lostOffsets)
+	}
+	merge := func(session *session, store *stateStore) stage { return s.newMerging(session, store, marks) }
+	return routes{
+		roles:  map[string]role{layout.Input.Name: {inputOf, forwardingID, forward}, layout.Repartition.Name: {repartitionOf, matchingID, merge}},
+		upkeep: (&trimmer{topic: layout.Repartition, group: s.group, admin: admin, log: s.log}).trim,
+	}, nil
 }
 
 func (s *service) startWorker(a assignment, admitted <-chan struct{}) *worker {
-	p := partitionOf(s.monitor.layout.Load(), a)
+	role := s.routes.roles[a.topic]
+	p, id := topics.Partition{Topic: role.topic(s.monitor.layout.Load()), Number: a.partition}, role.id(s.settings.Group, a.partition)
 	w := &worker{partition: p, log: s.log.With("topic", a.topic, "partition", a.partition), status: newStatus(s.metrics, p), halt: s.halt, failed: s.monitor.doubt}
-	id := transactionalID(s.settings.Group, p.forwards, p.Number)
-	w.release = func(ctx context.Context) { s.links.committer.Release(ctx, id, p.Partition) }
+	w.release = func(ctx context.Context) { s.brokers.committer.Release(ctx, id, p) }
 	w.start(admitted, func() *session {
 		layout := s.monitor.layout.Load()
-		return s.newSession(&connection{links: s.links, partition: partitionOf(layout, a), layout: layout, id: id}, w.status, w.log)
+		conn := &connection{brokers: s.brokers, partition: topics.Partition{Topic: role.topic(layout), Number: a.partition}, layout: layout, id: id}
+		session := s.newSession(conn, w.status, w.log)
+		session.stage = role.newStage(session, s.newStore(conn, w.log))
+		return session
 	})
 	return w
 }
 
 func (s *service) newSession(conn *connection, status *status, log *slog.Logger) *session {
-	p, warned := conn.partition, warnings{}
-	session := &session{
-		conn: conn, at: &cursor{trail: noTrail, open: &transaction{budget: &conn.pending}}, lookout: s.lookout, status: status, metrics: s.metrics, log: log,
-		gaps:           gaps{telling: !p.repartitioned && (p.Topic.Compacted() || p.Topic.Policy == ""), warned: warned, log: log},
-		deadLetters:    deadLetters{layout: conn.layout, repartitioned: p.repartitioned, warned: warned, log: log},
+	topic, warned := conn.partition.Topic, warnings{}
+	at := &cursor{trail: noTrail, open: &transaction{budget: &conn.pending}}
+	letters := deadLetters{topic: conn.layout.DeadLetters, original: func(r *kgo.Record) *kgo.Record { return r }, warned: warned, log: log}
+	return &session{
+		conn: conn, at: at, status: status, metrics: s.metrics, log: log,
+		outcomes:       &outcomes{at: at, deadLetters: letters, metrics: s.metrics, log: log},
+		gaps:           gaps{telling: topic.Compacted() || topic.Policy == "", warned: warned, log: log},
 		commitInterval: s.settings.CommitInterval,
 		pace:           clock.Pace{Credit: s.settings.CommitInterval},
 		skipLostInput:  s.settings.SkipLostInput,
 	}
-	if p.repartitioned {
-		session.merging = &merging{waiting: metrics.Share{Gauge: s.metrics.WaitingRecords}}
-	}
-	if store := s.newStore(conn, log); p.forwards {
-		session.stage = s.newForwarding(session.at, conn, store)
-	} else {
-		session.stage = s.newMatching(session.at, conn, store, session.merging, warned)
-	}
-	return session
 }
 
 func (s *service) newStore(conn *connection, log *slog.Logger) *stateStore {
@@ -67,35 +91,53 @@ func (s *service) newStore(conn *connection, log *slog.Logger) *stateStore {
 	return &stateStore{
 		reader: conn.reader, mark: conn.mark, Partition: topics.Partition{Topic: state, Number: conn.partition.Number % int32(state.Partitions)},
 		head:      headOf(&s.settings, conn.layout, s.plan),
-		partBytes: statePartBytes(state, s.settings.MaxNameBytes), remaining: metrics.Share{Gauge: s.metrics.RestoreRemaining}, log: log,
+		partBytes: statePartBytes(state, s.settings.MaxNameBytes), remaining: metrics.PartitionGauge{Gauge: s.metrics.RestoreRemaining}, log: log,
 	}
 }
 
-func (s *service) newForwarding(at *cursor, conn *connection, store *stateStore) *forwarding {
-	layout := conn.layout
+func (s *service) newForwarding(session *session, store *stateStore, marks *watermarks, lostOffsets error) *forwarding {
+	layout := session.conn.layout
 	return &forwarding{
-		at: at, source: conn.partition.Number, decoder: s.decoders.Clone(), field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
+		at: session.at, outcomes: session.outcomes, source: session.conn.partition.Number, decoder: s.decoders.Clone(),
+		field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
 		sources: layout.Input.Partitions, to: layout.Repartition, router: newRouter(layout.Repartition),
-		store: store, peers: s.peers, log: store.log, offsetsGone: s.monitor.offsetsGone,
-		maxJump: s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), lookout: s.lookout, limit: aheadLimit(layout.Input.Partitions),
+		store: store, log: store.log, lostOffsets: lostOffsets,
+		maxJump: s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), watermarks: marks, limit: aheadLimit(layout.Input.Partitions),
 	}
 }
 
-func (s *service) newMatching(at *cursor, conn *connection, store *stateStore, merging *merging, warned warnings) *matching {
+func (s *service) newKeyedMatching(session *session, store *stateStore) stage {
+	m := s.newMatching(session, store)
+	m.integerKeys, m.truncateReachesAll = s.settings.KeyFormat == config.KeyInteger, m.partition.Topic.Partitions == 1
+	return m
+}
+
+// newMerging relies on the forwarders, which have read the keys, and have copied each truncate to every partition.
+func (s *service) newMerging(session *session, store *stateStore, marks *watermarks) *merging {
+	input := session.conn.layout.Input.Name
+	session.outcomes.deadLetters.original = func(r *kgo.Record) *kgo.Record { return repartition.Original(r, input) }
+	session.gaps.telling = false
+	m := s.newMatching(session, store)
+	m.truncateReachesAll = true
+	return &merging{
+		at: session.at, number: m.partition.Number, matching: m, watermarks: marks, lag: &session.status.lag,
+		waiting: metrics.PartitionGauge{Gauge: s.metrics.WaitingRecords},
+	}
+}
+
+func (s *service) newMatching(session *session, store *stateStore) *matching {
 	m := &matching{
-		at: at, partition: conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers, merging: merging,
-		integerKeys: s.settings.KeyFormat == config.KeyInteger && !s.settings.Repartitions(),
-		windowIDs:   s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
-		metrics: s.metrics, warned: warned, log: store.log, router: newRouter(conn.layout.Repartition),
-		coasting:   coasting{after: s.settings.IdleAdvanceAfter()},
+		at: session.at, outcomes: session.outcomes, partition: session.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers,
+		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
+		metrics: s.metrics, warned: warnings{}, log: store.log, router: newRouter(session.conn.layout.Repartition),
+		idleClocks: idleClocks{after: s.settings.IdleAdvanceAfter()},
 		windows:    map[string]*liveWindow{},
-		heldEdges:  metrics.Share{Gauge: s.metrics.HeldEdges},
-		stateBytes: metrics.Share{Gauge: s.metrics.StateBytes},
+		heldEdges:  metrics.PartitionGauge{Gauge: s.metrics.HeldEdges},
+		stateBytes: metrics.PartitionGauge{Gauge: s.metrics.StateBytes},
 		census:     newCensus(&s.metrics.Dispatch),
 	}
 	if s.plan.Assigns() { // it has no early snapshots
 		m.idleFlush = 0
 	}
-	m.emit = m.publish // bound once, not for each edge
 	return m
 }

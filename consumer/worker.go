@@ -8,13 +8,14 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
+	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
 
 // worker owns one partition from its assignment to its revocation, through
 // as many sessions as there are failures.
 type worker struct {
-	partition partition
+	partition topics.Partition
 	status    *status
 	log       *slog.Logger
 	halt      func(error)

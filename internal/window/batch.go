@@ -6,14 +6,14 @@ import (
 	"sync"
 
 	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/window/capacity"
+	"github.com/slidematch/slidematch/internal/window/market"
 )
 
 // A batch is worked off at either size, so that it stays in the cache itself.
 const mostBatched, mostBatchedText = 1 << 15, 1 << 20
 
-// Batch lets interleaved records reach their windows window by window. It holds a record
-// back if that is certain to be accepted and to complete no snapshot. A window takes its
+// Batch lets interleaved records reach their windows window by window. It holds an admitted
+// record back unless that may make a hop due. A window takes its
 // records before anything else is asked of it, so no result and no refusal changes or moves.
 // The zero value is an empty batch.
 type Batch struct {
@@ -29,7 +29,9 @@ type shelf struct {
 	records []batched
 	text    []byte
 	windows []*Window
-	// seen keeps the compiler from dropping the loads of warmNames.
+	// record is the one being fed.
+	record input.Edge
+	// seen keeps the compiler from dropping the loads of a prefetch.
 	seen uint64
 }
 
@@ -47,33 +49,43 @@ func shelfFor(records int) *shelf {
 
 // batched is a record whose u, v and id lie end to end in the shelf's text.
 type batched struct {
-	w                float64
-	time             int64
-	u, v, id, end    uint32
-	next             int32
-	op               input.Op
-	hasTime, stamped bool
+	w              float64
+	time, at       int64
+	u, v, id, end  uint32
+	next           int32
+	op             input.Op
+	dated, stamped bool
 }
 
 // backlog is a window's list of records in a batch.
 type backlog struct {
 	shelf              *shelf
 	first, last, count int32
-	// clock is what the window's will be after them.
-	clock clock
 }
 
-// Add is [Window.Add], except that the record may take effect later.
-func (b *Batch) Add(w *Window, in *input.Edge, emit Emit) *input.Refusal {
+// Offer is [Window.Offer], except that the record may take effect later.
+func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	again := w == b.last
-	if b.last = w; again || !w.mayWait(in) {
-		return w.Add(in, emit)
+	b.last = w
+	timing, refusal := w.Gate().Admit(in)
+	switch {
+	case refusal != nil:
+	case again || timing.Advances || timing.Unplaced || in.Op == input.Tick || len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
+		w.backlog.deliver(w)
+		w.Take(in, timing)
+	default:
+		b.holdBack(w, in, timing)
 	}
+	return refusal
+}
+
+func (b *Batch) holdBack(w *Window, in *input.Edge, timing Timing) {
 	if b.shelf == nil {
 		b.shelf = shelfFor(b.expected)
 	}
 	index, list := int32(len(b.records)), &w.backlog
-	if list.count++; list.count == 1 {
+	list.count++
+	if list.count == 1 {
 		list.shelf, list.first, b.windows = b.shelf, index, append(b.windows, w)
 	} else {
 		b.records[list.last].next = index
@@ -84,21 +96,21 @@ func (b *Batch) Add(w *Window, in *input.Edge, emit Emit) *input.Refusal {
 	id := v + uint32(len(in.V))
 	b.text = append(append(append(b.text, in.U...), in.V...), in.ID...)
 	b.records = append(b.records, batched{
-		w: in.W, time: in.Time, u: u, v: v, id: id, end: uint32(len(b.text)), op: in.Op, hasTime: in.HasTime, stamped: in.Stamped,
+		w: in.W, time: in.Time, at: timing.At, u: u, v: v, id: id, end: uint32(len(b.text)), op: in.Op, dated: timing.Dated, stamped: in.Stamped,
 	})
 	if len(b.records) >= mostBatched || len(b.text) >= mostBatchedText {
 		b.Finish()
 	}
-	return nil
 }
 
 // Finish has every window take its records.
 func (b *Batch) Finish() {
-	if b.last = nil; b.shelf == nil {
+	b.last = nil
+	if b.shelf == nil {
 		return
 	}
 	for _, w := range b.windows {
-		w.catchUp()
+		w.backlog.deliver(w)
 	}
 	b.expected = max(len(b.records)-1, b.expected-b.expected/8-1, 0)
 	b.records, b.text, b.windows = b.records[:0], b.text[:0], slices.Delete(b.windows, 0, len(b.windows))
@@ -106,50 +118,34 @@ func (b *Batch) Finish() {
 	b.shelf = nil
 }
 
-// mayWait moves the backlog's clock if it reports true.
-func (w *Window) mayWait(in *input.Edge) bool {
-	if w.seq == 0 || w.packed != nil || in.Op == input.Tick || len(in.More)+len(w.plan.tagsOf(in)) > 0 {
-		return false
-	}
-	if w.time == nil {
-		return w.Seq()+1 < w.hopEnd && w.plan.admit(in, nil) == nil
-	}
-	if w.backlog.count == 0 {
-		w.backlog.clock = w.time.clock
-	}
-	after := w.backlog.clock
-	if w.plan.admit(in, &after) != nil || after.take(in, w.plan) {
-		return false
-	}
-	w.backlog.clock = after
-	return true
-}
-
-// catchUp takes the records that a batch has held back.
-func (w *Window) catchUp() {
-	if w.backlog.count == 0 {
-		return
-	}
-	list := w.backlog
-	w.backlog.shelf, w.backlog.count = nil, 0
-	w.warmNames(list)
-	var in input.Edge
-	for index := list.first; list.count > 0; list.count-- {
-		r, text := &list.shelf.records[index], list.shelf.text
-		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
-		in.W, in.Time, in.HasTime, in.Stamped, in.Op = r.w, r.time, r.hasTime, r.stamped, r.op
-		w.take(&in, nil)
-		index = r.next
+// deliver has a window take the records that a batch has held back.
+func (b *backlog) deliver(w *Window) {
+	if b.count > 0 {
+		list := *b
+		*b = backlog{}
+		list.prefetch(w.line.market)
+		list.feed(w)
 	}
 }
 
-// warmNames reads the slots of a backlog's names. No load waits for another here, so their cache misses overlap.
-func (w *Window) warmNames(list backlog) {
+// prefetch looks at all the names first. No load waits for another here, so their cache misses overlap.
+func (b backlog) prefetch(m market.Market) {
 	var seen uint64
-	for index, n := list.first, &w.names; list.count > 0 && len(n.slots) > 0; list.count-- {
-		r, text := &list.shelf.records[index], list.shelf.text
-		seen |= n.slots[n.home(keyOf(capacity.U, text[r.u:r.v]))].key | n.slots[n.home(keyOf(w.plan.secondSide, text[r.v:r.id]))].key
+	for index, text := b.first, b.shelf.text; b.count > 0; b.count-- {
+		r := &b.shelf.records[index]
+		seen |= m.Prefetch(text[r.u:r.v], text[r.v:r.id])
 		index = r.next
 	}
-	list.shelf.seen = seen
+	b.shelf.seen = seen
+}
+
+func (b backlog) feed(w *Window) {
+	in := &b.shelf.record
+	for index, text := b.first, b.shelf.text; b.count > 0; b.count-- {
+		r := &b.shelf.records[index]
+		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
+		in.W, in.Time, in.Stamped, in.Op = r.w, r.time, r.stamped, r.op
+		w.Take(in, Timing{At: r.at, Dated: r.dated})
+		index = r.next
+	}
 }

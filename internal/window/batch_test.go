@@ -12,7 +12,7 @@ import (
 )
 
 // story feeds several windows, and tells all that can be seen of them, in order.
-func story(plan *window.Plan, edges []input.Edge, add func(*window.Window, *input.Edge, window.Emit) *input.Refusal, finish func()) string {
+func story(plan *window.Plan, edges []input.Edge, offer func(*window.Window, *input.Edge) *input.Refusal, finish func()) string {
 	random, windows := rand.New(rand.NewPCG(1, 1)), []*window.Window{plan.New("a"), plan.New("b"), plan.New("c")}
 	var told bytes.Buffer
 	emit := func(s *event.Snapshot) { fmt.Fprintf(&told, "%s\n", s.AppendJSON(nil)) }
@@ -27,8 +27,13 @@ func story(plan *window.Plan, edges []input.Edge, add func(*window.Window, *inpu
 		// The caller's buffer is used again at once.
 		e.U = bytes.Clone(e.U)
 		w := windows[random.IntN(len(windows))]
-		fmt.Fprintln(&told, i, add(w, &e, emit), w.Seq())
+		fmt.Fprintln(&told, i, offer(w, &e), w.Seq())
 		clear(e.U)
+		for w.HopDue() {
+			if s := w.CloseHop(); s != nil {
+				emit(s)
+			}
+		}
 		switch random.IntN(150) {
 		case 0:
 			w.Early(emit)
@@ -60,7 +65,7 @@ func TestABatchChangesNothingThatCanBeSeen(t *testing.T) {
 		t.Run(flags, func(t *testing.T) {
 			var batch window.Batch
 			plan := newPlan(t, "%s", flags)
-			sameLines(t, story(plan, edges, batch.Add, batch.Finish), story(plan, edges, (*window.Window).Add, func() {}))
+			sameLines(t, story(plan, edges, batch.Offer, batch.Finish), story(plan, edges, (*window.Window).Offer, func() {}))
 		})
 	}
 }

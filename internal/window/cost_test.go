@@ -221,7 +221,7 @@ func BenchmarkRestore(b *testing.B) {
 		for _, journals := range [][][]byte{nil, {w.TakeJournal()}} {
 			b.Run(fmt.Sprintf("vertices=%d journals=%d", vertices, len(journals)), func(b *testing.B) {
 				for b.Loop() {
-					if _, err := plan.Restore("id", checkpoint, journals...); err != nil {
+					if _, err := restore(plan, checkpoint, journals...); err != nil {
 						b.Fatal(err)
 					}
 				}

@@ -99,6 +99,18 @@ func (r *recorder) addAll(tb testing.TB, w *window.Window, edges ...input.Edge) 
 	}
 }
 
+// restore is for state of the present layout. The checkpoint may be empty.
+func restore(plan *window.Plan, checkpoint []byte, journals ...[]byte) (w *window.Window, err error) {
+	w = plan.New("id")
+	if len(checkpoint) > 0 {
+		w, err = plan.Load("id", checkpoint, window.Present)
+	}
+	for i := 0; err == nil && i < len(journals); i++ {
+		err = w.Replay(journals[i], window.Present)
+	}
+	return w, err
+}
+
 // store saves a window as the service does, and restores it.
 type store struct {
 	plan       *window.Plan
@@ -138,11 +150,23 @@ func (s *store) save(w *window.Window, random *rand.Rand) {
 func (s *store) restore(tb testing.TB, w *window.Window, random *rand.Rand) *window.Window {
 	tb.Helper()
 	s.save(w, random)
-	restored, err := s.plan.Restore("id", bytes.Clone(s.checkpoint), s.journals...)
+	restored, err := restore(s.plan, bytes.Clone(s.checkpoint), s.journals...)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	return restored
+}
+
+// closeHops closes the hops that are due, and restores the window before each.
+func (s *store) closeHops(tb testing.TB, w *window.Window, random *rand.Rand, emit window.Emit) *window.Window {
+	tb.Helper()
+	for w.HopDue() {
+		w = s.restore(tb, w, random)
+		if snapshot := w.CloseHop(); snapshot != nil {
+			emit(snapshot)
+		}
+	}
+	return w
 }
 
 func sameLines(tb testing.TB, got, want string) {

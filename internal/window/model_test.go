@@ -195,7 +195,8 @@ func checkTimeWindow(t *testing.T, plan *window.Plan, seed uint64) (late, empty 
 			e.Time += 3000
 		}
 		refusal := w.Add(&e, got.emit)
-		if want := model.late(e.Time); (refusal != nil) != want || (gate.Admit(&e) != nil) != want {
+		_, foreseen := gate.Admit(&e)
+		if want := model.late(e.Time); (refusal != nil) != want || (foreseen != nil) != want {
 			t.Fatalf("the edge at %d: refusal %v, but late is %t", e.Time, refusal, want)
 		}
 		if refusal != nil {

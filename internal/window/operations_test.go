@@ -40,7 +40,7 @@ func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 	}
 }
 
-// trial feeds a stream to the model, to a window that is left alone, and to one that is restored at every step.
+// trial feeds a stream to the model, to a window that is left alone, and to one that is restored before every record and every hop.
 type trial struct {
 	*testing.T
 	random           *rand.Rand
@@ -103,7 +103,9 @@ func (lenient) Reject(*input.Refusal) error { return nil }
 func (t *trial) step(record model.Record, in *input.Edge) {
 	var got, twin recorder
 	due, refused := t.model.Add(record)
-	refusals := []*input.Refusal{t.steady.Add(in, got.emit), t.restored.Add(in, twin.emit), t.gate.Admit(in)}
+	_, foreseen := t.gate.Admit(in)
+	refusals := []*input.Refusal{t.steady.Add(in, got.emit), t.restored.Offer(in), foreseen}
+	t.restored = t.saved.closeHops(t, t.restored, t.random, twin.emit)
 	if slices.ContainsFunc(refusals, func(r *input.Refusal) bool { return (r != nil) != refused }) {
 		t.Fatalf("the refusals are %v, but the model's is %t", refusals, refused)
 	}

@@ -9,34 +9,35 @@ import (
 // gains less, and takes longer to unpack.
 const mostPacked = 64
 
+// packed stands in for the stages of a window.
+type packed struct {
+	checkpoint []byte
+	layout     *Layout
+	seq        int64
+	held       int
+}
+
 var packBuffers = sync.Pool{New: func() any { return new([]byte) }}
 
 // Pack shrinks a small window to its checkpoint, a fraction of its size, until
 // it is next used. It changes no snapshot and nothing that is saved.
 func (w *Window) Pack() {
-	if w.catchUp(); w.packed != nil || w.Held() > mostPacked || w.seating != nil && len(w.seating.seats) > 2*mostPacked {
+	if w.line == nil {
+		return
+	}
+	l := w.ready()
+	if l.hopDue || l.held() > mostPacked || l.policy.Commitments().Len() > 2*mostPacked {
 		return
 	}
 	buffer := packBuffers.Get().(*[]byte)
 	defer packBuffers.Put(buffer)
-	*buffer = w.AppendCheckpoint((*buffer)[:0])
-	*w = Window{plan: w.plan, id: w.id, seq: w.seq, held: w.Held(), census: w.census, tally: w.tally, journal: w.journal, packed: bytes.Clone(*buffer)}
-}
-
-// ready comes before any use of the state.
-func (w *Window) ready() {
-	if w.packed != nil {
-		w.unpack()
-	} else if w.backlog.count > 0 {
-		w.catchUp()
-	}
+	*buffer = l.appendTo((*buffer)[:0])
+	w.line, w.packed = nil, packed{checkpoint: bytes.Clone(*buffer), layout: l.rules.layout, seq: l.seq, held: l.held()}
 }
 
 func (w *Window) unpack() {
-	packed := w.packed
-	*w = Window{plan: w.plan, id: w.id, tally: w.tally, journal: w.journal}
-	w.begin()
-	if err := w.load(packed); err != nil {
-		panic(err) // the window wrote it itself
+	if w.line == nil {
+		w.counts.Census = Census{} // loading counts everyone again
+		w.line, w.packed = w.plan.reload(w.id, w.packed.checkpoint, w.packed.layout, &w.counts), packed{}
 	}
 }

@@ -2,18 +2,17 @@ package window
 
 import (
 	"fmt"
-	"reflect"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/catalog"
+	"github.com/slidematch/slidematch/internal/window/market"
+	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/window/policy"
 )
 
 // streamHop is the default hop of the window that never slides, in a stream that never ends.
@@ -24,43 +23,43 @@ const streamHop = 10000
 type Plan struct {
 	config.Extent // Hop is 0 if a whole file makes one hop
 
-	settings   config.Matching
-	algorithm  catalog.Algorithm
-	params     catalog.Params // each window adds its own Capacities
-	capacities *capacity.Table
-	secondSide capacity.Side // the side of every vertex but an edge's first
-	rules      rules
-	journaled  bool
+	settings  config.Matching
+	algorithm catalog.Algorithm
+	params    catalog.Params // each window adds its own Capacities
+	journaled bool
+
+	order  order.Rules
+	market market.Rules
+	policy policy.Rules
 }
 
 // NewPlan makes the plan for an endless stream. Its windows keep a journal,
 // which the caller must take. Capacities are the rows of the file that the
 // settings name. A refused setting is a [*config.Error].
 func NewPlan(settings config.Matching, capacities []input.Capacity) (*Plan, error) {
-	p, err := NewFilePlan(settings, capacities)
-	if err != nil {
-		return nil, err
-	}
-	if p.Hop == 0 {
-		p.Hop = streamHop
-	}
-	p.journaled = true
-	return p, nil
+	return newPlan(settings, capacities, true)
 }
 
-// NewFilePlan makes the plan for a file. Its windows keep no journal, and end
-// with [Window.Finish].
+// NewFilePlan makes the plan for a file. Its windows keep no journal, and finish
+// with [Window.End].
 func NewFilePlan(settings config.Matching, capacities []input.Capacity) (*Plan, error) {
+	return newPlan(settings, capacities, false)
+}
+
+func newPlan(settings config.Matching, capacities []input.Capacity, endless bool) (*Plan, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
-	p := &Plan{settings: settings, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices}}
+	p := &Plan{settings: settings, journaled: endless, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices}}
 	var err error
 	if p.Extent, err = settings.Extent(); err != nil {
 		return nil, err
 	}
 	if p.params.Goal, err = settings.Goal(); err != nil {
 		return nil, err
+	}
+	if p.Hop == 0 && endless {
+		p.Hop = streamHop
 	}
 	if p.Length > 0 {
 		p.params.Starts = int((p.Length + p.Hop - 1) / p.Hop)
@@ -69,26 +68,47 @@ func NewFilePlan(settings config.Matching, capacities []input.Capacity) (*Plan, 
 	if !p.Timed {
 		p.params.Length = p.Length
 	}
-	if settings.Bipartite {
-		p.secondSide = capacity.V
-	}
 	if err := p.chooseAlgorithm(); err != nil {
 		return nil, err
 	}
-	p.rules = p.presentRules()
-	if p.capacities, err = capacity.New(settings, capacities); err != nil {
+	table, err := capacity.New(settings, capacities)
+	if err != nil {
 		return nil, err
 	}
-	if _, err := p.algorithm.New(p.paramsFor(new(names))); err != nil {
+	p.instructStages(table)
+	// A window builds its solver without a check.
+	trial, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
+	if _, err := p.algorithm.New(p.paramsFor(p.rulesOf(Present), trial.Capacities())); err != nil {
 		return nil, err
 	}
 	return p, nil
 }
 
+// instructStages gives each stage the settings that it reads.
+func (p *Plan) instructStages(capacities *capacity.Table) {
+	s := &p.settings
+	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable}
+	p.market = market.Rules{
+		Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
+		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), Books: s.Assign,
+	}
+	if s.Bipartite {
+		p.market.SecondSide = capacity.V
+	}
+	p.policy = policy.Rules{
+		Extent: p.Extent, Algorithm: p.algorithm.Name, Goal: p.params.Goal,
+		Objective: p.algorithm.Objectives, Prices: s.Prices, Withdrawals: s.Removes(),
+	}
+	if s.Changes {
+		p.policy.FullEvery = int64(max(s.FullEvery, 1))
+	}
+}
+
 func (p *Plan) chooseAlgorithm() error {
 	s := &p.settings
 	var found bool
-	if p.algorithm, found = catalog.Find(s.Algorithm); !found {
+	p.algorithm, found = catalog.Find(s.Algorithm)
+	if !found {
 		return &config.Error{Flag: "algorithm", Problem: fmt.Sprintf("%q is not allowed; give one of %s",
 			s.Algorithm, strings.Join(catalog.AllNames(), ", "))}
 	}
@@ -127,108 +147,35 @@ func algorithmsThat(able func(catalog.Algorithm) bool) string {
 	return strings.Join(catalog.Names(able), ", ")
 }
 
-// paramsFor gives the algorithm the capacities of the vertices in n.
-func (p *Plan) paramsFor(n *names) catalog.Params {
+func (p *Plan) paramsFor(u rules, capacities algo.Capacities) catalog.Params {
 	params := p.params
-	if !p.capacities.Uniform() {
-		params.Capacities = n.capacity
-	} else if usual := p.capacities.Usual(capacity.U); usual > 1 {
-		params.Capacities = func(int32) int { return usual }
+	params.Gap, params.Capacities = u.gap, capacities
+	if u.layout.Tune != nil {
+		u.layout.Tune(&params)
 	}
 	return params
 }
 
-// Setting is a flag's name and its value.
-type Setting struct{ Name, Value string }
-
-// unknownToOldState names the settings that some saved state predates. At
-// their defaults they stay out of the shape, so that such state still fits.
-var unknownToOldState = []string{"edcs-length"}
-
-// Shape lists the settings that saved state depends on, each spelled in one
-// way. State may be restored only under a plan of the same shape.
-func (p *Plan) Shape() []Setting {
-	shape := []Setting{
-		{"window", p.spell(p.Length)},
-		{"hop", p.spell(p.Hop)},
-		{"algorithm", p.algorithm.Name},
-		{"bipartite", strconv.FormatBool(p.settings.Bipartite)},
-		{"capacities", p.capacities.Digest()},
-	}
-	u, v := strconv.Itoa(p.capacities.Usual(capacity.U)), strconv.Itoa(p.capacities.Usual(capacity.V))
-	if p.settings.Bipartite {
-		shape = append(shape, Setting{"capacity-u", u}, Setting{"capacity-v", v})
-	} else {
-		shape = append(shape, Setting{"capacity", u})
-	}
-	if p.Timed {
-		shape = append(shape, Setting{"grace", p.spell(p.Grace)}, Setting{"max-jump", p.spell(p.MaxJump)})
-	}
-	defaults := tuningSettings(defaultTuning)
-	for i, s := range tuningSettings(p.settings.Tuning) {
-		// The gap is among a window's rules, which may change.
-		if slices.Contains(p.algorithm.Reads, s.Name) && s.Name != "gap" && (s != defaults[i] || !slices.Contains(unknownToOldState, s.Name)) {
-			shape = append(shape, s)
+// solverFor returns what builds the algorithm under these rules.
+func (p *Plan) solverFor(u rules) market.NewSolver {
+	return func(capacities algo.Capacities) market.Solver {
+		matcher, err := p.algorithm.New(p.paramsFor(u, capacities))
+		if err != nil {
+			panic(err) // the plan has built a matcher from the same settings
 		}
+		solver := market.Solver{Matcher: matcher, Settle: func() {}}
+		if settler, ok := matcher.(algo.Settler); ok {
+			solver.Settle = settler.Settle
+		}
+		if p.params.Editable {
+			solver.Editor = matcher.(algo.Editor)
+		}
+		return solver
 	}
-	return p.appendModes(shape)
 }
 
-// appendModes adds the settings that are in a shape only when they are on.
-func (p *Plan) appendModes(shape []Setting) []Setting {
-	if p.Assigns() {
-		shape = append(shape, Setting{"assign", "true"}, Setting{"hold", p.spellHold()})
-	} else if p.settings.Removals {
-		shape = append(shape, Setting{"removals", "true"})
-	}
-	if p.settings.ReplacesPairs() {
-		shape = append(shape, Setting{"replace-by", "pair"})
-	}
-	if p.KeepsLate {
-		shape = append(shape, Setting{"late", "keep"})
-	}
-	if p.params.Goal.Aim == algo.GreatestSaving {
-		shape = append(shape, Setting{"unmatched-cost", fmt.Sprint(p.params.Goal.UnmatchedCost)})
-	}
-	if goal := p.goalName(); goal != "" {
-		shape = append(shape, Setting{goal, "true"})
-	}
-	return shape
-}
-
-func (p *Plan) spellHold() string {
-	if p.Hold == 0 {
-		return "all"
-	}
-	return p.spell(p.Hold)
-}
-
-// goalName is the flag that asks for the goal, which is also its name in a snapshot.
-func (p *Plan) goalName() string {
-	switch goal := p.params.Goal; {
-	case goal.Minimizes():
-		return event.Minimize
-	case goal.CountsPairs():
-		return event.MostPairs
-	}
-	return ""
-}
-
-// spell writes a count of edges or of milliseconds as the flags take it.
-func (p *Plan) spell(n int64) string {
-	const day = 24 * 60 * 60 * 1000
-	switch {
-	case p.Timed && n >= day && n%day == 0:
-		return fmt.Sprintf("%dd", n/day)
-	case p.Timed && n >= day:
-		return fmt.Sprintf("%dd%s", n/day, p.spell(n%day))
-	case p.Timed:
-		return (time.Duration(n) * time.Millisecond).String()
-	case n == 0:
-		return "all"
-	}
-	return strconv.FormatInt(n, 10)
-}
+// Assigns reports whether pairs are final.
+func (p *Plan) Assigns() bool { return p.settings.Assign }
 
 // Unmatchable says why an edge can never be matched, if it cannot.
 func (p *Plan) Unmatchable(e *input.Edge) input.Flaw {
@@ -246,18 +193,4 @@ func (p *Plan) Warnings() []string {
 		}
 	}
 	return warnings
-}
-
-var defaultTuning = config.Default[config.Tuning]()
-
-func tuningSettings(tuning config.Tuning) []Setting {
-	var settings []Setting
-	described := config.Describe(&tuning)
-	for _, field := range reflect.VisibleFields(reflect.TypeOf(tuning)) {
-		if field.Tag.Get("env") != "" {
-			value := reflect.ValueOf(tuning).FieldByIndex(field.Index)
-			settings = append(settings, Setting{described[len(settings)].Flag, fmt.Sprint(value)})
-		}
-	}
-	return settings
 }

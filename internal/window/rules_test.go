@@ -21,7 +21,7 @@ func TestGoalsAndPricesSurviveRestores(t *testing.T) {
 }
 
 // A replay must number the vertices as the first run did, though the gap decides which are held.
-func TestTheGapAndTheFormatMayChangeAtARestart(t *testing.T) {
+func TestTheGapMayChangeAtARestart(t *testing.T) {
 	edges := drifting(9, 1500)
 	for _, algorithm := range []string{"auto", "exact"} {
 		random := rand.New(rand.NewPCG(9, 9))
@@ -29,7 +29,6 @@ func TestTheGapAndTheFormatMayChangeAtARestart(t *testing.T) {
 		w, guarantees := saved.plan.New("id"), map[float64]bool{}
 		for i := range edges {
 			var got recorder
-			w.KeepFirstFormat(i < 500 || i > 1000)
 			got.addAll(t, w, edges[i])
 			for _, s := range got {
 				want := expected{number: s.Number}
@@ -39,13 +38,10 @@ func TestTheGapAndTheFormatMayChangeAtARestart(t *testing.T) {
 				checkSnapshot(t, s, want, edges)
 				guarantees[*s.Guarantee] = true
 			}
-			if layout := w.AppendCheckpoint(nil)[0]; i < 500 && layout != 1 || i > 600 && layout != 2 {
-				t.Fatalf("%s: after edge %d the layout is %d", algorithm, i, layout)
-			}
 			saved.plan = newPlan(t, "window=12 hop=3 algorithm=%s gap=%v", algorithm, []float64{0, 0.2, 0.5}[i/50%3])
 			w = saved.disturb(t, w, random)
 		}
-		if algorithm == "auto" && !(guarantees[2.1] && guarantees[1] && guarantees[1.25] && guarantees[2]) {
+		if algorithm == "auto" && !(guarantees[1] && guarantees[1.25] && guarantees[2]) {
 			t.Errorf("the guarantees were only %v", guarantees)
 		}
 	}

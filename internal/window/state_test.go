@@ -1,8 +1,10 @@
 package window_test
 
 import (
+	"bytes"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -72,7 +74,7 @@ func TestRestoringAfterEveryEdgeChangesNoByte(t *testing.T) {
 				plan := newPlan(t, "algorithm=%s %s", algorithm.Name, flags)
 				want := run(plan.New("id"), edges, nil)
 				got := run(plan.New("id"), edges, func(w *window.Window) *window.Window {
-					restored, err := plan.Restore("id", w.AppendCheckpoint(nil))
+					restored, err := restore(plan, w.AppendCheckpoint(nil))
 					if err != nil {
 						t.Fatal(err)
 					}
@@ -81,6 +83,51 @@ func TestRestoringAfterEveryEdgeChangesNoByte(t *testing.T) {
 				sameLines(t, got.lines(), want.lines())
 			})
 		}
+	}
+}
+
+// gapped has gaps of several windows, and of less than one.
+func gapped(seed uint64) []input.Edge {
+	edges := drifting(seed, 150)
+	for i := range edges {
+		edges[i].Time += int64(i/25*170 + i/60*2000)
+	}
+	return edges
+}
+
+func TestRestoringBetweenAnyTwoHopsChangesNoByte(t *testing.T) {
+	for i, algorithm := range catalog.All() {
+		for _, flags := range []string{"window=15 hop=4 keep=8", "window=300ms hop=20ms grace=30ms changes=true keep=8"} {
+			t.Run(algorithm.Name+" "+flags, func(t *testing.T) {
+				plan, edges := newPlan(t, "algorithm=%s %s", algorithm.Name, flags), gapped(uint64(i))
+				want := run(plan.New("id"), edges, nil)
+				var got recorder
+				w, saved, random := plan.New("id"), store{plan: plan}, rand.New(rand.NewPCG(uint64(i), 3))
+				for i := range edges {
+					_ = w.Offer(&edges[i])
+					w = saved.closeHops(t, w, random, got.emit)
+				}
+				sameLines(t, got.lines(), want.lines())
+			})
+		}
+	}
+}
+
+func TestAGapIsClosedOneHopAtATime(t *testing.T) {
+	w := newPlan(t, "window=1h hop=1s").New("id")
+	new(recorder).addAll(t, w, edgeAt("a", "b", 0), edgeAt("c", "d", 1), edgeAt("e", "f", 86_400_000))
+	confirming := edgeAt("g", "h", 86_400_001)
+	if refusal := w.Offer(&confirming); refusal != nil {
+		t.Fatal(refusal)
+	}
+	var closed int64
+	for w.TakeJournal(); w.HopDue(); closed++ {
+		if s, journal := w.CloseHop(), w.TakeJournal(); s.Number != closed+1 || len(journal) == 0 || len(journal) > 8 {
+			t.Fatalf("step %d gave snapshot %d, and the journal %x", closed+1, s.Number, journal)
+		}
+	}
+	if closed != 3601 {
+		t.Errorf("%d hops were closed, want the 3,600 of a window and an empty one", closed)
 	}
 }
 
@@ -140,19 +187,22 @@ func TestDamagedStateIsRefused(t *testing.T) {
 	plan := newPlan(t, "window=200ms hop=30ms grace=50ms changes=true")
 	checkpoint, journal := savedState(t, plan)
 	for size := 1; size < len(checkpoint); size++ {
-		if _, err := plan.Restore("id", checkpoint[:size]); err == nil {
+		if _, err := restore(plan, checkpoint[:size]); err == nil {
 			t.Fatalf("%d of the checkpoint's %d bytes were accepted", size, len(checkpoint))
 		}
 	}
+	const closesHop = 8
+	records := bytes.TrimRight(journal, string(rune(closesHop)))
 	newer := func(saved []byte) []byte { return append([]byte{saved[0] + 1}, saved[1:]...) }
 	for want, parts := range map[string][][]byte{
 		"run a newer release":  {newer(checkpoint)},
-		"reads up to 2":        {checkpoint, newer(journal)},
+		"reads up to 3":        {checkpoint, newer(journal)},
 		"ends at edge 0":       {nil, journal},
 		"goes on from edge":    {checkpoint, journal, journal},
-		"state is corrupt at ": {checkpoint, journal[:len(journal)-1]},
+		"hops do not fit":      {checkpoint, append(slices.Clone(journal), closesHop)},
+		"state is corrupt at ": {checkpoint, records[:len(records)-1]},
 	} {
-		if _, err := plan.Restore("id", parts[0], parts[1:]...); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := restore(plan, parts[0], parts[1:]...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one with %q", err, want)
 		}
 	}
@@ -163,11 +213,11 @@ func FuzzReplay(f *testing.F) {
 	checkpoint, journal := savedState(f, plan)
 	f.Add(journal)
 	f.Fuzz(func(t *testing.T, journal []byte) {
-		w, err := plan.Restore("id", checkpoint, journal)
+		w, err := restore(plan, checkpoint, journal)
 		if err != nil {
 			return
 		}
-		if _, err := plan.Restore("id", w.AppendCheckpoint(nil)); err != nil {
+		if _, err := restore(plan, w.AppendCheckpoint(nil)); err != nil {
 			t.Errorf("a journal was accepted, but not the checkpoint after it: %v", err)
 		}
 	})

@@ -1,205 +1,159 @@
-// Package window keeps the sliding window of one window id. It numbers edges
-// and vertices, drives an algorithm from hop to hop, and saves and restores all
-// of that. It reads no clock: the same edges give the same snapshots.
+// Package window keeps the sliding window of one window id. It puts the stages in its
+// subpackages together, drives them step by step, and saves and restores them. It reads
+// no clock and does no I/O: the same records give the same snapshots.
+//
+// A caller offers a record, and then closes each hop that the record has made due.
+// It may save the window between any two of those calls:
+//
+//	refusal := w.Offer(record)
+//	for w.HopDue() {
+//		snapshot := w.CloseHop()
+//		journal := w.TakeJournal()
+//	}
 package window
 
 import (
-	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/market"
+	"github.com/slidematch/slidematch/internal/window/order"
 )
 
 // Emit receives a snapshot. It may keep it, and pass it to another goroutine,
 // but must not change its lists.
 type Emit = func(*event.Snapshot)
 
-// Window is the state of one window id. It is not safe for concurrent use.
+type (
+	// Tally counts what records did.
+	Tally = market.Tally
+	// Census counts the vertices that wait, and those that are taken.
+	Census = market.Census
+)
+
+// Never is later than any event time.
+const Never = order.Never
+
+// Window is the state of one window id. It is not safe for concurrent use, but for its [Gate].
+// While a hop is due, it takes no record and gives no early snapshot.
 type Window struct {
-	plan    *Plan
-	id      string
-	rules   rules
-	matcher algo.Matcher
-	// editor is the matcher too, if the plan needs one.
-	editor algo.Editor
-	// seq is that of the latest record.
-	seq int64
-	// nextStart and hopEnd are the seqs at which a count window next has work to do.
-	nextStart, hopEnd int64
-	// time is nil unless this is a time window.
-	time *timeline
-
-	names      names
-	ids        ids
-	shifts     shifts
-	untilSweep int
-	held       int
-	// edits is nil without --removals.
-	edits *edits
-	// seating is nil without --assign.
-	seating *seating
-	census  Census
-	tally   Tally
-
-	// base is the last snapshot that was not early, if the next may list changes to it.
-	base    *base
+	plan *Plan
+	id   string
+	// line is nil while the window is packed.
+	line    *pipeline
+	packed  packed
+	counts  market.Counts
 	journal journal
 	backlog backlog
-	// packed, unless nil, stands in for all the state but seq, held, the census, the tally and the journal.
-	packed []byte
 }
 
 // New returns an empty window.
 func (p *Plan) New(id string) *Window {
-	w := &Window{plan: p, id: id}
-	w.begin()
+	w := &Window{plan: p, id: id, journal: journal{layout: Present}}
+	w.line = p.assemble(id, p.rulesOf(Present), &w.counts)
 	return w
 }
 
-func (w *Window) begin() {
-	w.rules, w.untilSweep = w.plan.rules, leastSweep
-	if w.plan.Assigns() {
-		w.seating = new(seating)
-	}
-	w.newMatcher()
-	if w.plan.settings.Removes() {
-		w.edits = new(edits)
-	}
-	if w.plan.Timed {
-		w.time = &timeline{oldestWaiting: noneWaiting}
-	} else {
-		w.planCounts()
-	}
+// ready returns the stages, once they have all the records that the gate has admitted.
+func (w *Window) ready() *pipeline {
+	w.unpack()
+	w.backlog.deliver(w)
+	return w.line
 }
 
-func (w *Window) newMatcher() {
-	params := w.plan.paramsFor(&w.names)
-	params.Gap, params.FirstLayout = w.rules.gap, w.rules.layout == firstLayout
-	if w.seating != nil {
-		params.Capacities = w.room
-	}
-	var err error
-	if w.matcher, err = w.plan.algorithm.New(params); err != nil {
-		panic(err) // the plan has built a matcher from the same settings
-	}
-	if params.Editable {
-		w.editor = w.matcher.(algo.Editor)
-	}
+// Gate returns the window's gate. It is good until the window is packed.
+func (w *Window) Gate() Gate {
+	w.unpack()
+	return w.line.gate
 }
 
-// Seq returns how many records the window has accepted, ticks aside.
-func (w *Window) Seq() int64 { return w.seq + int64(w.backlog.count) }
-
-// Held estimates, at no cost, how many edges are stored: what the algorithm
-// last reported, and those that have come since.
-func (w *Window) Held() int {
-	held := w.held + int(w.backlog.count)
-	if w.time != nil {
-		return held + w.time.waitingEdges
+// Offer admits and takes the next record. A refused one leaves the window as it was.
+func (w *Window) Offer(in *input.Edge) *input.Refusal {
+	timing, refusal := w.ready().gate.Admit(in)
+	if refusal == nil {
+		w.Take(in, timing)
 	}
-	return held
+	return refusal
 }
 
-// Add takes the next record, and emits the snapshots that it completes. A
-// refused record leaves the window as it was.
-func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
-	w.ready()
-	if refusal := w.admit(in); refusal != nil {
-		return refusal
+// Take deals with the next record that the gate has admitted, up to the first hop that it makes due.
+func (w *Window) Take(in *input.Edge, timing Timing) {
+	l, j, journaled := w.line, &w.journal, w.plan.journaled
+	switch {
+	case l.hopDue:
+		panic("slidematch: a record came while a hop was due")
+	case timing.Ignored:
+		return
+	case journaled:
+		j.open(l)
 	}
 	if in.Op == input.Tick {
-		return w.tick(in, output{emit: emit})
+		if journaled {
+			j.appendKind(w.plan, 0, in, timing)
+		}
+		l.push(nil, timing)
+		return
 	}
-	w.take(in, emit)
-	return nil
+	e := l.nextEntry()
+	form := l.market.Enter(in, e)
+	if journaled {
+		j.appendKind(w.plan, form, in, timing)
+		j.untaken = l.market.AppendRecord(j.untaken, form, in, e)
+	}
+	l.push(e, timing)
 }
 
-// take deals with a new record that has been admitted, and is no tick.
-func (w *Window) take(in *input.Edge, emit Emit) {
-	var e entry
-	switch {
-	case w.plan.journaled:
-		e = w.record(in)
-	case w.plan.matchable(in):
-		e = w.entryOf(in, w.vertex)
-	case w.plan.seats(in):
-		e = w.seatedEntryOf(in, endsOf(in), w.vertex)
-	default:
-		e = w.unmatchedEntryOf(in)
-	}
-	w.accept(&e, in, output{emit: emit})
-}
+// HopDue reports whether a hop must be closed before the window can go on.
+func (w *Window) HopDue() bool { return w.line != nil && w.line.hopDue }
 
-func (w *Window) admit(in *input.Edge) *input.Refusal {
-	if w.time != nil {
-		return w.plan.admit(in, &w.time.clock)
+// CloseHop closes the hop that is due, and returns its snapshot, or nil if it publishes none.
+func (w *Window) CloseHop() (s *event.Snapshot) {
+	l, j := w.line, &w.journal
+	if !w.HopDue() {
+		panic("slidematch: no hop is due")
 	}
-	return w.plan.admit(in, nil)
-}
-
-// accept is the one way in for a record that takes a seq, whether new or replayed.
-func (w *Window) accept(e *entry, in *input.Edge, out output) {
-	w.seq++
-	e.Pos, e.at = w.seq, w.seq
-	if len(in.ID) > 0 && e.has(usesID) {
-		w.ids.add(w.seq, in.ID)
-		w.untilSweep--
-	} else if e.has(isRemoval) {
-		w.untilSweep-- // it may leave a veto
-	}
-	if w.time != nil {
-		w.acceptTimed(e, in, out)
+	if w.plan.journaled {
+		j.open(l)
+		j.appendHop(l)
+		s, j.untaken = l.policy.Close(j.untaken)
 	} else {
-		w.acceptCounted(e, out)
+		s, _ = l.policy.Close(nil)
 	}
-	if w.untilSweep <= 0 {
-		w.sweep()
-	}
+	l.run()
+	return s
 }
 
-// feed lets an entry take effect, at a position of the algorithm's.
-func (w *Window) feed(e *entry, pos int64) {
-	switch {
-	case w.edits != nil:
-		w.edit(e, pos)
-	case e.has(adds):
-		w.insert(e, pos)
-	}
+// End ends a file, and makes the hops due that still wait for records. Their snapshots are early,
+// but assignments are final all the same. Once those hops are closed, the window must not be used again.
+func (w *Window) End() {
+	w.ready().order.End()
+	w.line.run()
 }
 
-func (w *Window) insert(e *entry, pos int64) {
-	edge := e.Edge
-	if edge.Pos = pos; w.time != nil {
-		before := len(w.shifts)
-		w.shifts.note(pos, e.Pos)
-		w.untilSweep -= len(w.shifts) - before
+// Add is Offer for a caller that saves nothing between hops. It emits the snapshots that the record completes.
+func (w *Window) Add(in *input.Edge, emit Emit) *input.Refusal {
+	refusal := w.Offer(in)
+	w.closeHops(emit)
+	return refusal
+}
+
+// Finish is End for such a caller.
+func (w *Window) Finish(emit Emit) {
+	w.End()
+	w.closeHops(emit)
+}
+
+func (w *Window) closeHops(emit Emit) {
+	for w.HopDue() {
+		if s := w.CloseHop(); s != nil {
+			emit(s)
+		}
 	}
-	w.matcher.Add(edge)
-	w.held++
 }
 
 // Early emits the snapshot that the newest record is waiting for, as it stands.
 // A time window whose latest edge jumped ahead emits that edge's snapshot too.
 // Early changes no later snapshot and nothing that is saved. Assignments have no preview.
-func (w *Window) Early(emit Emit) {
-	switch w.ready(); {
-	case w.seating != nil:
-	case w.time != nil:
-		w.earlyTimed(emit)
-	case w.inMidHop():
-		emit(w.snapshot(true))
-	}
-}
+func (w *Window) Early(emit Emit) { w.ready().preview(emit) }
 
-// Finish ends a file. It emits, as early snapshots, all that are still waiting
-// for more edges; assignments are final all the same. The window must not be used again.
-func (w *Window) Finish(emit Emit) {
-	switch w.ready(); {
-	case w.seq == 0:
-	case w.time != nil:
-		w.finishTimed(emit)
-	case w.plan.Hop == 0, w.seating != nil && w.inMidHop():
-		w.closeHop(output{emit: emit})
-	default:
-		w.Early(emit)
-	}
-}
+// Last returns the last snapshot of a window id that is dropped: the one that was due next, early and empty.
+func (w *Window) Last() *event.Snapshot { return w.ready().source.Last() }

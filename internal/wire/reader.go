@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -50,6 +51,9 @@ func (r *Reader) Uint() uint64 {
 	return n
 }
 
+// Count reads an unsigned varint as a number that is never negative.
+func (r *Reader) Count() int64 { return int64(r.Uint() & math.MaxInt64) }
+
 // Int reads a signed varint.
 func (r *Reader) Int() int64 {
 	zigzag := r.Uint()
@@ -75,6 +79,12 @@ func (r *Reader) Bool() bool { return r.Index(2) == 1 }
 
 // Bytes reads length-prefixed bytes. They alias the input.
 func (r *Reader) Bytes() []byte { return r.take(r.Len()) }
+
+// Skip reads a mark if that comes next, and reports whether it did.
+func (r *Reader) Skip(mark []byte) (found bool) {
+	r.rest, found = bytes.CutPrefix(r.rest, mark)
+	return found
+}
 
 // Rest reads all that is left. It aliases the input.
 func (r *Reader) Rest() []byte { return r.take(len(r.rest)) }

@@ -48,7 +48,7 @@ type Feed struct {
 	heardAt, completeAt time.Time
 	// resting is set while its goroutine is slow or waits, and evicted if it has lost its queue for that.
 	resting, evicted bool
-	turn
+	permit
 }
 
 // chunk is a fetch that waits: compressed, unless it has been handed back.
@@ -101,7 +101,7 @@ func (f *Feed) Close() {
 	defer f.reader.mu.Unlock()
 	f.stop()
 	f.detach()
-	f.reader.endTurn(f)
+	f.reader.returnPermit(f)
 	f.rewind(f.offset, f.epoch)
 	delete(f.reader.feeds, f)
 }
@@ -198,7 +198,7 @@ func (f *Feed) receive(w want, a *answer, askedAt, readAt time.Time) bool {
 
 // decodeAhead has another core prepare the next chunk of a feed at work, if few others work.
 func (f *Feed) decodeAhead() {
-	if r := f.reader; f.lapse != nil && len(f.queue) > 0 && r.freeTurns > r.turns/2 {
+	if r := f.reader; f.lapse != nil && len(f.queue) > 0 && r.freePermits > r.permits/2 {
 		go f.queue[0].decode(r)
 	}
 }
@@ -233,7 +233,7 @@ func (f *Feed) Take(work func([]*kgo.Record, Batch) (used int, err error)) error
 	defer func() {
 		f.reader.mu.Lock()
 		defer f.reader.mu.Unlock()
-		f.reader.endTurn(f)
+		f.reader.returnPermit(f)
 	}()
 	c, err := f.next()
 	if c == nil {

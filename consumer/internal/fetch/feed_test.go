@@ -125,7 +125,7 @@ func TestFeedsThatWaitDoNotKeepTheBudget(t *testing.T) {
 	var stuck []*Feed
 	for p := range int32(partitions - 1) {
 		stuck = append(stuck, f.follow(p))
-		stuck[p].Ready() // and then never comes for its turn
+		stuck[p].Ready() // and then never comes for its permit
 	}
 	kafkatest.Eventually(t, "the budget to be spent", func() bool {
 		f.reader.mu.Lock()

@@ -43,16 +43,16 @@ type Reader struct {
 	spans     coalesce.Each[int32, located, Span]
 	leaders   sync.Map // by topic name
 
-	budget, turns int
+	budget, permits int
 
 	mu      sync.Mutex
 	brokers map[int32]*broker
 	feeds   map[*Feed]struct{}
 	// held is the size of all queues, and served counts the chunks so far.
 	held, served int
-	// line has the feeds that wait for a turn.
-	line      []*Feed
-	freeTurns int
+	// line has the feeds that wait for a permit.
+	line        []*Feed
+	freePermits int
 }
 
 // Options says how a [Reader] reaches the cluster, and what it may hold.
@@ -76,9 +76,9 @@ func NewReader(o Options) (*Reader, error) {
 	}
 	r := &Reader{
 		active: clients[0], quiet: clients[1], scanning: clients[2:], budget: o.Budget,
-		turns: runtime.GOMAXPROCS(0) + 1, brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
+		permits: runtime.GOMAXPROCS(0) + 1, brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
 	}
-	r.freeTurns = r.turns
+	r.freePermits = r.permits
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.decompressor = r.active.OptValue(kgo.WithDecompressor).(kgo.Decompressor)
 	r.hook, _ = o.Hook.(kgo.HookFetchBatchRead)

@@ -137,14 +137,14 @@ func (f factory) describeInstance(ready func() error) {
 	})
 }
 
-// Share is one partition's part of a gauge that sums over partitions.
-type Share struct {
+// PartitionGauge is one partition's part of a gauge that sums over partitions.
+type PartitionGauge struct {
 	Gauge prometheus.Gauge
 	value int64
 }
 
 // Set replaces the part. Set it to 0 when the partition goes.
-func (s *Share) Set(value int64) {
-	s.Gauge.Add(float64(value - s.value))
-	s.value = value
+func (g *PartitionGauge) Set(value int64) {
+	g.Gauge.Add(float64(value - g.value))
+	g.value = value
 }

@@ -15,7 +15,7 @@ const (
 	// originHeader, always the last, holds the timestamp, partition, offset and key
 	// of the original. A record's own timestamp would be the broker's to change.
 	originHeader = "origin"
-	// StampHeader comes just before it, except in the first format.
+	// StampHeader comes just before it, if the record has a stamp.
 	StampHeader = "slidematch"
 )
 

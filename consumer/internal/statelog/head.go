@@ -5,12 +5,8 @@ import (
 	"fmt"
 )
 
-const (
-	// Version is the newest format that this release writes and reads.
-	Version = 2
-	// FirstVersion is still written while the group has a member that reads no other.
-	FirstVersion = 1
-)
+// Version is the newest format that this release writes and reads.
+const Version = 3
 
 // Head says what a partition's state was made from. It is checksummed JSON in
 // every version of the format, so that any release can tell a newer one.

@@ -170,9 +170,8 @@ func (l *loading) checkCheckpoints() error {
 			l.discard(w)
 		}
 	}
-	// The first format has no roster, but one checkpoint too many shows in the digest.
 	for _, w := range l.windows {
-		if l.Head.Version == FirstVersion && l.Log.digest-l.digest == w.Track.checkpoint.sum {
+		if l.Undeleted != nil && l.Undeleted(l.Head, l.Log.digest-l.digest, w.Track.checkpoint.sum) {
 			l.discard(w)
 		}
 	}

@@ -107,7 +107,7 @@ func (l *Log) SetHead(head Head) {
 	}
 }
 
-// Bookmark returns what was last set. The first format saves none.
+// Bookmark returns what was last set.
 func (l *Log) Bookmark() []byte { return l.bookmark }
 
 // SetBookmark has the next Seal save what else there is to know of the input's position.
@@ -145,7 +145,7 @@ func (l *Log) release(t *Track) {
 	t.needs, t.journalBytes, t.entry, t.ReplayCost = 0, 0, nil, 0
 }
 
-// Sealed is the state's share of one transaction.
+// Sealed is the state's part of one transaction.
 type Sealed struct {
 	Records            []Record
 	Bytes, Checkpoints int
@@ -254,7 +254,7 @@ func (s *sealing) writeJournal(offset int64) {
 	}
 	payload := make([]byte, 0, s.entryBytes+16*len(s.touched)+32)
 	payload = wire.AppendCount(wire.AppendCount(payload, number), offset)
-	if s.Version() > FirstVersion && s.bookmarkIn < s.oldest {
+	if s.bookmarkIn < s.oldest {
 		payload, s.bookmarkIn = wire.AppendBytes(wire.AppendBytes(payload, bookmarkID), s.bookmark), number
 	}
 	for _, t := range s.dropped {

@@ -9,7 +9,13 @@ import (
 
 // Reader gathers the committed records of a state partition. It keeps only
 // the latest of each key, so its memory follows the state and not its history.
-type Reader struct{ latest map[string]Record }
+type Reader struct {
+	// Undeleted, unless nil, may declare a checkpoint dead that no roster excludes. Sum is its
+	// checksum, and excess is how far the sum over all checkpoints is above the manifest's.
+	Undeleted func(head *Head, excess, sum uint32) bool
+
+	latest map[string]Record
+}
 
 // NewReader returns an empty Reader.
 func NewReader() *Reader { return &Reader{latest: map[string]Record{}} }

@@ -37,7 +37,7 @@ func (r *roster) replace(old, stored blob) {
 // only for a new roster, and so not before the journals outweigh the roster.
 func (s *sealing) spareDrops(spent int) int {
 	first := slices.IndexFunc(s.journals[:spent], func(j journal) bool { return j.drops })
-	if first < 0 || s.Version() == FirstVersion {
+	if first < 0 {
 		return spent
 	}
 	freed := 0

@@ -93,7 +93,7 @@ func (p *partition) restart() {
 		p.t.Fatalf("restored offset %d, %d window ids, %d bytes; want %d, %d, %d",
 			state.Offset, len(state.Windows), state.Log.Size(), p.offset, len(p.tracks), p.log.Size())
 	}
-	if state.Head.Version > FirstVersion && string(state.Log.Bookmark()) != fmt.Sprint(p.offset/1000) {
+	if string(state.Log.Bookmark()) != fmt.Sprint(p.offset/1000) {
 		p.t.Fatalf("at offset %d the bookmark is %q", p.offset, state.Log.Bookmark())
 	}
 	for _, saved := range state.Windows {

@@ -66,30 +66,3 @@ func TestWindowIDsThatComeAndGoLeaveNothingBehind(t *testing.T) {
 		t.Errorf("100 windows of 300 bytes take %d", p.log.Size())
 	}
 }
-
-func TestFirstFormatForgivesOneMissedTombstoneAndAllOnceUpgraded(t *testing.T) {
-	p := newPartition(t, 300, 1<<20)
-	p.log = New(Head{Version: FirstVersion}, p.partBytes)
-	grow := func(ids ...string) {
-		for i := range 600 {
-			if p.add(ids[i%len(ids)], 200); i%10 == 9 {
-				p.seal()
-			}
-		}
-	}
-	grow("a", "b", "c")
-	before := maps.Clone(p.topic)
-	p.drop("a")
-	p.drop("b")
-	grow("c")
-	if _, found := p.topic[rosterName]; found {
-		t.Fatal("the first format has no roster")
-	}
-	p.topic["ca"] = before["ca"]
-	p.restart()
-
-	p.log.SetHead(Head{Version: Version})
-	p.seal()
-	p.topic["ca"], p.topic["cb"] = before["ca"], before["cb"]
-	p.restart()
-}

@@ -24,8 +24,8 @@ import (
 // partingFence is how long a partition that is being given up waits for a failed transaction to be ended. Its next owner ends that too.
 const partingFence = 2 * time.Second
 
-// Share is one partition's part of a transaction. A partition has one on its way at a time.
-type Share struct {
+// Contribution is one partition's part of a transaction. A partition has one on its way at a time.
+type Contribution struct {
 	Partition topics.Partition
 	Position
 	Records []*kgo.Record
@@ -133,11 +133,11 @@ func (c *Committer) Next() time.Time {
 	return c.waiting.pace.Next()
 }
 
-// Commit returns when the share's transaction has ended. After an error its outcome is unknown.
+// Commit returns when the contribution's transaction has ended. After an error its outcome is unknown.
 // The end of ctx cuts that transaction short, for all of its partitions.
-func (c *Committer) Commit(ctx context.Context, s *Share) error {
+func (c *Committer) Commit(ctx context.Context, s *Contribution) error {
 	s.ctx, s.outcome = ctx, make(chan error, 1)
-	c.change(func() { c.waiting.shares = append(c.waiting.shares, s) })
+	c.change(func() { c.waiting.contributions = append(c.waiting.contributions, s) })
 	for awaited, ended := s.Awaited, ctx.Done(); ; {
 		select {
 		case err := <-s.outcome:
@@ -148,8 +148,8 @@ func (c *Committer) Commit(ctx context.Context, s *Share) error {
 		case <-ended:
 			ended = nil
 			c.change(func() {
-				if at := slices.Index(c.waiting.shares, s); at >= 0 {
-					c.waiting.shares = slices.Delete(c.waiting.shares, at, at+1)
+				if at := slices.Index(c.waiting.contributions, s); at >= 0 {
+					c.waiting.contributions = slices.Delete(c.waiting.contributions, at, at+1)
 					s.outcome <- ctx.Err()
 				}
 			})
@@ -218,7 +218,7 @@ func (c *Committer) run(l *lane, t *trip) {
 func (c *Committer) write(l *lane, t *trip) (err error) {
 	ctx, cancel := context.WithTimeout(l.ctx, c.Timeout)
 	defer cancel()
-	for _, s := range t.shares {
+	for _, s := range t.contributions {
 		defer context.AfterFunc(s.ctx, cancel)()
 	}
 	if l.Client == nil {
@@ -231,10 +231,10 @@ func (c *Committer) write(l *lane, t *trip) (err error) {
 		l.learnProtocol(ctx)
 	}
 	if !t.marker {
-		return l.commit(ctx, c.Group, t.shares)
+		return l.commit(ctx, c.Group, t.contributions)
 	}
 	var records []*kgo.Record
-	for _, s := range t.shares {
+	for _, s := range t.contributions {
 		records = append(records, s.Records...)
 	}
 	return l.Abort(ctx, records...)

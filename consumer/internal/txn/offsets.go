@@ -14,10 +14,10 @@ type topicName struct {
 	id   kadm.TopicID
 }
 
-// byTopic turns the shares into the partitions of a request.
-func byTopic[P any](shares []*Share, partition func(*Share) P) map[topicName][]P {
+// byTopic turns the contributions into the partitions of a request.
+func byTopic[P any](contributions []*Contribution, partition func(*Contribution) P) map[topicName][]P {
 	grouped, names := map[topicName][]P{}, map[string]topicName{}
-	for _, s := range shares {
+	for _, s := range contributions {
 		topic := s.Partition.Topic
 		if _, named := names[topic.Name]; !named { // a topic that has just gained an id comes with and without it
 			names[topic.Name] = topicName{topic.Name, topic.ID}
@@ -27,14 +27,14 @@ func byTopic[P any](shares []*Share, partition func(*Share) P) map[topicName][]P
 	return grouped
 }
 
-// allTaken fails unless each share has an error code, and all are 0.
-func allTaken(shares []*Share, codes []int16) error {
+// allTaken fails unless each contribution has an error code, and all are 0.
+func allTaken(contributions []*Contribution, codes []int16) error {
 	for _, code := range codes {
 		if err := kerr.ErrorForCode(code); err != nil {
 			return err
 		}
 	}
-	if len(codes) < len(shares) {
+	if len(codes) < len(contributions) {
 		return errNoAnswer
 	}
 	return nil
@@ -51,14 +51,14 @@ func (g *Group) addTo(ctx context.Context, p producer) error {
 	return kerr.ErrorForCode(response.ErrorCode)
 }
 
-func (g *Group) sendOffsets(ctx context.Context, p producer, shares []*Share) (err error) {
+func (g *Group) sendOffsets(ctx context.Context, p producer, contributions []*Contribution) (err error) {
 	request := kmsg.NewPtrTxnOffsetCommitRequest()
 	request.TransactionalID, request.ProducerID, request.ProducerEpoch = p.ID, p.number, p.epoch
 	request.Group = g.Name
 	if request.MemberID, request.Generation, err = g.member(); err != nil {
 		return err
 	}
-	for topic, partitions := range byTopic(shares, func(s *Share) kmsg.TxnOffsetCommitRequestTopicPartition {
+	for topic, partitions := range byTopic(contributions, func(s *Contribution) kmsg.TxnOffsetCommitRequestTopicPartition {
 		return kmsg.TxnOffsetCommitRequestTopicPartition{Partition: s.Partition.Number, Offset: s.Offset, LeaderEpoch: -1, Metadata: &s.Note}
 	}) {
 		request.Topics = append(request.Topics, kmsg.TxnOffsetCommitRequestTopic{Topic: topic.name, TopicID: topic.id, Partitions: partitions})
@@ -73,17 +73,17 @@ func (g *Group) sendOffsets(ctx context.Context, p producer, shares []*Share) (e
 			codes = append(codes, partition.ErrorCode)
 		}
 	}
-	return allTaken(shares, codes)
+	return allTaken(contributions, codes)
 }
 
 // commitOffsets needs no transaction.
-func (g *Group) commitOffsets(ctx context.Context, client *kgo.Client, shares []*Share) (err error) {
+func (g *Group) commitOffsets(ctx context.Context, client *kgo.Client, contributions []*Contribution) (err error) {
 	request := kmsg.NewPtrOffsetCommitRequest()
 	request.Group = g.Name
 	if request.MemberID, request.Generation, err = g.member(); err != nil {
 		return err
 	}
-	for topic, partitions := range byTopic(shares, func(s *Share) kmsg.OffsetCommitRequestTopicPartition {
+	for topic, partitions := range byTopic(contributions, func(s *Contribution) kmsg.OffsetCommitRequestTopicPartition {
 		partition := kmsg.NewOffsetCommitRequestTopicPartition()
 		partition.Partition, partition.Offset, partition.Metadata = s.Partition.Number, s.Offset, &s.Note
 		return partition
@@ -100,5 +100,5 @@ func (g *Group) commitOffsets(ctx context.Context, client *kgo.Client, shares []
 			codes = append(codes, answered.Partitions[i].ErrorCode)
 		}
 	}
-	return allTaken(shares, codes)
+	return allTaken(contributions, codes)
 }

@@ -10,14 +10,14 @@ import (
 )
 
 const (
-	// Up to crowd partitions with light shares may each have a transaction in an interval. More, or heavier ones, share one.
+	// Up to crowd partitions with light contributions may each have a transaction in an interval. More, or heavier ones, share one.
 	crowd      = 4
 	lightBytes = 32 << 10
-	// crowdPause is how long an awaited share gathers others while a transaction is under way.
+	// crowdPause is how long an awaited contribution gathers others while a transaction is under way.
 	crowdPause = 25 * time.Millisecond
 	// A transaction of fullBytes leaves at once. The brokers store its offsets in one batch, which limits their number.
-	fullBytes  = 8 << 20
-	mostShares = 2000
+	fullBytes         = 8 << 20
+	mostContributions = 2000
 )
 
 // place is a partition, whatever is known of its topic.
@@ -28,19 +28,19 @@ type place struct {
 
 func placeOf(p topics.Partition) place { return place{p.Topic.Name, p.Number} }
 
-// class says which shares may travel together.
+// class says which contributions may travel together.
 type class struct{ suspect, marker bool }
 
-// trip is the shares of one transaction.
+// trip is the contributions of one transaction.
 type trip struct {
 	class
-	shares []*Share
+	contributions []*Contribution
 }
 
-// timetable decides which shares leave when. It reads no clock and does no I/O.
+// timetable decides which contributions leave when. It reads no clock and does no I/O.
 type timetable struct {
-	interval time.Duration
-	shares   []*Share
+	interval      time.Duration
+	contributions []*Contribution
 	// pace holds back the transactions that nobody awaits, and last is when one left.
 	pace clock.Pace
 	last time.Time
@@ -56,7 +56,7 @@ func newTimetable(interval time.Duration) timetable {
 	return timetable{interval: interval, pace: clock.Pace{Credit: interval}, suspects: map[place]int64{}}
 }
 
-func (t *timetable) classOf(s *Share) class {
+func (t *timetable) classOf(s *Contribution) class {
 	_, suspect := t.suspects[placeOf(s.Partition)]
 	return class{suspect: suspect && !s.Marker, marker: s.Marker}
 }
@@ -64,7 +64,7 @@ func (t *timetable) classOf(s *Share) class {
 // depart returns a trip that is due. Otherwise it returns when one will be, or zero if none waits for a time.
 func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 	bytes := 0
-	for _, s := range t.shares {
+	for _, s := range t.contributions {
 		class, at := t.classOf(s), s.Due
 		if t.apart && (class.suspect || class.marker) {
 			continue
@@ -89,21 +89,21 @@ func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 
 func (t *timetable) board(c class, now time.Time) *trip {
 	boarded, bytes := &trip{class: c}, 0
-	t.shares = slices.DeleteFunc(t.shares, func(s *Share) bool {
-		if t.classOf(s) != c || bytes >= 2*fullBytes || len(boarded.shares) == mostShares {
+	t.contributions = slices.DeleteFunc(t.contributions, func(s *Contribution) bool {
+		if t.classOf(s) != c || bytes >= 2*fullBytes || len(boarded.contributions) == mostContributions {
 			return false
 		}
-		boarded.shares, bytes = append(boarded.shares, s), bytes+s.Bytes
+		boarded.contributions, bytes = append(boarded.contributions, s), bytes+s.Bytes
 		return true
 	})
-	load := max(len(boarded.shares), 1+bytes/lightBytes)
+	load := max(len(boarded.contributions), 1+bytes/lightBytes)
 	t.pace.Spend(now, t.interval*time.Duration(min(load, crowd))/crowd)
 	t.last, t.apart = now, t.apart || c != class{}
 	t.underWay++
 	return boarded
 }
 
-// arrive gives the shares their outcome. If only some of them are to blame for
+// arrive gives the contributions their outcome. If only some of them are to blame for
 // a failure, none need be computed again: they all get another try, apart.
 func (t *timetable) arrive(ended *trip, err error) {
 	t.underWay--
@@ -111,7 +111,7 @@ func (t *timetable) arrive(ended *trip, err error) {
 	failure, blames := errors.AsType[*unwritten](err)
 	blames = blames && !ended.marker
 	again := blames && slices.Contains(failure.blamed, false)
-	for i, s := range ended.shares {
+	for i, s := range ended.contributions {
 		switch p := placeOf(s.Partition); {
 		case blames && failure.blamed[i]:
 			t.suspects[p] = s.Offset
@@ -119,7 +119,7 @@ func (t *timetable) arrive(ended *trip, err error) {
 			delete(t.suspects, p)
 		}
 		if again && s.ctx.Err() == nil {
-			s.awaited, t.shares = true, append(t.shares, s)
+			s.awaited, t.contributions = true, append(t.contributions, s)
 		} else {
 			s.outcome <- err
 		}

@@ -13,9 +13,9 @@ const interval = 50 * time.Millisecond
 
 var start = time.Unix(1_700_000_000, 0)
 
-func (t *timetable) submit(test *testing.T, partition int32, offset int64) *Share {
-	s := &Share{Partition: topics.Partition{Number: partition}, Position: Position{Offset: offset}, ctx: test.Context(), outcome: make(chan error, 1)}
-	t.shares = append(t.shares, s)
+func (t *timetable) submit(test *testing.T, partition int32, offset int64) *Contribution {
+	s := &Contribution{Partition: topics.Partition{Number: partition}, Position: Position{Offset: offset}, ctx: test.Context(), outcome: make(chan error, 1)}
+	t.contributions = append(t.contributions, s)
 	return s
 }
 
@@ -33,9 +33,9 @@ func TestTheRateOfTransactionsDoesNotGrowWithThePartitions(t *testing.T) {
 				continue
 			}
 			trips++
-			for _, s := range left.shares {
+			for _, s := range left.contributions {
 				if waited := now.Sub(waiting[s.Partition.Number]); waited > interval {
-					t.Fatalf("a share waited for %v", waited)
+					t.Fatalf("a contribution waited for %v", waited)
 				}
 				delete(waiting, s.Partition.Number)
 			}
@@ -47,8 +47,8 @@ func TestTheRateOfTransactionsDoesNotGrowWithThePartitions(t *testing.T) {
 	}
 }
 
-func TestAShareThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T) {
-	for name, urge := range map[string]func(*Share){"awaited": func(s *Share) { s.awaited = true }, "large": func(s *Share) { s.Bytes = fullBytes }} {
+func TestAContributionThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T) {
+	for name, urge := range map[string]func(*Contribution){"awaited": func(s *Contribution) { s.awaited = true }, "large": func(s *Contribution) { s.Bytes = fullBytes }} {
 		table := newTimetable(interval)
 		table.pace.Spend(start, 2*interval)
 		s := table.submit(t, 0, 0)
@@ -57,17 +57,17 @@ func TestAShareThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T) {
 		}
 		urge(s)
 		if left, _ := table.depart(start); left == nil {
-			t.Errorf("the %s share did not leave", name)
+			t.Errorf("the %s contribution did not leave", name)
 		}
 	}
 }
 
-func TestAShareToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
+func TestAContributionToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
 	table, refusal := newTimetable(interval), errors.New("refused")
-	leave := func(want ...*Share) *trip {
+	leave := func(want ...*Contribution) *trip {
 		t.Helper()
 		left, _ := table.depart(table.last.Add(time.Hour))
-		if left == nil || !slices.Equal(left.shares, want) {
+		if left == nil || !slices.Equal(left.contributions, want) {
 			t.Fatalf("%v left, want %v", left, want)
 		}
 		return left
@@ -89,12 +89,12 @@ func TestAShareToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
 	leave(table.submit(t, 0, 11), table.submit(t, 1, 30))
 }
 
-func TestNoShareIsTriedAgainIfItMayHaveCommitted(t *testing.T) {
+func TestNoContributionIsTriedAgainIfItMayHaveCommitted(t *testing.T) {
 	table, unknown := newTimetable(interval), errors.New("the end went unanswered")
 	first, second := table.submit(t, 0, 1), table.submit(t, 1, 1)
 	left, _ := table.depart(start)
 	table.arrive(left, unknown)
-	if len(table.shares) > 0 || !errors.Is(<-first.outcome, unknown) || !errors.Is(<-second.outcome, unknown) {
-		t.Errorf("%d shares wait for another try", len(table.shares))
+	if len(table.contributions) > 0 || !errors.Is(<-first.outcome, unknown) || !errors.Is(<-second.outcome, unknown) {
+		t.Errorf("%d contributions wait for another try", len(table.contributions))
 	}
 }

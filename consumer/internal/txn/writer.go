@@ -13,7 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
-// stragglerPatience is how long the shares that the brokers have taken wait for those that they have not.
+// stragglerPatience is how long the contributions that the brokers have taken wait for those that they have not.
 const stragglerPatience = 5 * time.Second
 
 // Writer runs transactions under one transactional id. After any error the outcome is unknown, and its client is of no more use.
@@ -35,24 +35,24 @@ func (w *Writer) learnProtocol(ctx context.Context) {
 	})
 }
 
-// unwritten is the failure of a transaction whose end was never asked for, because of some shares' records.
+// unwritten is the failure of a transaction whose end was never asked for, because of some contributions' records.
 type unwritten struct {
 	error
-	// blamed says, for each share, whether any of its records was not taken.
+	// blamed says, for each contribution, whether any of its records was not taken.
 	blamed []bool
 }
 
 func (u *unwritten) Unwrap() error { return u.error }
 
-// commit writes the shares' records and moves their offsets, all or nothing.
-func (w *Writer) commit(ctx context.Context, group *Group, shares []*Share) error {
-	records := make([][]*kgo.Record, len(shares))
+// commit writes the contributions' records and moves their offsets, all or nothing.
+func (w *Writer) commit(ctx context.Context, group *Group, contributions []*Contribution) error {
+	records := make([][]*kgo.Record, len(contributions))
 	empty := true
-	for i, s := range shares {
+	for i, s := range contributions {
 		records[i], empty = s.Records, empty && len(s.Records) == 0
 	}
 	if empty { // the client sends no end for a transaction in which it produced nothing
-		return retry(ctx, func() error { return group.commitOffsets(ctx, w.Client, shares) })
+		return retry(ctx, func() error { return group.commitOffsets(ctx, w.Client, contributions) })
 	}
 	p, err := w.begin(ctx)
 	if err != nil {
@@ -64,7 +64,7 @@ func (w *Writer) commit(ctx context.Context, group *Group, shares []*Share) erro
 		}
 	}
 	// In turn: of two requests that enlarge a transaction at once, a broker refuses one.
-	if err := retry(ctx, func() error { return group.sendOffsets(ctx, p, shares) }); err != nil {
+	if err := retry(ctx, func() error { return group.sendOffsets(ctx, p, contributions) }); err != nil {
 		return fmt.Errorf("committing the offsets of group %s: %w", group.Name, err)
 	}
 	if err := w.produce(ctx, records...); err != nil {
@@ -116,12 +116,12 @@ func (w *Writer) begin(ctx context.Context) (p producer, err error) {
 }
 
 // produce checks every result, since the client would commit after a failed one.
-func (w *Writer) produce(ctx context.Context, shares ...[]*kgo.Record) error {
-	taken := receipts{missing: make([]int, len(shares))}
-	for i, records := range shares {
+func (w *Writer) produce(ctx context.Context, contributions ...[]*kgo.Record) error {
+	taken := receipts{missing: make([]int, len(contributions))}
+	for i, records := range contributions {
 		taken.missing[i] = len(records)
 	}
-	for i, records := range shares {
+	for i, records := range contributions {
 		// The client changes a record, and these may be needed for another try.
 		copies, note := make([]kgo.Record, len(records)), taken.noter(i)
 		for j, record := range records {
@@ -143,19 +143,19 @@ func (w *Writer) produce(ctx context.Context, shares ...[]*kgo.Record) error {
 	}
 }
 
-// receipts counts, for each share, the records that the brokers have not taken.
+// receipts counts, for each contribution, the records that the brokers have not taken.
 type receipts struct {
 	mu      sync.Mutex
 	missing []int
 	refusal error
 }
 
-func (r *receipts) noter(share int) func(*kgo.Record, error) {
+func (r *receipts) noter(contribution int) func(*kgo.Record, error) {
 	return func(record *kgo.Record, err error) {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		if err == nil {
-			r.missing[share]--
+			r.missing[contribution]--
 		} else if r.refusal == nil {
 			r.refusal = fmt.Errorf("writing %d bytes to topic %s: %w", len(record.Key)+len(record.Value), record.Topic, err)
 		}

@@ -40,7 +40,7 @@ func readEdges(file *edgefile.Reader, plan *window.Plan, keepIDs bool) (*edges, 
 			numbers[string(e.WindowID)] = number
 			gates, all.windowIDs = append(gates, plan.NewGate()), append(all.windowIDs, string(e.WindowID))
 		}
-		if refusal := gates[number].Admit(e); refusal == nil {
+		if _, refusal := gates[number].Admit(e); refusal == nil {
 			all.add(e, number)
 		} else if err := file.Reject(refusal); err != nil {
 			return nil, err

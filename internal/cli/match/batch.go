@@ -13,7 +13,7 @@ type round struct {
 	rows, bytes int
 }
 
-// batch holds copies of edges. Their texts lie end to end, in the order U, V, ID, More, Tags.
+// batch holds copies of edges, with their timings in place of their times. Their texts lie end to end, in the order U, V, ID, More, Tags.
 type batch struct {
 	rows []row
 	text []byte
@@ -24,13 +24,12 @@ type batch struct {
 type row struct {
 	window     *window.Window
 	weight     float64
-	time       int64
+	timing     window.Timing
 	u, v, id   int32 // lengths
 	more, tags int32 // counts
 	// place is the row's number in its round.
-	place   uint16
-	op      input.Op
-	hasTime bool
+	place uint16
+	op    input.Op
 	// ends is set on the row that ends the window's file, and is no edge.
 	ends bool
 }
@@ -46,13 +45,13 @@ func (b *batch) release() {
 }
 
 // add copies an edge, or notes the end if e is nil. It returns the bytes of text that it took.
-func (b *batch) add(w *window.Window, place int, e *input.Edge) int {
+func (b *batch) add(w *window.Window, place int, e *input.Edge, timing window.Timing) int {
 	if e == nil {
 		b.rows = append(b.rows, row{window: w, place: uint16(place), ends: true})
 		return 0
 	}
 	b.rows = append(b.rows, row{
-		window: w, place: uint16(place), weight: e.W, time: e.Time, hasTime: e.HasTime, op: e.Op,
+		window: w, place: uint16(place), weight: e.W, timing: timing, op: e.Op,
 		u: int32(len(e.U)), v: int32(len(e.V)), id: int32(len(e.ID)), more: int32(len(e.More)), tags: int32(len(e.Tags)),
 	})
 	before := len(b.text)
@@ -77,7 +76,7 @@ type unpacker struct {
 
 func (u *unpacker) next(r *row) *input.Edge {
 	e := &u.edge
-	e.Op, e.W, e.Time, e.HasTime = r.op, r.weight, r.time, r.hasTime
+	e.Op, e.W = r.op, r.weight
 	e.U, e.V, e.ID = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id))
 	e.More, e.Tags = u.takeList(e.More[:0], r.more), u.takeList(e.Tags[:0], r.tags)
 	return e

@@ -82,25 +82,30 @@ func send[T any](ctx context.Context, to chan<- T, item T) {
 }
 
 func (p *pool) work(w *worker) {
-	var place uint16
 	stopped := false
 	deliver := func(r result) {
 		send(p.ctx, w.results, r)
 		stopped = p.ctx.Err() != nil
 	}
-	emit := func(s *event.Snapshot) { deliver(result{s, place}) }
 	for b := range w.batches {
 		edges := unpacker{text: b.text, sizes: b.sizes}
 		for i := 0; i < len(b.rows) && !stopped; i++ {
 			r := &b.rows[i]
-			if place = r.place; r.ends {
+			if r.ends {
 				p.stranded.Add(int64(r.window.Stranded()))
-				r.window.Finish(emit)
+				r.window.End()
+			} else {
+				r.window.Take(edges.next(r), r.timing)
+			}
+			for r.window.HopDue() && !stopped {
+				if s := r.window.CloseHop(); s != nil {
+					deliver(result{s, r.place})
+				}
+			}
+			if r.ends {
 				tally := r.window.TakeTally()
 				p.absent.Add(int64(tally.Absent))
 				p.needless.Add(int64(tally.Needless))
-			} else if refusal := r.window.Add(edges.next(r), emit); refusal != nil {
-				panic(refusal) // its gate has let the edge through
 			}
 		}
 		b.release()

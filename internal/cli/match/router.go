@@ -17,8 +17,8 @@ const (
 	patience = 100 * time.Millisecond
 )
 
-// router sends each edge to the worker of its window id. It makes the
-// refusals itself, while the file still knows the row's line.
+// router sends each edge to the worker of its window id. It asks the window's
+// gate first, while the file still knows the row's line.
 type router struct {
 	plan     *window.Plan
 	workers  *pool
@@ -51,7 +51,7 @@ func (r *router) readAll(file *edgefile.Reader) error {
 	stop()
 	if err == nil {
 		for _, to := range r.routes {
-			r.add(to, nil)
+			r.add(to, nil, window.Timing{})
 		}
 	}
 	r.send()
@@ -78,7 +78,8 @@ func (r *router) sendWhenIdle() (stop func()) {
 
 func (r *router) take(e *input.Edge) *input.Refusal {
 	to := r.routeOf(e.WindowID)
-	if refusal := to.gate.Admit(e); refusal != nil {
+	timing, refusal := to.gate.Admit(e)
+	if refusal != nil {
 		if refusal.Reason == window.Late {
 			r.late++
 		}
@@ -86,7 +87,7 @@ func (r *router) take(e *input.Edge) *input.Refusal {
 	}
 	r.accepted++
 	r.mu.Lock()
-	r.add(to, e)
+	r.add(to, e, timing)
 	r.mu.Unlock()
 	return nil
 }
@@ -100,8 +101,9 @@ func (r *router) routeOf(id []byte) *route {
 	}
 	to := r.byID[string(id)]
 	if to == nil {
-		to = &route{id: string(id), gate: r.plan.NewGate(), worker: len(r.routes) % r.workers.size()}
+		to = &route{id: string(id), worker: len(r.routes) % r.workers.size()}
 		to.window = r.plan.New(to.id)
+		to.gate = to.window.Gate()
 		r.byID[to.id], r.routes = to, append(r.routes, to)
 	}
 	r.previous = to
@@ -109,7 +111,7 @@ func (r *router) routeOf(id []byte) *route {
 }
 
 // add puts an edge in the round, or the end of the file if e is nil.
-func (r *router) add(to *route, e *input.Edge) {
+func (r *router) add(to *route, e *input.Edge, timing window.Timing) {
 	if r.round.batches == nil {
 		r.round.batches = make([]*batch, r.workers.size())
 	}
@@ -118,8 +120,9 @@ func (r *router) add(to *route, e *input.Edge) {
 		b = newBatch()
 		r.round.batches[to.worker] = b
 	}
-	r.round.bytes += b.add(to.window, r.round.rows, e)
-	if r.round.rows++; r.round.rows == roundRows || r.round.bytes >= roundBytes {
+	r.round.bytes += b.add(to.window, r.round.rows, e, timing)
+	r.round.rows++
+	if r.round.rows == roundRows || r.round.bytes >= roundBytes {
 		r.send()
 	}
 }

@@ -22,8 +22,8 @@ type Params struct {
 	Prices     bool
 	// Editable asks for an [algo.Editor].
 	Editable bool
-	// FirstLayout asks for a saved form that the first release can read.
-	FirstLayout bool
+	// KeepStuckPrices is the option of that name of the algorithm auto.
+	KeepStuckPrices bool
 }
 
 // Algorithm describes one algorithm.

@@ -15,9 +15,6 @@ var exactlyFinished = []Algorithm{{
 	Prices:     true,
 	Editable:   true,
 	New: func(p Params) (algo.Matcher, error) {
-		if p.FirstLayout {
-			return exact.New(p.Capacities), nil
-		}
 		return exact.NewFor(exact.Options{Goal: p.Goal, Capacities: p.Capacities, Prices: p.Prices}), nil
 	},
 }}

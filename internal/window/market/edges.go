@@ -1,0 +1,140 @@
+package market
+
+import (
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/internal/window/capacity"
+	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/window/step"
+)
+
+// Edges is the [Market] whose records are edges.
+type Edges struct {
+	rules   *Rules
+	waiting *order.Waiting
+	tally   *Tally
+	editing editing
+	// onRemove hears the seq of each edge that a record takes out.
+	onRemove func(seq int64)
+
+	solver     Solver
+	newSolver  NewSolver
+	capacities algo.Capacities
+	held       int
+
+	names  names
+	ids    ids
+	shifts shifts
+	// fresh has the vertices that got their numbers from the last record.
+	fresh      []algo.Vertex
+	untilSweep int
+}
+
+// editing is the part of [Edges] that depends on whether records can drop edges.
+type editing interface {
+	apply(e *step.Entry, pos int64)
+	// rest follows the last step of a record.
+	rest()
+	// beginSweep and endSweep surround the marking of what is needed. The latter
+	// returns how many times as much as a plain one the sweep has cost.
+	beginSweep()
+	endSweep(vertices, ids bitset) (cost int)
+	// loaded is told of each edge that a loaded solver holds.
+	loaded(pos int64)
+	order.Codec
+}
+
+// NewEdges returns an empty market, which needs [Edges.Use] before its first record.
+// The bookings are nil unless the rules ask for them.
+func NewEdges(rules *Rules, waiting *order.Waiting, counts *Counts) (*Edges, *Bookings) {
+	m := &Edges{rules: rules, waiting: waiting, tally: &counts.Tally, onRemove: func(int64) {}, untilSweep: leastSweep}
+	if !rules.Capacities.Uniform() {
+		m.capacities = m.names.capacity
+	} else if usual := rules.Capacities.Usual(capacity.U); usual > 1 {
+		m.capacities = func(algo.Vertex) int { return usual }
+	}
+	var bookings *Bookings
+	switch {
+	case rules.Books:
+		bookings = &Bookings{market: m, census: &counts.Census}
+		m.editing, m.capacities = &removals{market: m, follower: bookings}, bookings.Room
+	case rules.Removals:
+		m.editing = &removals{market: m, follower: noFollower{}}
+	default:
+		m.editing = &addOnly{market: m}
+	}
+	return m, bookings
+}
+
+// Use implements [Market].
+func (m *Edges) Use(newSolver NewSolver, carry bool) {
+	before := m.solver
+	m.newSolver, m.solver = newSolver, newSolver(m.capacities)
+	if !carry {
+		return
+	}
+	saved, err := before.AppendBinary(nil)
+	if err == nil {
+		err = m.solver.UnmarshalBinary(saved)
+	}
+	if err != nil {
+		panic(err) // a matcher reads what it has written under other rules
+	}
+}
+
+// Capacities returns what the solver is told of each vertex's room.
+func (m *Edges) Capacities() algo.Capacities { return m.capacities }
+
+// OnRemove names who hears the seq of each edge that a record removes or replaces.
+func (m *Edges) OnRemove(listener func(seq int64)) { m.onRemove = listener }
+
+// Do implements [Market].
+func (m *Edges) Do(s step.Step) {
+	switch s.Kind {
+	case step.Apply:
+		m.editing.apply(s.Entry, s.Pos)
+	case step.Rest:
+		m.editing.rest()
+		if m.untilSweep <= 0 {
+			m.sweep()
+		}
+	case step.ApplyLate:
+		m.tally.Late++
+		m.editing.apply(s.Entry, s.Pos)
+	case step.Discard:
+		if s.Entry.Has(step.Frees) {
+			m.tally.Needless++
+		} else {
+			m.tally.Absent++
+		}
+	case step.MarkStart:
+		m.solver.MarkStart(s.Pos)
+	case step.Expire:
+		m.solver.Expire(s.Pos)
+	case step.ExpireOne:
+		m.solver.Editor.Remove(s.Pos)
+	case step.ExpireAll: // an emptied window starts afresh, and soon gives back its memory
+		m.solver, m.shifts, m.held = m.newSolver(m.capacities), nil, 0
+		m.untilSweep = min(m.untilSweep, m.waiting.Len()/sweepShare)
+	}
+}
+
+func (m *Edges) insert(e *step.Entry, pos int64) {
+	if m.shifts.note(pos, e.Seq) {
+		m.untilSweep--
+	}
+	m.solver.Add(e.Edge(pos))
+	m.held++
+}
+
+// Held implements [Market]. It is what the solver last reported, and the edges that have come since.
+func (m *Edges) Held() int { return m.held }
+
+// Settle brings the solver's solution up to date. Later results depend on when it was called.
+func (m *Edges) Settle() { m.solver.Settle() }
+
+// Match returns the solver's matching, which changes no later one.
+func (m *Edges) Match() algo.Result {
+	result := m.solver.Match()
+	m.held = result.Held
+	return result
+}

@@ -1,0 +1,79 @@
+// Package market is the second stage of a window. It knows the vertices and the
+// edges by name, gives the solver their numbers, and keeps it up to date step by step.
+package market
+
+import (
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/window/capacity"
+	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/window/step"
+	"github.com/slidematch/slidematch/internal/wire"
+)
+
+// Market turns records into entries, and entries into changes to the solver.
+type Market interface {
+	// Enter fills in a record's entry, which has its seq and its time.
+	Enter(*input.Edge, *step.Entry) Form
+	// Do carries out any step but those that close or skip hops.
+	Do(step.Step)
+	// Prefetch reads what entering these names will. The caller keeps the result, so that the reads stay.
+	Prefetch(u, v []byte) uint64
+	// Held estimates, at no cost, how many edges the solver stores.
+	Held() int
+	// Use builds a solver, now and whenever the window empties. Under carry, it takes over the state of the one before.
+	Use(newSolver NewSolver, carry bool)
+	Saved
+}
+
+// Saved is a market's part in journals and checkpoints.
+type Saved interface {
+	// AppendRecord writes the record that was entered last, and ReadRecord enters it again from those bytes.
+	AppendRecord([]byte, Form, *input.Edge, *step.Entry) []byte
+	ReadRecord(*wire.Reader, Form, *input.Edge, *step.Entry)
+	// Append saves all but the solver, whose saved form ends a checkpoint.
+	Append([]byte) []byte
+	Load(*wire.Reader)
+	AppendSolver([]byte) []byte
+	LoadSolver(*wire.Reader) error
+	order.Codec
+}
+
+// Solver is the third stage: a matcher on integers.
+type Solver struct {
+	algo.Matcher
+	// Editor is the matcher too. Only the steps of late edges and removals need it.
+	Editor algo.Editor
+	// Settle is that of an [algo.Settler], or does nothing.
+	Settle func()
+}
+
+// NewSolver returns an empty solver.
+type NewSolver func(algo.Capacities) Solver
+
+// Rules are the settings that all markets of a plan have in common.
+type Rules struct {
+	Goal       algo.Goal
+	Capacities *capacity.Table
+	// SecondSide is the side of every vertex but an edge's first.
+	SecondSide capacity.Side
+	// Tags is set if the solver reads them.
+	Tags bool
+	// Removals lets records drop edges, and ReplacesPairs has each edge drop those of its pair.
+	Removals, ReplacesPairs bool
+	// Books has the market keep [Bookings]. It needs Removals.
+	Books bool
+}
+
+// Matchable is false for a record that gives the solver no edge.
+func (r *Rules) Matchable(in *input.Edge) bool {
+	return in.Op == input.Add && r.Goal.Admits(in.W) && (r.SecondSide == capacity.V || string(in.U) != string(in.V))
+}
+
+// sideName is empty unless the graph has sides.
+func (r *Rules) sideName(side capacity.Side) string {
+	if r.SecondSide == capacity.U {
+		return ""
+	}
+	return [...]string{capacity.U: "u", capacity.V: "v"}[side]
+}

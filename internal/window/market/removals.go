@@ -1,0 +1,243 @@
+package market
+
+import (
+	"slices"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/internal/window/step"
+	"github.com/slidematch/slidematch/internal/wire"
+)
+
+// removals is the [editing] of a market whose records can drop edges. None of it is saved:
+// the owners follow from the held edges, and a checkpoint applies the pending removals.
+type removals struct {
+	market   *Edges
+	follower follower
+	owners   owners
+	pending  pendingRemovals
+	// positions is a buffer.
+	positions []int64
+}
+
+// follower keeps state of its own for the vertices.
+type follower interface {
+	// follow is told of an entry that has had its effect on the edges.
+	follow(*step.Entry)
+	// keep adds the vertices whose names it needs.
+	keep(vertices bitset)
+}
+
+type noFollower struct{}
+
+func (noFollower) follow(*step.Entry) {}
+func (noFollower) keep(bitset)        {}
+
+// pendingRemovals are those that were applied before an edge that arrived earlier, and is dated later.
+// They drop that edge when its turn comes.
+type pendingRemovals struct {
+	// seqs has the latest removal of each target.
+	seqs map[target]int64
+	// undecided has the seqs of the removals that can find only such an edge, and have not yet.
+	undecided map[int64]bool
+	// newest is the highest seq in either.
+	newest int64
+}
+
+// target is the edges of a pair, lower vertex first. Either may be anyVertex.
+type target [2]algo.Vertex
+
+const anyVertex = -1
+
+func pairOf(u, v algo.Vertex) target { return target{min(u, v), max(u, v)} }
+
+func (p *pendingRemovals) add(aim target, seq int64) {
+	if p.seqs == nil {
+		p.seqs = map[target]int64{}
+	}
+	p.seqs[aim], p.newest = max(p.seqs[aim], seq), max(p.newest, seq)
+}
+
+func (p *pendingRemovals) addUndecided(seq int64) {
+	if p.undecided == nil {
+		p.undecided = map[int64]bool{}
+	}
+	p.undecided[seq], p.newest = true, max(p.newest, seq)
+}
+
+// latest returns the seq of the latest one that covers a pair, or 0.
+func (p *pendingRemovals) latest(u, v algo.Vertex) int64 {
+	return max(p.seqs[pairOf(u, v)], p.seqs[pairOf(u, anyVertex)], p.seqs[pairOf(v, anyVertex)], p.seqs[pairOf(anyVertex, anyVertex)])
+}
+
+// apply adds before it drops, so that a pair whose edge is replaced stays together.
+func (d *removals) apply(e *step.Entry, pos int64) {
+	m := d.market
+	own, hasID := 0, e.Has(step.DropsID)
+	var owner *ownerSlot
+	if hasID {
+		own, _ = m.ids.index(e.Seq)
+		owner = d.owners.claim(&m.ids, own)
+	}
+	if e.Has(step.Adds) && (e.Seq < d.pending.newest || hasID && owner.index() > own) {
+		d.applyPending(e)
+	}
+	if e.Has(step.Adds) {
+		m.insert(e, pos)
+	} else {
+		pos = 0
+	}
+	before := m.tally.Removed
+	if hasID && owner.index() <= own {
+		if owner.pos != 0 {
+			d.drop(owner.pos)
+		}
+		owner.set(own, pos)
+	}
+	if e.Has(step.DropsPair | step.DropsVertex | step.DropsAll) {
+		d.dropTarget(e)
+	}
+	if e.Has(step.IsRemoval) && !e.Has(step.Frees) {
+		d.count(e.Seq, m.tally.Removed > before)
+	}
+	d.follower.follow(e)
+}
+
+func (d *removals) drop(pos int64) {
+	if m := d.market; m.solver.Editor.Remove(pos) {
+		m.onRemove(m.shifts.seqAt(pos))
+		m.held--
+		m.tally.Removed++
+	}
+}
+
+func (d *removals) dropTarget(e *step.Entry) {
+	m, aim := d.market, pairOf(anyVertex, anyVertex)
+	switch {
+	case e.Has(step.DropsPair):
+		aim, d.positions = pairOf(e.U, e.V), m.solver.Editor.AppendBetween(d.positions[:0], e.U, e.V)
+	case e.Has(step.DropsVertex):
+		aim, d.positions = pairOf(e.U, anyVertex), m.solver.Editor.AppendAt(d.positions[:0], e.U)
+	default:
+		d.positions = d.positions[:0]
+		m.solver.Holds(func(held algo.Edge) { d.positions = append(d.positions, held.Pos) }, func(algo.Vertex) {})
+	}
+	slices.Sort(d.positions) // oldest first, so that none is woken only to go
+	for _, pos := range d.positions {
+		if m.shifts.seqAt(pos) < e.Seq {
+			d.drop(pos)
+		}
+	}
+	if m.waiting.HasBefore(e.Seq) {
+		d.pending.add(aim, e.Seq)
+	}
+}
+
+func (d *removals) count(seq int64, found bool) {
+	switch m := d.market; {
+	case found:
+		m.tally.Found++
+	case m.waiting.HasBefore(seq):
+		d.pending.addUndecided(seq)
+	default:
+		m.tally.Absent++
+	}
+}
+
+// pendingFor returns the seq of a later record that has been applied and drops e, or 0.
+func (d *removals) pendingFor(e *step.Entry) int64 {
+	if ids := &d.market.ids; e.Has(step.DropsID) {
+		own, _ := ids.index(e.Seq)
+		if owner := d.owners.of(ids, own); owner > own {
+			return ids.seqs[owner]
+		}
+	}
+	if e.Seq >= d.pending.newest {
+		return 0
+	}
+	if seq := d.pending.latest(e.U, e.V); seq > e.Seq {
+		return seq
+	}
+	return 0
+}
+
+// applyPending leaves an edge its other effects: it has replaced older ones all the same.
+func (d *removals) applyPending(e *step.Entry) {
+	seq := d.pendingFor(e)
+	if seq == 0 {
+		return
+	}
+	e.Effects &^= step.Adds
+	d.market.tally.Removed++
+	if d.pending.undecided[seq] {
+		delete(d.pending.undecided, seq)
+		d.market.tally.Found++
+	}
+}
+
+func (d *removals) forgetPending() {
+	d.market.tally.Absent += len(d.pending.undecided)
+	d.pending = pendingRemovals{}
+}
+
+func (d *removals) rest() {
+	if d.pending.newest != 0 && !d.market.waiting.HasBefore(d.pending.newest) {
+		d.forgetPending()
+	}
+}
+
+// beginSweep drops waiting edges ahead of their turn, so that the vertices of the pending removals can be freed.
+func (d *removals) beginSweep() {
+	for e := range d.market.waiting.All {
+		if e.Has(step.Adds) {
+			d.applyPending(e)
+		}
+	}
+	d.forgetPending()
+}
+
+func (d *removals) endSweep(vertices, ids bitset) (cost int) {
+	d.follower.keep(vertices)
+	d.owners.keepOnly(ids)
+	d.positions = nil
+	return 2 // for rehashing the owners
+}
+
+// loaded makes a held edge the owner of its id, if it has one.
+func (d *removals) loaded(pos int64) {
+	m := d.market
+	if index, found := m.ids.index(m.shifts.seqAt(pos)); found {
+		d.owners.claim(&m.ids, index).set(index, pos)
+	}
+}
+
+func (d *removals) AppendEntry(b []byte, e *step.Entry, now int64) []byte {
+	effects := e.Effects
+	if e.Has(step.Adds) && d.pendingFor(e) != 0 {
+		effects &^= step.Adds
+	}
+	b = wire.AppendCount(wire.AppendCount(wire.AppendCount(b, int(effects)), e.U), e.V)
+	if effects&step.Adds != 0 {
+		b = wire.AppendFloat(b, e.W)
+	}
+	if d.market.rules.Books {
+		b = wire.AppendInt(b, e.At-now)
+	}
+	return b
+}
+
+func (d *removals) ReadEntry(r *wire.Reader, e *step.Entry, now int64) {
+	m := d.market
+	e.Effects, e.U, e.V = step.Effect(r.Index(step.AllEffects+1)), m.names.read(r), m.names.read(r)
+	if e.Has(step.Adds) {
+		e.W = r.Float()
+	}
+	if m.rules.Books {
+		e.At = now + r.Int()
+	}
+	if e.Has(step.UsesVertices) {
+		m.names.check(r, e.Edge(0))
+	}
+	if _, found := m.ids.index(e.Seq); e.Has(step.DropsID) && !found {
+		r.Fail("a waiting record has lost its id")
+	}
+}

@@ -1,0 +1,135 @@
+package policy
+
+import (
+	"math"
+	"slices"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/wire"
+)
+
+// Bookings is what a policy that assigns needs of the market, beyond [Market].
+type Bookings interface {
+	Review(last, window, hold int64)
+	Book(e algo.Edge, at int64) bool
+	Room(algo.Vertex) int
+	Since(algo.Vertex) int64
+	Queues(now int64) []event.Queue
+	OldestHold() int64
+	Len() int
+	Append([]byte) []byte
+	Load(*wire.Reader)
+}
+
+// assigning makes each hop's pairs final, and publishes only those.
+type assigning struct {
+	source   *Source
+	bookings Bookings
+}
+
+// NewAssigning returns the policy of --assign.
+func NewAssigning(source *Source, bookings Bookings) Policy {
+	return &assigning{source: source, bookings: bookings}
+}
+
+func (p *assigning) Skip(last int64) {
+	p.bookings.Review(last, p.source.Rules.Length, p.source.Rules.Hold)
+}
+
+// solve returns the end of the open hop.
+func (p *assigning) solve() (end int64) {
+	hop := p.source.Hops.Hop()
+	p.Skip(hop.LastInstant)
+	p.source.Market.Settle()
+	return hop.End
+}
+
+// Close journals its pairs, since a later release might break a tie in another way.
+func (p *assigning) Close(journal []byte) (*event.Snapshot, []byte) {
+	end := p.solve()
+	result := p.source.Market.Match()
+	pairs := slices.Clone(result.Edges)
+	journal = appendPairs(journal, pairs)
+	if len(pairs) == 0 {
+		return nil, journal
+	}
+	s := p.snapshot(result, end)
+	for _, e := range pairs {
+		if !p.bookings.Book(e, end) {
+			panic("slidematch: the matching does not fit the rooms") // better no snapshot than a double booking
+		}
+	}
+	s.Assign, s.Queues = true, p.bookings.Queues(end)
+	return s, journal
+}
+
+func (p *assigning) snapshot(result algo.Result, end int64) *event.Snapshot {
+	if dual := result.Dual; dual != nil { // the edges of a taken vertex are no part of the problem
+		dual.Vertices = slices.DeleteFunc(dual.Vertices, func(v algo.PricedVertex) bool { return p.bookings.Room(v.Vertex) == 0 })
+	}
+	s := p.source.Snapshot(result, false)
+	assignments := make([]event.Assignment, len(result.Edges))
+	for i, e := range result.Edges {
+		assignments[i] = event.Assignment{
+			ID: event.AssignmentID(s.WindowID, s.Number, s.Edges[i].Seq), UWaited: end - p.bookings.Since(e.U), VWaited: end - p.bookings.Since(e.V),
+		}
+		s.Edges[i].Assignment = &assignments[i]
+	}
+	return s
+}
+
+func appendPairs(b []byte, pairs []algo.Edge) []byte {
+	b = wire.AppendCount(b, len(pairs))
+	var pos int64
+	for _, e := range pairs {
+		b, pos = wire.AppendCount(wire.AppendCount(wire.AppendCount(b, e.Pos-pos), e.U), e.V), e.Pos
+	}
+	return b
+}
+
+func (p *assigning) Replay(journal *wire.Reader) {
+	end := p.solve()
+	var e algo.Edge
+	for range journal.Len() {
+		e = algo.Edge{Pos: e.Pos + journal.Count(), U: algo.Vertex(journal.Index(math.MaxInt32)), V: algo.Vertex(journal.Index(math.MaxInt32))}
+		if journal.Err() != nil || !p.bookings.Book(e, end) {
+			journal.Fail("the journal assigns an edge that is not in the window, or a vertex that has no room")
+			return
+		}
+	}
+}
+
+// Preview has nothing to show: a pair that is published is final.
+func (*assigning) Preview() *event.Snapshot { return nil }
+func (*assigning) ForgetPublished()         {}
+
+func (p *assigning) Commitments() Commitments { return holds{p} }
+
+// Append leaves the places of a standing matching's withdrawals and base empty.
+func (p *assigning) Append(b []byte) []byte {
+	return (*base)(nil).appendTo(p.bookings.Append(new(withdrawals).appendTo(b)))
+}
+
+func (p *assigning) Load(r *wire.Reader) {
+	new(withdrawals).load(r)
+	p.bookings.Load(r)
+	readBase(r)
+}
+
+// holds are the [Commitments] of assignments.
+type holds struct{ policy *assigning }
+
+func (h holds) Len() int { return h.policy.bookings.Len() }
+
+func (h holds) NextEnd() int64 {
+	hold := h.policy.source.Rules.Hold
+	if hold == 0 {
+		return order.Never
+	}
+	return min(h.policy.bookings.OldestHold(), order.Never-hold) + hold
+}
+
+// MayDrop is false while that would lose an offer that may yet be assigned, or free a taken vertex.
+func (h holds) MayDrop(empty bool) bool { return empty && h.Len() == 0 }
