@@ -96,7 +96,8 @@ func (f *forest) flipToFirst(b *blossom, i, direction int) {
 		} else {
 			f.addDetour(c, in^1, f.matched(in))
 		}
-		if f.flip(in >> 1); i == b.first {
+		f.flip(in >> 1)
+		if i == b.first {
 			return
 		}
 	}

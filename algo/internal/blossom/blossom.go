@@ -215,7 +215,8 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 // split undoes merge, and gives the blossom's half dual to each member. It returns
 // the child that has taken over the slot, if any has.
 func (n *nesting) split(b *blossom) (largest *blossom) {
-	if largest = b.largestChild(); largest == nil {
+	largest = b.largestChild()
+	if largest == nil {
 		n.unseat(b)
 	}
 	for _, c := range b.children {
@@ -240,7 +241,8 @@ func (n *nesting) isOutermost(b *blossom) bool { return n.outermost[b.slot] == b
 
 // setFirst names the child that the base leaves.
 func (n *nesting) setFirst(b *blossom, i int) {
-	if b.first = i; b.children[i].blossom != nil {
+	b.first = i
+	if b.children[i].blossom != nil {
 		b.bare = b.children[i].blossom.bare
 	} else {
 		b.bare = n.tail(b.children[i].next)

@@ -36,7 +36,8 @@ func (s *Solver) coveringPrices() []fixed {
 	prices := make([]fixed, len(s.nodes))
 	for v := range int32(len(prices)) {
 		list := &s.lists[v]
-		if prices[v] = s.price(v); s.rounded && len(list.arcs) > 0 {
+		prices[v] = s.price(v)
+		if s.rounded && len(list.arcs) > 0 {
 			prices[v] = prices[v].plus(fixed{lo: 2})
 		}
 		if list.load != 1 || s.nodes[v].room > 0 || s.together(v, list.arcs[0].head) {

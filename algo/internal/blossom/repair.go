@@ -30,7 +30,8 @@ func (s *Solver) repair(id int32) {
 func (s *Solver) mendDoubtful() {
 	for last := len(s.doubtful) - 1; last >= 0; last = len(s.doubtful) - 1 {
 		id := s.doubtful[last]
-		if s.doubtful = s.doubtful[:last]; s.links[id].edge != none {
+		s.doubtful = s.doubtful[:last]
+		if s.links[id].edge != none {
 			s.mend(id)
 		}
 	}
@@ -53,7 +54,8 @@ func (s *Solver) mend(id int32) {
 			return
 		}
 		if l.matched {
-			if !s.dissolveBlocker(a) && !s.dissolveBlocker(a^1) {
+			blocked := s.dissolveBlocker(a) || s.dissolveBlocker(a^1)
+			if !blocked {
 				s.unmatch(id)
 			}
 			continue
@@ -153,7 +155,8 @@ func (s *Solver) setCapacity(v, capacity int32) {
 				weakest, least = n.arc, slack
 			}
 		}
-		if !s.dissolveBlocker(weakest ^ 1) {
+		blocked := s.dissolveBlocker(weakest ^ 1)
+		if !blocked {
 			s.nodes[v].price = s.nodes[v].price.plus(least)
 			s.unmatch(weakest >> 1)
 		}

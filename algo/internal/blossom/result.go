@@ -26,7 +26,8 @@ func Solve(edges []algo.Edge, options Options, priced bool) algo.Result {
 	}
 	var names, degrees []int32
 	for v, degree := range numbers {
-		if numbers[v] = int32(len(names)); degree > 0 {
+		numbers[v] = int32(len(names))
+		if degree > 0 {
 			names, degrees = append(names, int32(v)), append(degrees, degree)
 		}
 	}

@@ -44,7 +44,8 @@ type scale struct {
 func scaleFor(goal algo.Goal, weights iter.Seq[float64]) scale {
 	count, top, bottom := 0, math.MinInt32, math.MaxInt32
 	for w := range weights {
-		if count++; w != 0 {
+		count++
+		if w != 0 {
 			mantissa, exponent := split(w)
 			top, bottom = max(top, exponent+bits.Len64(mantissa)), min(bottom, exponent+bits.TrailingZeros64(mantissa))
 		}

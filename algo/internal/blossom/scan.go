@@ -53,10 +53,12 @@ func (f *forest) scanUnmatched(v int32) {
 		case other.label == outer:
 			f.add(time, task{n.arc, followArc})
 		case other.room > 0:
-			if f.deadline, f.ending = time, (ending{arc: n.arc}); time == f.now {
+			f.deadline, f.ending = time, ending{arc: n.arc}
+			if time == f.now {
 				return
 			}
-		case f.offer(n, offerTime):
+		case other.improvedBy(offerTime):
+			f.offer(n, offerTime)
 			f.add(time, task{n.head, acceptOffer})
 		}
 	}
@@ -85,7 +87,8 @@ func (f *forest) scanMatched(v int32) {
 			f.add(time, task{n.arc, followArc})
 		case time == f.now:
 			f.labelVertex(n.head, outer, n.arc)
-		case f.offer(n, time.minus(other.price)):
+		case other.improvedBy(time.minus(other.price)):
+			f.offer(n, time.minus(other.price))
 			f.add(time, task{n.head, acceptOffer})
 		}
 	}
@@ -99,7 +102,8 @@ func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
 	}
 	time, b := spent.plus(rest), f.around(n.head)
 	if f.isOpen(n.arc ^ 1) {
-		if time = time.plus(f.now).half(); time.less(f.deadline) {
+		time = time.plus(f.now).half()
+		if time.less(f.deadline) {
 			f.add(time, task{n.arc, followArc})
 		}
 		return
@@ -110,7 +114,12 @@ func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
 		f.deadline, f.ending = time, ending{arc: n.arc}
 	case b != nil && b.base == n.arc^1:
 		f.add(time, task{n.arc, followArc})
-	case f.offer(n, time.minus(f.price(n.head))):
+	default:
+		offerTime := time.minus(f.price(n.head))
+		if !f.nodes[n.head].improvedBy(offerTime) {
+			return
+		}
+		f.offer(n, offerTime)
 		f.fileOffer(n.head)
 		if label == outside {
 			f.add(time, task{n.head, acceptOffer})
@@ -118,16 +127,18 @@ func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
 	}
 }
 
-// offer reports whether an arc is the best that its head has been offered.
-func (f *forest) offer(n *neighbour, offerTime fixed) bool {
+// improvedBy reports whether an offer is better than any that the vertex has had.
+func (n *node) improvedBy(offerTime fixed) bool {
+	return n.entry == none || offerTime.less(n.offerTime)
+}
+
+// offer makes an arc the best one from the tree to its head.
+func (f *forest) offer(n *neighbour, offerTime fixed) {
 	other := &f.nodes[n.head]
 	if other.entry == none {
 		f.touched = append(f.touched, n.head)
-	} else if !offerTime.less(other.offerTime) {
-		return false
 	}
 	other.entry, other.offerTime = n.arc, offerTime
-	return true
 }
 
 // fileOffer remembers a vertex's offer for when its blossom is expanded.

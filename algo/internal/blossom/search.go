@@ -187,7 +187,8 @@ func (f *forest) commonAncestor(u, v int32) (entry arc) {
 			continue
 		}
 		var marked *bool
-		if entry, marked = f.placeOf(u); *marked {
+		entry, marked = f.placeOf(u)
+		if *marked {
 			break
 		}
 		*marked, climbed, u = true, append(climbed, marked), none

@@ -63,7 +63,8 @@ func (s *Solver) putToSleep(i, taken int32) (id int32) {
 		s.cutLink(taken)
 	}
 	e := s.edge(i)
-	if id, e.link = e.link, asleep; s.options.Forget {
+	id, e.link = e.link, asleep
+	if s.options.Forget {
 		e.link = gone
 		s.held--
 	}

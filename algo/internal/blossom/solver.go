@@ -97,7 +97,8 @@ func (s *Solver) rescale() {
 	if best.exponent < s.scale.exponent {
 		s.abandon()
 	}
-	if s.rounded = false; s.stale {
+	s.rounded = false
+	if s.stale {
 		s.scale, s.stale = best, false
 		s.start()
 		return
@@ -133,7 +134,8 @@ func (s *Solver) start() {
 		}
 		gain := s.gainOf(s.edge(l.edge).w)
 		for side, v := range l.ends {
-			if s.lists[v].arcs[l.places[side]].gain = gain; s.nodes[v].price.less(gain.half()) {
+			s.lists[v].arcs[l.places[side]].gain = gain
+			if s.nodes[v].price.less(gain.half()) {
 				s.nodes[v].price = gain.half()
 			}
 		}
@@ -167,7 +169,8 @@ func (s *Solver) takeUncontested(v int32) {
 		if s.nodes[other].slot != single || taken && (list.load != 1 || list.arcs[0].head != v) {
 			break
 		}
-		if hub.price = price.minus(e.time); taken {
+		hub.price = price.minus(e.time)
+		if taken {
 			s.doubtful = append(s.doubtful, e.id>>1) // a lighter edge of a pair that it has made
 		} else {
 			s.flip(e.id >> 1)

@@ -101,7 +101,8 @@ func (s *Solver) loadEdge(r *wire.Reader, e *algo.Edge) {
 	// Each edge is filed, and a sleeper stays in its bucket until the next of its pair comes.
 	for at := s.bucket(e.U, e.V); *at != none; at = &s.edge(*at).next {
 		if older := s.edge(*at); older.joins(e.U, e.V) {
-			if s.edge(i).previous = *at; older.link == asleep {
+			s.edge(i).previous = *at
+			if older.link == asleep {
 				*at = older.next
 			}
 			break
@@ -128,7 +129,8 @@ func (s *Solver) fillLists(r *wire.Reader) {
 	degrees := make([]int32, len(s.nodes))
 	for _, l := range s.links {
 		for _, v := range l.ends {
-			if degrees[v]++; l.matched {
+			degrees[v]++
+			if l.matched {
 				s.lists[v].load++
 			}
 		}

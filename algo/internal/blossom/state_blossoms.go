@@ -51,7 +51,8 @@ func (n *nesting) closeCycle(children []child) bool {
 	for i := range children {
 		v, from := n.tail(children[i].next), n.head(children[(i+len(children)-1)%len(children)].next)
 		id := v
-		if children[i].blossom = n.around(v); children[i].blossom != nil {
+		children[i].blossom = n.around(v)
+		if children[i].blossom != nil {
 			id = ^n.nodes[v].slot
 		}
 		if seen[id] || v != from && !n.together(v, from) {

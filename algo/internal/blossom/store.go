@@ -149,12 +149,14 @@ func (s *store) compact(room int, links []link) {
 		if from.previous >= old.first {
 			previous = moved[from.previous-old.first]
 		}
-		if moved[i-old.first] = previous; from.link == gone {
+		moved[i-old.first] = previous
+		if from.link == gone {
 			continue
 		}
 		e := &s.ring[s.end]
 		*e = *from
-		if moved[i-old.first], e.previous = s.end, previous; e.link != asleep {
+		moved[i-old.first], e.previous = s.end, previous
+		if e.link != asleep {
 			at := s.bucket(e.u, e.v)
 			links[e.link].edge, e.next, *at = s.end, *at, s.end
 			s.setPublished(s.end, old.isPublished(i))

@@ -100,7 +100,8 @@ func (s *Solver) withdrawExcess(v int32) {
 	room := s.capacity(v)
 	for _, n := range s.lists[v].arcs {
 		if i := s.links[n.arc>>1].edge; s.isPublished(i) {
-			if room--; room < 0 {
+			room--
+			if room < 0 {
 				s.setPublished(i, false)
 				s.noteFlip(n.arc >> 1)
 			}
