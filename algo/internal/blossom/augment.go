@@ -1,7 +1,7 @@
 package blossom
 
-// detour is a trail that has yet to be flipped, from a vertex of a blossom to its base.
-type detour struct {
+// subtrail is a trail that has yet to be flipped, from a vertex of a blossom to its base.
+type subtrail struct {
 	blossom *blossom
 	vertex  int32
 	// base is the arc by which the trail comes in, turned round, or none if it
@@ -15,52 +15,52 @@ func (f *forest) augment() {
 	out, v, matched := f.ending.arc, f.ending.vertex, f.ending.takes
 	if out != none {
 		v, matched = f.tail(out), f.matched(out)
-		f.addDetour(f.around(f.head(out)), out^1, matched)
+		f.addSubtrail(f.around(f.head(out)), out^1, matched)
 		f.flip(out >> 1)
 	}
 	for {
 		b := f.around(v)
-		entry, _ := f.placeOf(v)
+		entry, _ := f.treeEntry(v)
 		if b != nil && b.label == outer {
-			f.detours = append(f.detours, detour{b, v, out, matched})
+			f.subtrails = append(f.subtrails, subtrail{b, v, out, matched})
 		}
 		if entry == none {
 			break
 		}
 		out, v, matched = entry, f.tail(entry), f.matched(entry)
 		if b != nil && b.label == inner {
-			f.addDetour(b, entry^1, matched)
+			f.addSubtrail(b, entry^1, matched)
 		}
 		f.flip(entry >> 1)
 	}
-	for last := len(f.detours) - 1; last >= 0; last = len(f.detours) - 1 {
-		d := f.detours[last]
-		f.detours[last], f.detours = detour{}, f.detours[:last]
+	for last := len(f.subtrails) - 1; last >= 0; last = len(f.subtrails) - 1 {
+		d := f.subtrails[last]
+		f.subtrails[last], f.subtrails = subtrail{}, f.subtrails[:last]
 		f.rebase(d)
 	}
 }
 
-func (f *forest) addDetour(b *blossom, base arc, matched bool) {
+func (f *forest) addSubtrail(b *blossom, base arc, matched bool) {
 	if b != nil {
-		f.detours = append(f.detours, detour{b, f.tail(base), base, matched})
+		f.subtrails = append(f.subtrails, subtrail{b, f.tail(base), base, matched})
 	}
 }
 
-// rebase flips a detour in each blossom around its vertex, innermost first.
-func (f *forest) rebase(d detour) {
-	var inner *blossom
-	var innerBase arc
-	for b := f.members[d.vertex].innermost; inner != d.blossom; inner, b = b, b.parent {
-		i := f.indexOf(b, inner, d.vertex)
+// rebase flips a subtrail in each blossom around its vertex, innermost first.
+func (f *forest) rebase(d subtrail) {
+	var nested *blossom
+	var nestedBase arc
+	for b := f.members[d.vertex].innermost; nested != d.blossom; nested, b = b, b.parent {
+		i := f.indexOf(b, nested, d.vertex)
 		switch next := b.children[i].next; {
-		case inner == nil && (i != b.first || f.matched(next) != d.matched):
+		case nested == nil && (i != b.first || f.matched(next) != d.matched):
 			f.flipToFirst(b, i, f.direction(b, i, d.matched))
-		case inner != nil && i != b.first && innerBase == next:
+		case nested != nil && i != b.first && nestedBase == next:
 			f.flipToFirst(b, i, 1)
-		case inner != nil && i != b.first:
+		case nested != nil && i != b.first:
 			f.flipToFirst(b, i, -1)
 		}
-		innerBase, b.base = b.base, d.base
+		nestedBase, b.base = b.base, d.base
 		f.setFirst(b, i)
 	}
 }
@@ -85,16 +85,16 @@ func (b *blossom) step(i, direction int) (arc, int) {
 }
 
 // flipToFirst flips the cycle's arcs from a child to the first child, or right
-// round if it is that one, and leaves detours for the blossoms on the way.
+// round if it is that one, and leaves subtrails for the blossoms on the way.
 func (f *forest) flipToFirst(b *blossom, i, direction int) {
 	for {
 		var in arc
 		in, i = b.step(i, direction)
 		if c := b.children[i].blossom; c != nil && c.base == in^1 {
 			out, _ := b.step(i, direction)
-			f.addDetour(c, out, f.matched(out))
+			f.addSubtrail(c, out, f.matched(out))
 		} else {
-			f.addDetour(c, in^1, f.matched(in))
+			f.addSubtrail(c, in^1, f.matched(in))
 		}
 		f.flip(in >> 1)
 		if i == b.first {

@@ -6,7 +6,7 @@ import (
 	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
-// label is a place in the tree, and the rate at which prices move there.
+// label is a role in the tree, and the rate at which prices move there.
 type label int8
 
 const (
@@ -31,9 +31,9 @@ type blossom struct {
 	// half dual, z/2. In a child, offset is 0.
 	birth fixed
 	label label
-	// base is an arc that leaves the vertex bare, in the first child. If there is none, bare has room.
-	base arc
-	bare int32
+	// base is an arc that leaves baseVertex, which is in the first child. If there is none, baseVertex has room.
+	base       arc
+	baseVertex int32
 	// entry is the arc from its parent in the tree.
 	entry      arc
 	slot, size int32
@@ -62,7 +62,7 @@ type member struct {
 // nesting is a graph with blossoms, and the clock by which its duals move.
 type nesting struct {
 	graph
-	agenda
+	queue
 	outermost []*blossom // by slot
 	freeSlots []int32
 	members   []member // by vertex
@@ -97,18 +97,18 @@ func (n *nesting) price(v int32) fixed {
 	return n.moved(node.price, node.label)
 }
 
-// share returns what an arc's tail gives to its cover, if its head is not in
+// contribution returns what an arc's tail gives to its cover, if its head is not in
 // the same blossom. A blossom's dual covers the matched arcs that leave it,
 // but for its base, and the base if that is unmatched.
-func (n *nesting) share(a arc, v int32, matched bool) fixed {
+func (n *nesting) contribution(a arc, v int32, matched bool) fixed {
 	if b := n.around(v); b != nil && matched != (b.base == a) {
-		return n.coveredShare(v)
+		return n.priceWithBlossoms(v)
 	}
 	return n.price(v)
 }
 
-// coveredShare is a vertex's price plus the duals of all blossoms around it.
-func (n *nesting) coveredShare(v int32) fixed {
+// priceWithBlossoms is a vertex's price plus the duals of all blossoms around it.
+func (n *nesting) priceWithBlossoms(v int32) fixed {
 	if n.nodes[v].slot == single {
 		return n.price(v)
 	}
@@ -118,7 +118,7 @@ func (n *nesting) coveredShare(v int32) fixed {
 // slack is how far a link between different blossoms is from having to flip.
 func (n *nesting) slack(a arc) fixed {
 	matched := n.matched(a)
-	slack := n.share(a, n.tail(a), matched).plus(n.share(a^1, n.head(a), matched)).minus(n.neighbour(a).gain)
+	slack := n.contribution(a, n.tail(a), matched).plus(n.contribution(a^1, n.head(a), matched)).minus(n.neighbour(a).gain)
 	if matched {
 		return zero.minus(slack)
 	}
@@ -155,11 +155,11 @@ func (b *blossom) largestChild() (largest *blossom) {
 }
 
 // indexOf finds the child that is this blossom or, if that is nil, this vertex.
-func (n *nesting) indexOf(b, inner *blossom, v int32) int {
-	return slices.IndexFunc(b.children, func(c child) bool { return c.blossom == inner && (inner != nil || n.tail(c.next) == v) })
+func (n *nesting) indexOf(b, nested *blossom, v int32) int {
+	return slices.IndexFunc(b.children, func(c child) bool { return c.blossom == nested && (nested != nil || n.tail(c.next) == v) })
 }
 
-func (n *nesting) seat(b *blossom) {
+func (n *nesting) assignSlot(b *blossom) {
 	if last := len(n.freeSlots) - 1; last >= 0 {
 		b.slot, n.freeSlots = n.freeSlots[last], n.freeSlots[:last]
 	} else {
@@ -169,7 +169,7 @@ func (n *nesting) seat(b *blossom) {
 	n.outermost[b.slot] = b
 }
 
-func (n *nesting) unseat(b *blossom) {
+func (n *nesting) releaseSlot(b *blossom) {
 	n.outermost[b.slot], n.freeSlots = nil, append(n.freeSlots, b.slot)
 }
 
@@ -185,7 +185,7 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 	b := &blossom{children: children, base: base, entry: none}
 	largest := b.largestChild()
 	if largest == nil {
-		n.seat(b)
+		n.assignSlot(b)
 	} else {
 		b.slot, b.offset, n.outermost[largest.slot] = largest.slot, n.shift(largest), b
 	}
@@ -193,8 +193,8 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 	b.birth, n.members = b.offset, grow.To(n.members, len(n.nodes))
 	for _, c := range children {
 		n.links[c.next>>1].inCycle = true
-		inner := c.blossom
-		if inner == nil {
+		nested := c.blossom
+		if nested == nil {
 			v := n.tail(c.next)
 			node, price := &n.nodes[v], n.price(v)
 			n.members[v] = member{price, b}
@@ -202,12 +202,12 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 			b.size++
 			continue
 		}
-		if inner != largest {
-			n.move(inner, b.slot, n.shift(inner).minus(b.offset))
-			n.unseat(inner)
+		if nested != largest {
+			n.move(nested, b.slot, n.shift(nested).minus(b.offset))
+			n.releaseSlot(nested)
 		}
-		inner.birth, inner.offset, inner.label, inner.parent = n.halfDual(inner), zero, outside, b
-		b.size += inner.size
+		nested.birth, nested.offset, nested.label, nested.parent = n.halfDual(nested), zero, outside, b
+		b.size += nested.size
 	}
 	return b
 }
@@ -217,21 +217,21 @@ func (n *nesting) merge(children []child, base arc) *blossom {
 func (n *nesting) split(b *blossom) (largest *blossom) {
 	largest = b.largestChild()
 	if largest == nil {
-		n.unseat(b)
+		n.releaseSlot(b)
 	}
 	for _, c := range b.children {
 		n.links[c.next>>1].inCycle = false
-		switch inner := c.blossom; inner {
+		switch nested := c.blossom; nested {
 		case nil:
 			v := n.tail(c.next)
 			n.nodes[v].price, n.nodes[v].slot, n.members[v].innermost = n.members[v].price, single, nil
 		case largest:
-			inner.parent, inner.slot, n.outermost[b.slot] = nil, b.slot, inner
-			inner.offset, inner.birth = b.birth, inner.birth.plus(b.birth)
+			nested.parent, nested.slot, n.outermost[b.slot] = nil, b.slot, nested
+			nested.offset, nested.birth = b.birth, nested.birth.plus(b.birth)
 		default:
-			inner.parent = nil
-			n.seat(inner)
-			n.move(inner, inner.slot, b.birth)
+			nested.parent = nil
+			n.assignSlot(nested)
+			n.move(nested, nested.slot, b.birth)
 		}
 	}
 	return largest
@@ -243,8 +243,8 @@ func (n *nesting) isOutermost(b *blossom) bool { return n.outermost[b.slot] == b
 func (n *nesting) setFirst(b *blossom, i int) {
 	b.first = i
 	if b.children[i].blossom != nil {
-		b.bare = b.children[i].blossom.bare
+		b.baseVertex = b.children[i].blossom.baseVertex
 	} else {
-		b.bare = n.tail(b.children[i].next)
+		b.baseVertex = n.tail(b.children[i].next)
 	}
 }

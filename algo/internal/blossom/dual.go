@@ -22,7 +22,7 @@ func (s *Solver) dual() *algo.Dual {
 	})
 	if p.drifted {
 		fresh := s.Clone()
-		fresh.abandon()
+		fresh.discard()
 		fresh.changed = true
 		fresh.Settle()
 		return fresh.dual()
@@ -75,7 +75,7 @@ type pricing struct {
 }
 
 func (p *pricing) export(price fixed) algo.Price {
-	if p.scale.base != onePair {
+	if p.scale.pairGain != onePair {
 		return algo.Price{Gain: p.scale.up(price)}
 	}
 	quarter := onePair.hi / 4
@@ -107,8 +107,8 @@ func (p *pricing) addSets(b *blossom) (c contents) {
 			}
 			continue
 		}
-		inner := p.addSets(child.blossom)
-		c = contents{join(c.vertices, inner.vertices), join(c.sets, inner.sets), join(c.leaving, inner.leaving)}
+		nested := p.addSets(child.blossom)
+		c = contents{join(c.vertices, nested.vertices), join(c.sets, nested.sets), join(c.leaving, nested.leaving)}
 	}
 	c.leaving = withoutPairs(c.leaving)
 	if p.halfDual(b) == zero {

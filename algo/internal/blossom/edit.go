@@ -9,13 +9,13 @@ func (s *Solver) Remove(pos int64) bool {
 		return false
 	}
 	if e := s.edge(i); e.link != asleep {
-		woken := s.nextInLine(i)
+		woken := s.keptAsleepBy(i)
 		for _, j := range woken {
-			s.file(j)
+			s.addToBucket(j)
 		}
 		// The best of them inherits the link, so a pair stays together if it can.
 		if last := len(woken) - 1; last >= 0 {
-			s.handOver(e.link, woken[last])
+			s.transfer(e.link, woken[last])
 			e.link, woken = asleep, woken[:last]
 		}
 		for _, j := range woken {
@@ -72,11 +72,11 @@ func (s *Solver) appendWithSleepers(positions []int64, i int32) []int64 {
 	return positions
 }
 
-// nextInLine lists the edges that only edge i keeps asleep, the best last.
-func (s *Solver) nextInLine(i int32) (woken []int32) {
+// keptAsleepBy lists the edges that only edge i keeps asleep, the best last.
+func (s *Solver) keptAsleepBy(i int32) (woken []int32) {
 	s.sleepers(i, func(j int32) bool {
 		w := s.edge(j).w
-		if len(woken) == 0 || s.outdoes(w, s.edge(woken[len(woken)-1]).w) {
+		if len(woken) == 0 || s.beats(w, s.edge(woken[len(woken)-1]).w) {
 			woken = append(woken, j)
 		}
 		return w != s.edge(i).w
@@ -124,7 +124,7 @@ func (s *Solver) Resize(v algo.Vertex) {
 		}
 	}
 	for _, j := range woken {
-		s.file(j)
+		s.addToBucket(j)
 		s.newLink(j)
 	}
 }

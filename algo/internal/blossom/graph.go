@@ -51,8 +51,8 @@ type node struct {
 	// slot is that of the outermost blossom, or single.
 	slot  int32
 	label label
-	// waiting is set while it is in forest.roots.
-	waiting, marked bool
+	// isRoot is set while it is in forest.roots.
+	isRoot, marked bool
 }
 
 // graph is a multigraph without loops, with a b-matching. The numbers of its
@@ -117,7 +117,7 @@ func (l *list) push(gain fixed, head int32, a arc) (place int32) {
 	return int32(size)
 }
 
-func (l *list) resize(room int) { l.arcs = append(make([]neighbour, 0, room), l.arcs...) }
+func (l *list) resize(size int) { l.arcs = append(make([]neighbour, 0, size), l.arcs...) }
 
 // disconnect removes an unmatched link.
 func (g *graph) disconnect(id int32) {

@@ -53,9 +53,9 @@ func (h *heap) pop() event {
 	return first
 }
 
-// agenda orders the events of one search. Time is how far the duals have
+// queue orders the events of one search. Time is how far the duals have
 // moved since the search began.
-type agenda struct {
+type queue struct {
 	now fixed
 	// deadline is the time of the earliest known way to end the search.
 	// Nothing at or after it matters.
@@ -67,30 +67,30 @@ type agenda struct {
 	served int
 }
 
-func (a *agenda) restart(deadline fixed) {
-	a.now, a.deadline, a.served = zero, deadline, 0
-	a.later, a.due = a.later[:0], a.due[:0]
+func (q *queue) restart(deadline fixed) {
+	q.now, q.deadline, q.served = zero, deadline, 0
+	q.later, q.due = q.later[:0], q.due[:0]
 }
 
-func (a *agenda) add(time fixed, t task) {
-	if time == a.now {
-		a.due = append(a.due, t)
+func (q *queue) add(time fixed, t task) {
+	if time == q.now {
+		q.due = append(q.due, t)
 	} else {
-		a.later.push(event{time, t})
+		q.later.push(event{time, t})
 	}
 }
 
 // next moves time on to the next event, or else to the deadline.
-func (a *agenda) next() (t task, ok bool) {
-	if a.served < len(a.due) && a.now != a.deadline {
-		a.served++
-		return a.due[a.served-1], true
+func (q *queue) next() (t task, ok bool) {
+	if q.served < len(q.due) && q.now != q.deadline {
+		q.served++
+		return q.due[q.served-1], true
 	}
-	if len(a.later) == 0 || !a.later[0].time.less(a.deadline) {
-		a.now = a.deadline
+	if len(q.later) == 0 || !q.later[0].time.less(q.deadline) {
+		q.now = q.deadline
 		return task{}, false
 	}
-	e := a.later.pop()
-	a.now = e.time
+	e := q.later.pop()
+	q.now = e.time
 	return e.task, true
 }

@@ -8,9 +8,9 @@ package blossom
 func (s *Solver) dissolve(b *blossom) {
 	s.split(b)
 	if b.base != none {
-		s.doubtful = append(s.doubtful, b.base>>1)
+		s.pending = append(s.pending, b.base>>1)
 	} else {
-		s.enlist(b.bare)
+		s.addRoot(b.baseVertex)
 	}
 }
 
@@ -21,24 +21,24 @@ func (s *Solver) isolate(v int32) {
 	}
 }
 
-// repair mends a link and whatever that disturbs.
+// repair fixes the slack of a link and whatever that disturbs.
 func (s *Solver) repair(id int32) {
-	s.mend(id)
-	s.mendDoubtful()
+	s.fixSlack(id)
+	s.repairPending()
 }
 
-func (s *Solver) mendDoubtful() {
-	for last := len(s.doubtful) - 1; last >= 0; last = len(s.doubtful) - 1 {
-		id := s.doubtful[last]
-		s.doubtful = s.doubtful[:last]
+func (s *Solver) repairPending() {
+	for last := len(s.pending) - 1; last >= 0; last = len(s.pending) - 1 {
+		id := s.pending[last]
+		s.pending = s.pending[:last]
 		if s.links[id].edge != none {
-			s.mend(id)
+			s.fixSlack(id)
 		}
 	}
 }
 
-// mend makes a link's slack no less than zero.
-func (s *Solver) mend(id int32) {
+// fixSlack makes a link's slack no less than zero.
+func (s *Solver) fixSlack(id int32) {
 	l, a := &s.links[id], 2*id
 	for u, v := l.ends[0], l.ends[1]; ; {
 		if s.together(u, v) {
@@ -91,9 +91,9 @@ func (s *Solver) cheaperToRaise(u, v int32) int32 {
 func (s *Solver) raise(v int32, by fixed) {
 	s.nodes[v].price = s.nodes[v].price.plus(by)
 	for _, n := range s.lists[v].matched() {
-		s.doubtful = append(s.doubtful, n.arc>>1)
+		s.pending = append(s.pending, n.arc>>1)
 	}
-	s.enlist(v)
+	s.addRoot(v)
 }
 
 // dissolveBlocker dissolves the blossom at an arc's tail, if it would not survive
@@ -116,12 +116,12 @@ func (s *Solver) unmatch(id int32) {
 				b.base = none
 			}
 		}
-		s.enlist(v)
+		s.addRoot(v)
 	}
 }
 
-// cut removes a link.
-func (s *Solver) cut(id int32) {
+// disconnectLink removes a link.
+func (s *Solver) disconnectLink(id int32) {
 	for blocked := true; blocked; {
 		blocked = s.dissolveBlocker(2*id) || s.dissolveBlocker(2*id+1)
 	}
@@ -129,7 +129,7 @@ func (s *Solver) cut(id int32) {
 		s.unmatch(id)
 	}
 	s.disconnect(id)
-	s.mendDoubtful()
+	s.repairPending()
 }
 
 // setGain changes what a link gains.
@@ -147,7 +147,7 @@ func (s *Solver) setGain(id int32, gain fixed) {
 // setCapacity changes the capacity of a vertex that has links.
 func (s *Solver) setCapacity(v, capacity int32) {
 	s.isolate(v)
-	s.mendDoubtful()
+	s.repairPending()
 	for list := &s.lists[v]; list.load > capacity; {
 		weakest, least := list.arcs[0].arc, s.slack(list.arcs[0].arc)
 		for _, n := range list.matched() {
@@ -160,8 +160,8 @@ func (s *Solver) setCapacity(v, capacity int32) {
 			s.nodes[v].price = s.nodes[v].price.plus(least)
 			s.unmatch(weakest >> 1)
 		}
-		s.mendDoubtful()
+		s.repairPending()
 	}
 	s.nodes[v].room = capacity - s.lists[v].load
-	s.enlist(v)
+	s.addRoot(v)
 }

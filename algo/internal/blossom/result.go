@@ -93,14 +93,14 @@ func (s *Solver) Result(priced bool) algo.Result {
 		result.UpperBound = result.Weight // no sum of such weights or prices is rounded
 	}
 	if s.rounded && result.Weight > 0 {
-		result.Guarantee = math.Nextafter(1+float64(s.held)*s.scale.step()/result.Weight, 2)
+		result.Guarantee = math.Nextafter(1+float64(s.held)*s.scale.resolution()/result.Weight, 2)
 	}
 	return result
 }
 
 // refine solves the edges that were too light for the scale again, in the room that the others leave.
 func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
-	light := func(e algo.Edge) bool { return math.Abs(e.W) < math.Ldexp(s.scale.step(), mantissaBits) }
+	light := func(e algo.Edge) bool { return math.Abs(e.W) < math.Ldexp(s.scale.resolution(), mantissaBits) }
 	matching = slices.DeleteFunc(matching, light)
 	load := make([]int, len(s.nodes))
 	for _, e := range matching {

@@ -36,8 +36,8 @@ type scale struct {
 	limit     float64
 	mostEdges int
 	minimizes bool
-	// base is the gain of an edge of weight 0.
-	base fixed
+	// pairGain is the gain of an edge of weight 0.
+	pairGain fixed
 }
 
 // scaleFor centres the weights in the bits that there are. If they do not all fit, the heaviest do.
@@ -46,12 +46,12 @@ func scaleFor(goal algo.Goal, weights iter.Seq[float64]) scale {
 	for w := range weights {
 		count++
 		if w != 0 {
-			mantissa, exponent := split(w)
+			mantissa, exponent := decompose(w)
 			top, bottom = max(top, exponent+bits.Len64(mantissa)), min(bottom, exponent+bits.TrailingZeros64(mantissa))
 		}
 	}
 	if goal.Aim == algo.GreatestSaving && goal.UnmatchedCost != 0 {
-		mantissa, exponent := split(goal.UnmatchedCost)
+		mantissa, exponent := decompose(goal.UnmatchedCost)
 		bottom = min(bottom, exponent+bits.TrailingZeros64(mantissa))
 	}
 	if bottom == math.MaxInt32 {
@@ -72,16 +72,16 @@ func newScale(goal algo.Goal, exponent, pairBits int) scale {
 	if goal.Aim == algo.GreatestWeight {
 		return s
 	}
-	s.mostEdges, s.base = 1<<max(pairBits-pairMargin+pairGrowth, 0), onePair
+	s.mostEdges, s.pairGain = 1<<max(pairBits-pairMargin+pairGrowth, 0), onePair
 	// An unmatched cost above all the weights together only asks for the most pairs.
 	if goal.Aim == algo.GreatestSaving && math.Abs(goal.UnmatchedCost) < math.Ldexp(1, exponent+gainBits) {
-		s.base, _ = s.down(goal.UnmatchedCost)
+		s.pairGain, _ = s.down(goal.UnmatchedCost)
 	}
 	return s
 }
 
-// split returns the integers for which |w| is mantissa × 2^exponent.
-func split(w float64) (mantissa uint64, exponent int) {
+// decompose returns the integers for which |w| is mantissa × 2^exponent.
+func decompose(w float64) (mantissa uint64, exponent int) {
 	const fractionBits, bias = mantissaBits - 1, 1023
 	raw := math.Float64bits(w)
 	mantissa, exponent = raw&(1<<fractionBits-1), int(raw<<1>>mantissaBits)
@@ -93,9 +93,9 @@ func split(w float64) (mantissa uint64, exponent int) {
 
 func (s *scale) fits(w float64, edges int) bool { return math.Abs(w) < s.limit && edges <= s.mostEdges }
 
-// down scales a weight towards zero, and reports whether that cut off any bits.
-func (s *scale) down(w float64) (scaled fixed, cut bool) {
-	mantissa, exponent := split(w)
+// down scales a weight towards zero, and reports whether that lost any bits.
+func (s *scale) down(w float64) (scaled fixed, rounded bool) {
+	mantissa, exponent := decompose(w)
 	switch shift := exponent - s.exponent; {
 	case shift >= 64:
 		scaled.hi = int64(mantissa << (shift - 64))
@@ -103,24 +103,24 @@ func (s *scale) down(w float64) (scaled fixed, cut bool) {
 		scaled = fixed{int64(mantissa >> (64 - shift)), mantissa << shift}
 	default:
 		scaled.lo = mantissa >> -shift &^ 1
-		cut = scaled.lo<<-shift != mantissa
+		rounded = scaled.lo<<-shift != mantissa
 	}
 	if w < 0 {
 		scaled = zero.minus(scaled)
 	}
-	return scaled, cut
+	return scaled, rounded
 }
 
-func (s *scale) gain(w float64) (gain fixed, cut bool) {
+func (s *scale) gain(w float64) (gain fixed, rounded bool) {
 	if s.minimizes {
 		w = -w
 	}
-	gain, cut = s.down(w)
-	return gain.plus(s.base), cut
+	gain, rounded = s.down(w)
+	return gain.plus(s.pairGain), rounded
 }
 
-// step is more than down cuts off any weight.
-func (s *scale) step() float64 { return math.Ldexp(2, s.exponent) }
+// resolution is more than down cuts off any weight.
+func (s *scale) resolution() float64 { return math.Ldexp(2, s.exponent) }
 
 // up returns the least weight that is no less than x.
 func (s *scale) up(x fixed) float64 {

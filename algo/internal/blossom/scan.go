@@ -21,29 +21,29 @@ func (f *forest) baseAround(v int32) arc {
 	return none
 }
 
-// spent is the part of an open arc's time that comes from its tail's share.
-func (f *forest) spent(share fixed, matched bool) fixed {
+// tailTime is the part of an open arc's time that comes from its tail.
+func (f *forest) tailTime(contribution fixed, matched bool) fixed {
 	if matched {
-		return f.now.minus(share)
+		return f.now.minus(contribution)
 	}
-	return f.now.plus(share)
+	return f.now.plus(contribution)
 }
 
 // scanUnmatched is the innermost loop, so it treats single vertices itself.
 // It begins with the newest arcs, which will last the longest.
 func (f *forest) scanUnmatched(v int32) {
-	nodes, arcs, home := f.nodes, f.lists[v].unmatched(), f.nodes[v].slot
-	spent, base := f.now.plus(f.price(v)), f.baseAround(v)
+	nodes, arcs, ownSlot := f.nodes, f.lists[v].unmatched(), f.nodes[v].slot
+	tailTime, base := f.now.plus(f.price(v)), f.baseAround(v)
 	for i := len(arcs) - 1; i >= 0; i-- {
 		n := &arcs[i]
 		other := &nodes[n.head]
 		if other.slot != single {
-			if other.slot != home && n.arc != base {
-				f.consider(n, spent, false)
+			if other.slot != ownSlot && n.arc != base {
+				f.consider(n, tailTime, false)
 			}
 			continue
 		}
-		offerTime := spent.minus(n.gain)
+		offerTime := tailTime.minus(n.gain)
 		time := offerTime.plus(other.price)
 		if other.label == outer {
 			time = time.half() // both ends move
@@ -65,19 +65,19 @@ func (f *forest) scanUnmatched(v int32) {
 }
 
 func (f *forest) scanMatched(v int32) {
-	arcs, home := f.lists[v].matched(), f.nodes[v].slot
-	spent, base := f.now.minus(f.coveredShare(v)), f.baseAround(v)
+	arcs, ownSlot := f.lists[v].matched(), f.nodes[v].slot
+	tailTime, base := f.now.minus(f.priceWithBlossoms(v)), f.baseAround(v)
 	f.mostLoad = max(f.mostLoad, len(arcs))
 	for i := range arcs {
 		n := &arcs[i]
 		other := &f.nodes[n.head]
 		if other.slot != single {
-			if other.slot != home && n.arc != base {
-				f.consider(n, spent, true)
+			if other.slot != ownSlot && n.arc != base {
+				f.consider(n, tailTime, true)
 			}
 			continue
 		}
-		time := spent.plus(n.gain).minus(other.price)
+		time := tailTime.plus(n.gain).minus(other.price)
 		if other.label == inner {
 			time = time.half()
 		}
@@ -95,12 +95,12 @@ func (f *forest) scanMatched(v int32) {
 }
 
 // consider schedules an open arc whose head may be anywhere but in the tail's blossom.
-func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
-	rest := f.share(n.arc^1, n.head, matched).minus(n.gain)
+func (f *forest) consider(n *neighbour, tailTime fixed, matched bool) {
+	rest := f.contribution(n.arc^1, n.head, matched).minus(n.gain)
 	if matched {
 		rest = zero.minus(rest)
 	}
-	time, b := spent.plus(rest), f.around(n.head)
+	time, b := tailTime.plus(rest), f.around(n.head)
 	if f.isOpen(n.arc ^ 1) {
 		time = time.plus(f.now).half()
 		if time.less(f.deadline) {
@@ -120,7 +120,7 @@ func (f *forest) consider(n *neighbour, spent fixed, matched bool) {
 			return
 		}
 		f.offer(n, offerTime)
-		f.fileOffer(n.head)
+		f.recordOffer(n.head)
 		if label == outside {
 			f.add(time, task{n.head, acceptOffer})
 		}
@@ -141,8 +141,8 @@ func (f *forest) offer(n *neighbour, offerTime fixed) {
 	other.entry, other.offerTime = n.arc, offerTime
 }
 
-// fileOffer remembers a vertex's offer for when its blossom is expanded.
-func (f *forest) fileOffer(v int32) {
+// recordOffer remembers a vertex's offer for when its blossom is expanded.
+func (f *forest) recordOffer(v int32) {
 	n, b := &f.nodes[v], f.around(v)
 	if b == nil || n.entry == none {
 		return
@@ -153,8 +153,8 @@ func (f *forest) fileOffer(v int32) {
 	b.offers.push(event{time: n.offerTime.plus(n.price), task: task{id: v}})
 }
 
-// shareOffers passes the offers of a blossom that has been split to its children.
-func (f *forest) shareOffers(b, largest *blossom) {
+// distributeOffers passes the offers of a blossom that has been split to its children.
+func (f *forest) distributeOffers(b, largest *blossom) {
 	for _, c := range b.children {
 		switch c.blossom {
 		case nil:
@@ -162,7 +162,7 @@ func (f *forest) shareOffers(b, largest *blossom) {
 		case largest:
 			largest.offers, b.offers = b.offers, nil
 		default:
-			f.eachMember(c.blossom, f.fileOffer)
+			f.eachMember(c.blossom, f.recordOffer)
 		}
 		f.touchedBlossoms = append(f.touchedBlossoms, c.blossom)
 	}

@@ -4,7 +4,7 @@ import "slices"
 
 // forest runs Edmonds' algorithm as Gabow extends it to capacities, one
 // alternating tree at a time. A search takes O(m log n): an arc is scanned once
-// it is open, and the duals move with the agenda's clock instead of being rewritten.
+// it is open, and the duals move with the queue's clock instead of being rewritten.
 //
 // An arc is open if a trail from the root may leave by it: an outer vertex's
 // unmatched arcs, an inner vertex's matched ones, an inner blossom's base, and
@@ -24,7 +24,7 @@ type forest struct {
 	touched         []int32
 	touchedBlossoms []*blossom
 
-	detours []detour
+	subtrails []subtrail
 }
 
 // ending is the end of an augmenting trail: an arc that leads to room, or else
@@ -35,17 +35,17 @@ type ending struct {
 	takes  bool
 }
 
-func (f *forest) wants(v int32) bool { return f.nodes[v].room > 0 && f.price(v) != zero }
+func (f *forest) needsSearch(v int32) bool { return f.nodes[v].room > 0 && f.price(v) != zero }
 
-func (f *forest) enlist(v int32) {
-	if !f.nodes[v].waiting && f.wants(v) {
-		f.nodes[v].waiting, f.roots = true, append(f.roots, v)
+func (f *forest) addRoot(v int32) {
+	if !f.nodes[v].isRoot && f.needsSearch(v) {
+		f.nodes[v].isRoot, f.roots = true, append(f.roots, v)
 	}
 }
 
-// scansPerSeat keeps a search going once it has paid for a hub's matched arcs.
+// scansPerMatchedArc keeps a search going once it has paid for a hub's matched arcs.
 // If it gave up, every root behind that hub would pay for them again.
-const scansPerSeat = 8
+const scansPerMatchedArc = 8
 
 // search gives the root one more matched arc, or takes its price to nothing.
 // On a tie it does the latter, which leaves the matching alone.
@@ -67,7 +67,7 @@ func (f *forest) search(root int32, scans int) (ended bool) {
 		if !ok {
 			break
 		}
-		if f.scanned > max(scans, scansPerSeat*f.mostLoad) && f.now != before {
+		if f.scanned > max(scans, scansPerMatchedArc*f.mostLoad) && f.now != before {
 			f.cleanUp()
 			return false
 		}
@@ -111,7 +111,7 @@ func (f *forest) labelBlossom(b *blossom, to label, entry arc) {
 	}
 	f.add(f.now.plus(f.halfDual(b)), task{b.slot, expandBlossom})
 	v, matched := f.tail(b.base), f.matched(b.base)
-	f.consider(f.neighbour(b.base), f.spent(f.share(b.base, v, matched), matched), matched)
+	f.consider(f.neighbour(b.base), f.tailTime(f.contribution(b.base, v, matched), matched), matched)
 }
 
 // openMember prepares to scan a vertex that has just come to lie in an outer blossom.
@@ -170,15 +170,15 @@ func (f *forest) follow(a arc) {
 	}
 }
 
-// placeOf returns the entry and the mark of a vertex's place in the tree.
-func (f *forest) placeOf(v int32) (entry arc, marked *bool) {
+// treeEntry returns the entry and the mark of a vertex or, if it is in one, of its blossom.
+func (f *forest) treeEntry(v int32) (entry arc, marked *bool) {
 	if b := f.around(v); b != nil {
 		return b.entry, &b.marked
 	}
 	return f.nodes[v].entry, &f.nodes[v].marked
 }
 
-// commonAncestor returns the entry of the place where two vertices' paths to
+// commonAncestor returns the entry of the vertex or blossom where two vertices' paths to
 // the root meet. It climbs both in turn, so it costs no more than the cycle is long.
 func (f *forest) commonAncestor(u, v int32) (entry arc) {
 	climbed := make([]*bool, 0, 16)
@@ -187,7 +187,7 @@ func (f *forest) commonAncestor(u, v int32) (entry arc) {
 			continue
 		}
 		var marked *bool
-		entry, marked = f.placeOf(u)
+		entry, marked = f.treeEntry(u)
 		if *marked {
 			break
 		}
@@ -206,11 +206,11 @@ func (f *forest) commonAncestor(u, v int32) (entry arc) {
 func (f *forest) shrink(closing arc) {
 	top := f.commonAncestor(f.tail(closing), f.head(closing))
 	children := append(make([]child, 0, 3), child{f.around(f.tail(closing)), closing})
-	for entry, _ := f.placeOf(f.tail(closing)); entry != top; entry, _ = f.placeOf(f.tail(entry)) {
+	for entry, _ := f.treeEntry(f.tail(closing)); entry != top; entry, _ = f.treeEntry(f.tail(entry)) {
 		children = append(children, child{f.around(f.tail(entry)), entry})
 	}
 	slices.Reverse(children)
-	for entry, _ := f.placeOf(f.head(closing)); entry != top; entry, _ = f.placeOf(f.tail(entry)) {
+	for entry, _ := f.treeEntry(f.head(closing)); entry != top; entry, _ = f.treeEntry(f.tail(entry)) {
 		children = append(children, child{f.around(f.head(entry)), entry ^ 1})
 	}
 	for _, c := range children {
@@ -261,7 +261,7 @@ func (f *forest) expand(b *blossom) {
 	}
 	largest := f.split(b)
 	i = f.indexOf(b, f.around(v), v)
-	f.shareOffers(b, largest)
+	f.distributeOffers(b, largest)
 	f.grow(entry)
 	for direction := f.direction(b, i, f.matched(entry)); i != b.first; {
 		entry, i = b.step(i, direction)

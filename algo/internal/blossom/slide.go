@@ -25,10 +25,10 @@ func (s *Solver) append(e *algo.Edge) int32 {
 func (s *Solver) Add(e *algo.Edge) {
 	i := s.append(e)
 	if !s.scale.fits(e.W, s.held) {
-		s.abandon()
+		s.discard()
 	}
 	s.changed = true
-	// The newer edges of a pair gain less, so those that this one outdoes come first.
+	// The newer edges of a pair gain less, so those that this one beats come first.
 	inherited, bucket := int32(none), s.bucket(e.U, e.V)
 	for at := bucket; *at >= s.first; {
 		older := s.edge(*at)
@@ -38,7 +38,7 @@ func (s *Solver) Add(e *algo.Edge) {
 		}
 		if older.link >= 0 {
 			s.edge(i).previous = max(s.edge(i).previous, *at)
-			if s.outdoes(older.w, e.W) || min(s.capacity(e.U), s.capacity(e.V)) > 1 {
+			if s.beats(older.w, e.W) || min(s.capacity(e.U), s.capacity(e.V)) > 1 {
 				break
 			}
 			inherited = s.putToSleep(*at, inherited)
@@ -49,18 +49,18 @@ func (s *Solver) Add(e *algo.Edge) {
 	if inherited == none {
 		s.newLink(i)
 	} else {
-		s.handOver(inherited, i)
+		s.transfer(inherited, i)
 	}
 }
 
-func (s *Solver) outdoes(w, other float64) bool {
+func (s *Solver) beats(w, other float64) bool {
 	return w != other && (w < other) == s.options.Goal.Minimizes()
 }
 
-// putToSleep takes an edge's link, and cuts the one that was taken before it.
+// putToSleep takes an edge's link, and removes the one that was taken before it.
 func (s *Solver) putToSleep(i, taken int32) (id int32) {
 	if taken != none {
-		s.cutLink(taken)
+		s.removeLink(taken)
 	}
 	e := s.edge(i)
 	id, e.link = e.link, asleep
@@ -75,8 +75,8 @@ func (s *Solver) gainOf(w float64) fixed {
 	if s.stale {
 		return zero
 	}
-	gain, cut := s.scale.gain(w)
-	s.rounded = s.rounded || cut
+	gain, rounded := s.scale.gain(w)
+	s.rounded = s.rounded || rounded
 	return gain
 }
 
@@ -99,8 +99,8 @@ func (s *Solver) capacityOf(v int32) int32 {
 	return int32(min(s.options.Capacities.Of(v), math.MaxInt32))
 }
 
-// handOver gives a link to another edge of its pair.
-func (s *Solver) handOver(id, i int32) {
+// transfer gives a link to another edge of its pair.
+func (s *Solver) transfer(id, i int32) {
 	l := &s.links[id]
 	s.setPublished(i, s.isPublished(l.edge))
 	s.setPublished(l.edge, false)
@@ -111,16 +111,16 @@ func (s *Solver) handOver(id, i int32) {
 	}
 }
 
-func (s *Solver) cutLink(id int32) {
+func (s *Solver) removeLink(id int32) {
 	s.setPublished(s.links[id].edge, false)
-	s.cut(id)
+	s.disconnectLink(id)
 }
 
 // drop removes an edge, and wakes none.
 func (s *Solver) drop(i int32) {
 	e := s.edge(i)
 	if e.link >= 0 {
-		s.cutLink(e.link)
+		s.removeLink(e.link)
 	}
 	if e.link != gone {
 		e.link = gone

@@ -31,8 +31,8 @@ type Solver struct {
 	options Options
 	store
 	forest
-	// doubtful links may have a negative slack.
-	doubtful []int32
+	// pending links may have a negative slack.
+	pending []int32
 
 	scale scale
 	// stale is set while the scale does not fit the weights. There are then
@@ -41,14 +41,14 @@ type Solver struct {
 	// rounded is set if the scale may have cut bits off a weight.
 	rounded bool
 	// changed is set from any change until Settle.
-	changed bool
-	parts   parts
+	changed    bool
+	components components
 }
 
 // New returns an empty Solver.
 func New(options Options) *Solver { return &Solver{options: options, stale: true} }
 
-// Reserve makes room for edges whose vertices have these degrees. The Solver must be empty.
+// Reserve allocates space for edges whose vertices have these degrees. The Solver must be empty.
 func (s *Solver) Reserve(degrees []int32) {
 	s.nodes, s.lists = make([]node, 0, len(degrees)), make([]list, 0, len(degrees))
 	s.reserve(len(degrees))
@@ -73,18 +73,18 @@ func (s *Solver) Settle() {
 		s.rescale()
 	}
 	for _, v := range s.roots {
-		if s.nodes[v].room > manySeats && s.nodes[v].slot == single {
+		if s.nodes[v].room > hubRoom && s.nodes[v].slot == single {
 			s.takeUncontested(v)
 		}
 	}
 	// Trees that grow in turn meet halfway, where one alone would have to go all the way.
 	for scans := 8; len(s.roots) > 0; scans *= 8 {
 		s.roots = slices.DeleteFunc(s.roots, func(v int32) bool {
-			for ended := true; ended && s.wants(v); {
+			for ended := true; ended && s.needsSearch(v); {
 				ended = s.search(v, scans)
 			}
-			s.nodes[v].waiting = s.wants(v)
-			return !s.nodes[v].waiting
+			s.nodes[v].isRoot = s.needsSearch(v)
+			return !s.nodes[v].isRoot
 		})
 	}
 	s.changed = false
@@ -95,7 +95,7 @@ func (s *Solver) Settle() {
 func (s *Solver) rescale() {
 	best := scaleFor(s.options.Goal, s.weights)
 	if best.exponent < s.scale.exponent {
-		s.abandon()
+		s.discard()
 	}
 	s.rounded = false
 	if s.stale {
@@ -108,8 +108,8 @@ func (s *Solver) rescale() {
 	}
 }
 
-// abandon drops the matching and the dual, though not what was published.
-func (s *Solver) abandon() {
+// discard drops the matching and the dual, though not what was published.
+func (s *Solver) discard() {
 	if s.stale {
 		return
 	}
@@ -141,17 +141,17 @@ func (s *Solver) start() {
 		}
 	}
 	for v := range int32(len(s.nodes)) {
-		s.enlist(v)
+		s.addRoot(v)
 	}
-	// The dearest go first, so that few are displaced later.
+	// The highest prices go first, so that few are displaced later.
 	slices.SortFunc(s.roots, func(u, v int32) int {
 		return cmp.Or(s.nodes[v].price.compare(s.nodes[u].price), cmp.Compare(s.nodes[v].room, s.nodes[u].room),
 			cmp.Compare(len(s.lists[u].arcs), len(s.lists[v].arcs)), cmp.Compare(u, v))
 	})
 }
 
-// manySeats is the room above which takeUncontested pays.
-const manySeats = 4
+// hubRoom is the room above which takeUncontested pays.
+const hubRoom = 4
 
 // takeUncontested spares a hub one search for each of its best arcs, for as long as they lead to room.
 func (s *Solver) takeUncontested(v int32) {
@@ -171,10 +171,10 @@ func (s *Solver) takeUncontested(v int32) {
 		}
 		hub.price = price.minus(e.time)
 		if taken {
-			s.doubtful = append(s.doubtful, e.id>>1) // a lighter edge of a pair that it has made
+			s.pending = append(s.pending, e.id>>1) // a lighter edge of a pair that it has made
 		} else {
 			s.flip(e.id >> 1)
 		}
 	}
-	s.mendDoubtful()
+	s.repairPending()
 }

@@ -85,7 +85,7 @@ func Load(r *wire.Reader, options Options) *Solver {
 	}
 	for range r.Len() {
 		if v := r.Index(len(s.nodes)); r.Err() == nil {
-			s.nodes[v].waiting, s.roots = true, append(s.roots, int32(v))
+			s.nodes[v].isRoot, s.roots = true, append(s.roots, int32(v))
 		}
 	}
 	s.loadBlossoms(r)
@@ -98,7 +98,7 @@ func (s *Solver) loadEdge(r *wire.Reader, e *algo.Edge) {
 		return
 	}
 	i := s.append(e)
-	// Each edge is filed, and a sleeper stays in its bucket until the next of its pair comes.
+	// Each edge goes into its bucket, and a sleeper stays there until the next of its pair comes.
 	for at := s.bucket(e.U, e.V); *at != none; at = &s.edge(*at).next {
 		if older := s.edge(*at); older.joins(e.U, e.V) {
 			s.edge(i).previous = *at
@@ -108,7 +108,7 @@ func (s *Solver) loadEdge(r *wire.Reader, e *algo.Edge) {
 			break
 		}
 	}
-	s.file(i)
+	s.addToBucket(i)
 	first := r.Index(math.MaxInt32 * edgeStates)
 	if first&isLinked == 0 {
 		return
@@ -178,7 +178,7 @@ func readFixed(r *wire.Reader) fixed {
 	return fixed{int64(hi<<zeros | lo>>(64-zeros)), lo << zeros}
 }
 
-// Clone returns a copy that shares nothing with the Solver.
+// Clone returns a copy that has no memory in common with the Solver.
 func (s *Solver) Clone() *Solver {
 	c := &Solver{options: s.options, store: s.store, scale: s.scale, stale: s.stale, rounded: s.rounded, changed: s.changed}
 	c.ring, c.buckets, c.published = slices.Clone(s.ring), slices.Clone(s.buckets), slices.Clone(s.published)

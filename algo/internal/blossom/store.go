@@ -33,8 +33,8 @@ type store struct {
 	first, end int32
 	held       int
 	buckets    []int32
-	// signposts is a ring of the positions of the edges whose numbers are multiples of [signpostGap].
-	signposts []int64
+	// samples is a ring of the positions of the edges whose numbers are multiples of [sampleGap].
+	samples []int64
 	// published has the edges of the last settled matching, by their index in the ring.
 	published bitset.Set
 }
@@ -90,8 +90,8 @@ func (s *store) bucket(u, v int32) *int32 {
 	return &s.buckets[at]
 }
 
-// file puts an edge that has got a link into its bucket.
-func (s *store) file(i int32) {
+// addToBucket lets an edge that has got a link be found by its pair.
+func (s *store) addToBucket(i int32) {
 	e := s.edge(i)
 	at := s.bucket(e.u, e.v)
 	for *at > i {
@@ -100,18 +100,18 @@ func (s *store) file(i int32) {
 	e.next, *at = *at, i
 }
 
-// find returns the number of the edge at a position, or none. The signposts
+// find returns the number of the edge at a position, or none. The samples
 // are few enough to stay in the cache, and between two of them positions rise about evenly.
 func (s *store) find(pos int64) int32 {
 	if s.held == 0 {
 		return none
 	}
-	from, to := int32((int64(s.first)+signpostGap-1)/signpostGap), (s.end-1)/signpostGap+1
-	next := from + int32(sort.Search(int(to-from), func(i int) bool { return *s.signpost(from + int32(i)) > pos }))
-	i := max((next-1)*signpostGap, s.first)
+	from, to := int32((int64(s.first)+sampleGap-1)/sampleGap), (s.end-1)/sampleGap+1
+	next := from + int32(sort.Search(int(to-from), func(i int) bool { return *s.sample(from + int32(i)) > pos }))
+	i := max((next-1)*sampleGap, s.first)
 	if from < next && next < to {
-		low, high := *s.signpost(next - 1), *s.signpost(next)
-		i += int32(signpostGap * (pos - low) / (high - low))
+		low, high := *s.sample(next - 1), *s.sample(next)
+		i += int32(sampleGap * (pos - low) / (high - low))
 	}
 	for i > s.first && s.edge(i).pos > pos {
 		i--
@@ -125,37 +125,37 @@ func (s *store) find(pos int64) int32 {
 	return i
 }
 
-const signpostGap = 32
+const sampleGap = 32
 
-func (s *store) signpost(n int32) *int64 { return &s.signposts[int(n)&(len(s.signposts)-1)] }
+func (s *store) sample(n int32) *int64 { return &s.samples[int(n)&(len(s.samples)-1)] }
 
 // extend counts the edge that has been written at the end.
 func (s *store) extend() {
-	if s.end%signpostGap == 0 {
-		*s.signpost(s.end / signpostGap) = s.edge(s.end).pos
+	if s.end%sampleGap == 0 {
+		*s.sample(s.end / sampleGap) = s.edge(s.end).pos
 	}
 	s.end++
 }
 
-// compact drops the edges that are gone, numbers the rest from 0, and leaves room for so many in all.
-func (s *store) compact(room int, links []link) {
-	old, size := *s, 1<<bits.Len(uint(max(room, 8)-1))
+// compact drops the edges that are gone, numbers the rest from 0, and leaves space for so many in all.
+func (s *store) compact(edges int, links []link) {
+	old, size := *s, 1<<bits.Len(uint(max(edges, 8)-1))
 	*s = store{ring: make([]edge, size), held: s.held, buckets: slices.Repeat([]int32{none}, 2*size), published: bitset.New(size)}
-	s.signposts = make([]int64, max(size/signpostGap, 1))
+	s.samples = make([]int64, max(size/sampleGap, 1))
 	// An edge's new number, or for one that is gone that of its previous edge.
-	moved := make([]int32, old.end-old.first)
+	renumbered := make([]int32, old.end-old.first)
 	for i := old.first; i < old.end; i++ {
 		from, previous := old.edge(i), int32(none)
 		if from.previous >= old.first {
-			previous = moved[from.previous-old.first]
+			previous = renumbered[from.previous-old.first]
 		}
-		moved[i-old.first] = previous
+		renumbered[i-old.first] = previous
 		if from.link == gone {
 			continue
 		}
 		e := &s.ring[s.end]
 		*e = *from
-		moved[i-old.first], e.previous = s.end, previous
+		renumbered[i-old.first], e.previous = s.end, previous
 		if e.link != asleep {
 			at := s.bucket(e.u, e.v)
 			links[e.link].edge, e.next, *at = s.end, *at, s.end

@@ -6,21 +6,21 @@ import (
 )
 
 // The published matching follows the solver's own only where that gains
-// something. The links in which the two differ fall into connected parts, and
-// either matching may take any part from the other and stay optimal.
+// something. The links in which the two differ fall into connected components, and
+// either matching may take any component from the other and stay optimal.
 
-// part is a set of differing links, in a union-find over their indexes.
-type part struct {
+// component is a set of differing links, in a union-find over their indexes.
+type component struct {
 	parent int32
 	// gain is what the solver's matching has over the published one.
 	gain total
-	// inBlossom is set if flipping the part back would upset a blossom.
+	// inBlossom is set if flipping the component back would upset a blossom.
 	inBlossom bool
 }
 
-type parts []part
+type components []component
 
-func (p parts) root(i int32) int32 {
+func (p components) root(i int32) int32 {
 	for p[i].parent != i {
 		p[i].parent = p[p[i].parent].parent
 		i = p[i].parent
@@ -39,13 +39,13 @@ func (s *Solver) Prefer() {
 	s.noteFlip(s.edge(s.end - 1).link)
 }
 
-// publish adopts the parts that gain. It flips the others back or, if it cannot, keeps them for the next time.
+// publish adopts the components that gain. It flips the others back or, if it cannot, keeps them for the next time.
 func (s *Solver) publish() {
 	s.pruneFlips()
-	parts := s.partition()
+	components := s.partition()
 	var tied []int32
 	for i, id := range s.flips {
-		switch p, l := &parts[parts.root(int32(i))], &s.links[id]; {
+		switch p, l := &components[components.root(int32(i))], &s.links[id]; {
 		case p.gain != total{}:
 			s.setPublished(l.edge, l.matched)
 		case !p.inBlossom:
@@ -69,10 +69,10 @@ func (s *Solver) pruneFlips() {
 }
 
 // partition borrows each node's entry, which is idle between searches, for the index of a link at it.
-func (s *Solver) partition() parts {
-	p := slices.Grow(s.parts[:0], len(s.flips))[:len(s.flips)]
+func (s *Solver) partition() components {
+	p := slices.Grow(s.components[:0], len(s.flips))[:len(s.flips)]
 	for i, id := range s.flips {
-		p[i] = part{parent: int32(i)}
+		p[i] = component{parent: int32(i)}
 		for _, v := range s.links[id].ends {
 			if n := &s.nodes[v]; n.entry == none {
 				n.entry = int32(i)
@@ -82,16 +82,16 @@ func (s *Solver) partition() parts {
 		}
 	}
 	for i, id := range s.flips {
-		l, whole, gain := &s.links[id], &p[p.root(int32(i))], s.neighbour(2*id).gain
+		l, joined, gain := &s.links[id], &p[p.root(int32(i))], s.neighbour(2*id).gain
 		if !l.matched {
 			gain = zero.minus(gain)
 		}
-		whole.gain.add(gain)
+		joined.gain.add(gain)
 		for _, v := range l.ends {
-			s.nodes[v].entry, whole.inBlossom = none, whole.inBlossom || s.nodes[v].slot != single
+			s.nodes[v].entry, joined.inBlossom = none, joined.inBlossom || s.nodes[v].slot != single
 		}
 	}
-	s.parts = p
+	s.components = p
 	return p
 }
 
