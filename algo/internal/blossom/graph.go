@@ -51,7 +51,7 @@ type node struct {
 	// slot is that of the outermost blossom, or single.
 	slot  int32
 	label label
-	// isRoot is set while it is in forest.roots.
+	// isRoot is set while it is in roots.vertices.
 	isRoot, marked bool
 }
 
@@ -86,6 +86,8 @@ func (g *graph) neighbour(a arc) *neighbour {
 }
 
 func (g *graph) capacity(v int32) int32 { return g.nodes[v].room + g.lists[v].load }
+
+func (g *graph) hasLinks(v int32) bool { return int(v) < len(g.lists) && len(g.lists[v].arcs) > 0 }
 
 // connect returns a new, unmatched link.
 func (g *graph) connect(u, v, edge int32, gain fixed) int32 {
@@ -169,4 +171,29 @@ func (g *graph) noteFlip(id int32) {
 	if l := &g.links[id]; !l.flipped {
 		l.flipped, g.flips = true, append(g.flips, id)
 	}
+}
+
+// allocate gives an empty graph the space for vertices of these degrees.
+func (g *graph) allocate(degrees []int32) {
+	g.nodes, g.lists = make([]node, 0, len(degrees)), make([]list, 0, len(degrees))
+	g.reserve(len(degrees))
+	arcs := 0
+	for _, degree := range degrees {
+		arcs += int(degree)
+	}
+	space := make([]neighbour, arcs)
+	for v, degree := range degrees {
+		g.lists[v].arcs, space = space[:0:degree], space[degree:]
+	}
+	g.links = make([]link, 0, arcs/2)
+}
+
+func (g *graph) clone() graph {
+	c := graph{slices.Clone(g.nodes), slices.Clone(g.lists), slices.Clone(g.links), slices.Clone(g.unused), slices.Clone(g.flips)}
+	space := make([]neighbour, 2*len(g.links))
+	for v := range c.lists {
+		size := copy(space, g.lists[v].arcs)
+		c.lists[v].arcs, space = space[:size:size], space[size:]
+	}
+	return c
 }

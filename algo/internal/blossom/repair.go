@@ -1,84 +1,95 @@
 package blossom
 
-// This file keeps every slack at zero or above as the graph changes. It splits
+// repairer keeps every slack at zero or above as the graph changes. It splits
 // blossoms, raises prices and unmatches links, and leaves the rest to searches
 // from the vertices that then have both room and a price.
+type repairer struct {
+	graph   *graph
+	nesting *nesting
+	roots   *roots
+
+	// pending links may have a negative slack.
+	pending []int32
+}
+
+// postpone leaves a link to the next repairPending.
+func (r *repairer) postpone(id int32) { r.pending = append(r.pending, id) }
 
 // dissolve splits an outermost blossom. That adds to the slack of every link but its base.
-func (s *Solver) dissolve(b *blossom) {
-	s.split(b)
+func (r *repairer) dissolve(b *blossom) {
+	r.nesting.split(b)
 	if b.base != none {
-		s.pending = append(s.pending, b.base>>1)
+		r.postpone(b.base >> 1)
 	} else {
-		s.addRoot(b.baseVertex)
+		r.roots.add(b.baseVertex)
 	}
 }
 
 // isolate dissolves every blossom around a vertex.
-func (s *Solver) isolate(v int32) {
-	for b := s.around(v); b != nil; b = s.around(v) {
-		s.dissolve(b)
+func (r *repairer) isolate(v int32) {
+	for b := r.nesting.around(v); b != nil; b = r.nesting.around(v) {
+		r.dissolve(b)
 	}
 }
 
 // repair fixes the slack of a link and whatever that disturbs.
-func (s *Solver) repair(id int32) {
-	s.fixSlack(id)
-	s.repairPending()
+func (r *repairer) repair(id int32) {
+	r.fixSlack(id)
+	r.repairPending()
 }
 
-func (s *Solver) repairPending() {
-	for last := len(s.pending) - 1; last >= 0; last = len(s.pending) - 1 {
-		id := s.pending[last]
-		s.pending = s.pending[:last]
-		if s.links[id].edge != none {
-			s.fixSlack(id)
+func (r *repairer) repairPending() {
+	for last := len(r.pending) - 1; last >= 0; last = len(r.pending) - 1 {
+		id := r.pending[last]
+		r.pending = r.pending[:last]
+		if r.graph.links[id].edge != none {
+			r.fixSlack(id)
 		}
 	}
 }
 
 // fixSlack makes a link's slack no less than zero.
-func (s *Solver) fixSlack(id int32) {
-	l, a := &s.links[id], 2*id
+func (r *repairer) fixSlack(id int32) {
+	l, a := &r.graph.links[id], 2*id
 	for u, v := l.ends[0], l.ends[1]; ; {
-		if s.together(u, v) {
-			b := s.around(u)
-			if cover := s.price(u).plus(s.price(v)).plus(s.halfDual(b).twice()); !l.matched && !l.inCycle && !cover.less(s.neighbour(a).gain) {
+		if r.nesting.together(u, v) {
+			b := r.nesting.around(u)
+			if cover := r.nesting.price(u).plus(r.nesting.price(v)).plus(r.nesting.halfDual(b).twice()); !l.matched && !l.inCycle && !cover.less(r.graph.neighbour(a).gain) {
 				return
 			}
-			s.dissolve(b)
+			r.dissolve(b)
 			continue
 		}
-		slack := s.slack(a)
+		slack := r.nesting.slack(a)
 		if !slack.negative() {
 			return
 		}
 		if l.matched {
-			blocked := s.dissolveBlocker(a) || s.dissolveBlocker(a^1)
+			blocked := r.dissolveBlocker(a) || r.dissolveBlocker(a^1)
 			if !blocked {
-				s.unmatch(id)
+				r.unmatch(id)
 			}
 			continue
 		}
-		if s.nodes[u].slot == single && s.nodes[v].slot == single && min(s.nodes[u].room, s.nodes[v].room) > 0 {
-			s.flip(id)
+		if r.graph.nodes[u].slot == single && r.graph.nodes[v].slot == single && min(r.graph.nodes[u].room, r.graph.nodes[v].room) > 0 {
+			r.graph.flip(id)
 			return
 		}
-		raised := s.cheaperToRaise(u, v)
-		if b := s.around(raised); b != nil {
-			s.dissolve(b)
+		raised := r.cheaperToRaise(u, v)
+		if b := r.nesting.around(raised); b != nil {
+			r.dissolve(b)
 			continue
 		}
-		s.raise(raised, zero.minus(slack))
+		r.raise(raised, zero.minus(slack))
 		return
 	}
 }
 
 // cheaperToRaise picks the end whose higher price would disturb less.
-func (s *Solver) cheaperToRaise(u, v int32) int32 {
-	switch from, to := &s.lists[u], &s.lists[v]; {
-	case (s.nodes[u].slot == single) != (s.nodes[v].slot == single):
-		if s.nodes[u].slot == single {
+func (r *repairer) cheaperToRaise(u, v int32) int32 {
+	switch from, to := &r.graph.lists[u], &r.graph.lists[v]; {
+	case (r.graph.nodes[u].slot == single) != (r.graph.nodes[v].slot == single):
+		if r.graph.nodes[u].slot == single {
 			return u
 		}
 	case from.load < to.load || from.load == to.load && len(from.arcs) <= len(to.arcs):
@@ -88,80 +99,80 @@ func (s *Solver) cheaperToRaise(u, v int32) int32 {
 }
 
 // raise adds to the price of a single vertex.
-func (s *Solver) raise(v int32, by fixed) {
-	s.nodes[v].price = s.nodes[v].price.plus(by)
-	for _, n := range s.lists[v].matched() {
-		s.pending = append(s.pending, n.arc>>1)
+func (r *repairer) raise(v int32, by fixed) {
+	r.graph.nodes[v].price = r.graph.nodes[v].price.plus(by)
+	for _, n := range r.graph.lists[v].matched() {
+		r.postpone(n.arc >> 1)
 	}
-	s.addRoot(v)
+	r.roots.add(v)
 }
 
 // dissolveBlocker dissolves the blossom at an arc's tail, if it would not survive
 // the loss of that arc, and reports whether it did.
-func (s *Solver) dissolveBlocker(a arc) bool {
-	l, b := &s.links[a>>1], s.around(s.tail(a))
+func (r *repairer) dissolveBlocker(a arc) bool {
+	l, b := &r.graph.links[a>>1], r.nesting.around(r.graph.tail(a))
 	if b == nil || !l.inCycle && l.matched == (b.base == a) {
 		return false
 	}
-	s.dissolve(b)
+	r.dissolve(b)
 	return true
 }
 
 // unmatch flips a matched link that is the base of any blossom at its ends.
-func (s *Solver) unmatch(id int32) {
-	s.flip(id)
-	for _, v := range s.links[id].ends {
-		if s.nodes[v].slot != single {
-			for b := s.members[v].innermost; b != nil; b = b.parent {
+func (r *repairer) unmatch(id int32) {
+	r.graph.flip(id)
+	for _, v := range r.graph.links[id].ends {
+		if r.graph.nodes[v].slot != single {
+			for b := r.nesting.members[v].innermost; b != nil; b = b.parent {
 				b.base = none
 			}
 		}
-		s.addRoot(v)
+		r.roots.add(v)
 	}
 }
 
 // disconnectLink removes a link.
-func (s *Solver) disconnectLink(id int32) {
+func (r *repairer) disconnectLink(id int32) {
 	for blocked := true; blocked; {
-		blocked = s.dissolveBlocker(2*id) || s.dissolveBlocker(2*id+1)
+		blocked = r.dissolveBlocker(2*id) || r.dissolveBlocker(2*id+1)
 	}
-	if s.links[id].matched {
-		s.unmatch(id)
+	if r.graph.links[id].matched {
+		r.unmatch(id)
 	}
-	s.disconnect(id)
-	s.repairPending()
+	r.graph.disconnect(id)
+	r.repairPending()
 }
 
 // setGain changes what a link gains.
-func (s *Solver) setGain(id int32, gain fixed) {
-	if s.neighbour(2*id).gain == gain {
+func (r *repairer) setGain(id int32, gain fixed) {
+	if r.graph.neighbour(2*id).gain == gain {
 		return
 	}
-	for l := &s.links[id]; l.inCycle; {
-		s.dissolve(s.around(l.ends[0]))
+	for l := &r.graph.links[id]; l.inCycle; {
+		r.dissolve(r.nesting.around(l.ends[0]))
 	}
-	s.neighbour(2*id).gain, s.neighbour(2*id+1).gain = gain, gain
-	s.repair(id)
+	r.graph.neighbour(2*id).gain, r.graph.neighbour(2*id+1).gain = gain, gain
+	r.repair(id)
 }
 
 // setCapacity changes the capacity of a vertex that has links.
-func (s *Solver) setCapacity(v, capacity int32) {
-	s.isolate(v)
-	s.repairPending()
-	for list := &s.lists[v]; list.load > capacity; {
-		weakest, least := list.arcs[0].arc, s.slack(list.arcs[0].arc)
+func (r *repairer) setCapacity(v, capacity int32) {
+	r.isolate(v)
+	r.repairPending()
+	for list := &r.graph.lists[v]; list.load > capacity; {
+		weakest, least := list.arcs[0].arc, r.nesting.slack(list.arcs[0].arc)
 		for _, n := range list.matched() {
-			if slack := s.slack(n.arc); slack.less(least) {
+			if slack := r.nesting.slack(n.arc); slack.less(least) {
 				weakest, least = n.arc, slack
 			}
 		}
-		blocked := s.dissolveBlocker(weakest ^ 1)
+		blocked := r.dissolveBlocker(weakest ^ 1)
 		if !blocked {
-			s.nodes[v].price = s.nodes[v].price.plus(least)
-			s.unmatch(weakest >> 1)
+			r.graph.nodes[v].price = r.graph.nodes[v].price.plus(least)
+			r.unmatch(weakest >> 1)
 		}
-		s.repairPending()
+		r.repairPending()
 	}
-	s.nodes[v].room = capacity - s.lists[v].load
-	s.addRoot(v)
+	r.graph.nodes[v].room = capacity - r.graph.lists[v].load
+	r.roots.add(v)
 }

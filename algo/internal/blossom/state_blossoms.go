@@ -6,56 +6,62 @@ import (
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
-// appendBlossoms writes each blossom after its children, so that merge can rebuild it.
-func (n *nesting) appendBlossoms(b []byte) []byte {
+// blossomCodec saves and loads the blossoms of a graph whose lists are in place.
+type blossomCodec struct {
+	graph   *graph
+	nesting *nesting
+}
+
+// append writes each blossom after its children, so that merge can rebuild it.
+func (c *blossomCodec) append(b []byte) []byte {
 	var write func(*blossom)
 	write = func(one *blossom) {
-		for _, c := range one.children {
-			if c.blossom != nil {
-				write(c.blossom)
+		for _, each := range one.children {
+			if each.blossom != nil {
+				write(each.blossom)
 			}
 		}
 		b = wire.AppendCount(wire.AppendCount(b, len(one.children)), one.first)
-		b = appendFixed(n.appendArc(b, one.base), n.halfDual(one))
-		for _, c := range one.children {
-			b = n.appendArc(b, c.next)
+		b = appendFixed(c.appendArc(b, one.base), c.nesting.halfDual(one))
+		for _, each := range one.children {
+			b = c.appendArc(b, each.next)
 		}
 	}
-	n.eachOutermost(write)
+	c.nesting.eachOutermost(write)
 	return append(b, 0)
 }
 
-func (n *nesting) loadBlossoms(r *wire.Reader) {
+func (c *blossomCodec) read(r *wire.Reader) {
 	for size := r.Len(); size > 0 && r.Err() == nil; size = r.Len() {
-		first, base, halfDual := r.Index(size), n.readArc(r), readFixed(r)
+		first, base, halfDual := r.Index(size), c.readArc(r), readFixed(r)
 		children := make([]child, size)
 		for i := range children {
-			children[i].next = n.readArc(r)
+			children[i].next = c.readArc(r)
 		}
-		if r.Err() != nil || !n.closeCycle(children) {
+		if r.Err() != nil || !c.closeCycle(children) {
 			r.Fail("a stored blossom is no cycle")
 			return
 		}
-		b := n.merge(children, base)
+		b := c.nesting.merge(children, base)
 		b.offset = b.offset.minus(halfDual)
-		n.setFirst(b, first)
+		c.nesting.setFirst(b, first)
 	}
 }
 
 // closeCycle finds the child that each arc leaves, and reports whether they form a cycle.
-func (n *nesting) closeCycle(children []child) bool {
-	if len(children) < 2 || slices.ContainsFunc(children, func(c child) bool { return c.next == none }) {
+func (c *blossomCodec) closeCycle(children []child) bool {
+	if len(children) < 2 || slices.ContainsFunc(children, func(each child) bool { return each.next == none }) {
 		return false
 	}
 	seen := make(map[int32]bool, len(children))
 	for i := range children {
-		v, from := n.tail(children[i].next), n.head(children[(i+len(children)-1)%len(children)].next)
+		v, from := c.graph.tail(children[i].next), c.graph.head(children[(i+len(children)-1)%len(children)].next)
 		id := v
-		children[i].blossom = n.around(v)
+		children[i].blossom = c.nesting.around(v)
 		if children[i].blossom != nil {
-			id = ^n.nodes[v].slot
+			id = ^c.graph.nodes[v].slot
 		}
-		if seen[id] || v != from && !n.together(v, from) {
+		if seen[id] || v != from && !c.nesting.together(v, from) {
 			return false
 		}
 		seen[id] = true
@@ -64,20 +70,20 @@ func (n *nesting) closeCycle(children []child) bool {
 }
 
 // appendArc names an arc by its place, which unlike its number survives a restore.
-func (g *graph) appendArc(b []byte, a arc) []byte {
+func (c *blossomCodec) appendArc(b []byte, a arc) []byte {
 	if a == none {
 		return append(b, 0)
 	}
-	return wire.AppendCount(wire.AppendCount(b, g.tail(a)+1), g.links[a>>1].places[a&1])
+	return wire.AppendCount(wire.AppendCount(b, c.graph.tail(a)+1), c.graph.links[a>>1].places[a&1])
 }
 
-func (g *graph) readArc(r *wire.Reader) arc {
-	v := r.Index(len(g.lists)+1) - 1
+func (c *blossomCodec) readArc(r *wire.Reader) arc {
+	v := r.Index(len(c.graph.lists)+1) - 1
 	if v < 0 {
 		return none
 	}
-	if at := r.Index(len(g.lists[v].arcs)); r.Err() == nil {
-		return g.lists[v].arcs[at].arc
+	if at := r.Index(len(c.graph.lists[v].arcs)); r.Err() == nil {
+		return c.graph.lists[v].arcs[at].arc
 	}
 	return none
 }

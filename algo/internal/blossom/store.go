@@ -1,6 +1,7 @@
 package blossom
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 	"sort"
@@ -64,11 +65,8 @@ func (s *store) matching() []algo.Edge {
 	return edges
 }
 
-// Len counts the edges that are held.
-func (s *store) Len() int { return s.held }
-
-// Edges yields the edges that are held, oldest first.
-func (s *store) Edges(yield func(algo.Edge) bool) {
+// edges yields the edges that are held, oldest first.
+func (s *store) edges(yield func(algo.Edge) bool) {
 	for i := s.first; i < s.end; i++ {
 		if e := s.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
 			return
@@ -129,6 +127,18 @@ const sampleGap = 32
 
 func (s *store) sample(n int32) *int64 { return &s.samples[int(n)&(len(s.samples)-1)] }
 
+// append stores an edge that has no link yet. It may renumber the edges, in links too.
+func (s *store) append(e *algo.Edge, links []link) int32 {
+	if int(s.end-s.first) == len(s.ring) || s.end == math.MaxInt32 {
+		s.compact(s.held+s.held/2+1, links)
+	}
+	stored := s.edge(s.end)
+	stored.pos, stored.w, stored.u, stored.v, stored.link, stored.previous = e.Pos, e.W, e.U, e.V, asleep, none
+	s.held++
+	s.extend()
+	return s.end - 1
+}
+
 // extend counts the edge that has been written at the end.
 func (s *store) extend() {
 	if s.end%sampleGap == 0 {
@@ -138,8 +148,9 @@ func (s *store) extend() {
 }
 
 // compact drops the edges that are gone, numbers the rest from 0, and leaves space for so many in all.
-func (s *store) compact(edges int, links []link) {
-	old, size := *s, 1<<bits.Len(uint(max(edges, 8)-1))
+func (s *store) compact(size int, links []link) {
+	old := *s
+	size = 1 << bits.Len(uint(max(size, 8)-1))
 	*s = store{ring: make([]edge, size), held: s.held, buckets: slices.Repeat([]int32{none}, 2*size), published: bitset.New(size)}
 	s.samples = make([]int64, max(size/sampleGap, 1))
 	// An edge's new number, or for one that is gone that of its previous edge.
@@ -163,4 +174,46 @@ func (s *store) compact(edges int, links []link) {
 		}
 		s.extend()
 	}
+}
+
+// sleepers visits the edges that sleep because of edge i, newest first, until visit returns false.
+func (s *store) sleepers(i int32, visit func(int32) bool) {
+	for newer := s.edge(i); newer.previous >= s.first; {
+		switch older := s.edge(newer.previous); {
+		case older.link == gone: // unchained, so that no later walk passes it
+			newer.previous = older.previous
+		case older.link != asleep || !visit(newer.previous):
+			return
+		default:
+			newer = older
+		}
+	}
+}
+
+func (s *store) appendWithSleepers(positions []int64, i int32) []int64 {
+	positions = append(positions, s.edge(i).pos)
+	s.sleepers(i, func(j int32) bool {
+		positions = append(positions, s.edge(j).pos)
+		return true
+	})
+	return positions
+}
+
+// appendBetween appends the positions of a pair's edges.
+func (s *store) appendBetween(positions []int64, u, v int32) []int64 {
+	if s.held == 0 {
+		return positions
+	}
+	for i := *s.bucket(u, v); i >= s.first; i = s.edge(i).next {
+		if e := s.edge(i); e.link >= 0 && e.joins(u, v) {
+			positions = s.appendWithSleepers(positions, i)
+		}
+	}
+	return positions
+}
+
+func (s *store) clone() store {
+	c := *s
+	c.ring, c.buckets, c.published = slices.Clone(s.ring), slices.Clone(s.buckets), slices.Clone(s.published)
+	return c
 }

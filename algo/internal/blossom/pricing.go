@@ -7,45 +7,51 @@ import (
 	"github.com/slidematch/slidematch/algo"
 )
 
-// dual reads off the prices of a settled Solver, each rounded up.
-func (s *Solver) dual() *algo.Dual {
-	p := pricing{Solver: s, dual: new(algo.Dual)}
-	for v, price := range s.coveringPrices() {
+// pricing reads the dual off a settled solver, with each price rounded up.
+type pricing struct {
+	goal    algo.Goal
+	store   *store
+	gains   *gains
+	graph   *graph
+	nesting *nesting
+
+	dual *algo.Dual
+	// drifted is set if a price's gain has grown too large to tell from its pairs.
+	drifted bool
+}
+
+// read returns the dual, which is of no use unless ok is set.
+func (p *pricing) read() (dual *algo.Dual, ok bool) {
+	p.dual = new(algo.Dual)
+	for v, price := range p.coveringPrices() {
 		if price != zero {
 			p.dual.Vertices = append(p.dual.Vertices, algo.PricedVertex{Vertex: algo.Vertex(v), Price: p.export(price)})
 		}
 	}
-	s.eachOutermost(func(b *blossom) {
+	p.nesting.eachOutermost(func(b *blossom) {
 		for _, i := range p.addSets(b).sets {
 			p.dual.OddSets[i].Within = none
 		}
 	})
-	if p.drifted {
-		fresh := s.Clone()
-		fresh.discard()
-		fresh.changed = true
-		fresh.Settle()
-		return fresh.dual()
-	}
-	return p.dual
+	return p.dual, !p.drifted
 }
 
 // coveringPrices gives what a matched link gains above its cover to its ends of
 // capacity 1, where it costs the bound no more. It also makes up for rounded gains.
-func (s *Solver) coveringPrices() []fixed {
-	prices := make([]fixed, len(s.nodes))
+func (p *pricing) coveringPrices() []fixed {
+	prices := make([]fixed, len(p.graph.nodes))
 	for v := range int32(len(prices)) {
-		list := &s.lists[v]
-		prices[v] = s.price(v)
-		if s.rounded && len(list.arcs) > 0 {
+		list := &p.graph.lists[v]
+		prices[v] = p.nesting.price(v)
+		if p.gains.rounded && len(list.arcs) > 0 {
 			prices[v] = prices[v].plus(fixed{lo: 2})
 		}
-		if list.load != 1 || s.nodes[v].room > 0 || s.together(v, list.arcs[0].head) {
+		if list.load != 1 || p.graph.nodes[v].room > 0 || p.nesting.together(v, list.arcs[0].head) {
 			continue
 		}
 		n := list.arcs[0]
-		switch slack := s.slack(n.arc); {
-		case s.capacity(n.head) > 1:
+		switch slack := p.nesting.slack(n.arc); {
+		case p.graph.capacity(n.head) > 1:
 			prices[v] = prices[v].plus(slack)
 		case v < n.head:
 			prices[v] = prices[v].plus(slack.half())
@@ -56,35 +62,17 @@ func (s *Solver) coveringPrices() []fixed {
 	return prices
 }
 
-// eachOutermost visits the outermost blossoms in the order of their lowest vertices.
-func (n *nesting) eachOutermost(visit func(*blossom)) {
-	seen := make([]bool, len(n.outermost))
-	for v := range n.members {
-		if slot := n.nodes[v].slot; slot != single && !seen[slot] {
-			seen[slot] = true
-			visit(n.outermost[slot])
-		}
-	}
-}
-
-type pricing struct {
-	*Solver
-	dual *algo.Dual
-	// drifted is set if a price's gain has grown too large to tell from its pairs.
-	drifted bool
-}
-
 func (p *pricing) export(price fixed) algo.Price {
-	if p.scale.pairGain != onePair {
-		return algo.Price{Gain: p.scale.up(price)}
+	if p.gains.scale.pairGain != onePair {
+		return algo.Price{Gain: p.gains.scale.up(price)}
 	}
 	quarter := onePair.hi / 4
 	quarters := (price.hi + quarter/2) / quarter
 	rest := price.minus(fixed{hi: quarters * quarter})
 	p.drifted = p.drifted || max(rest.hi, -rest.hi) > quarter/4
-	exported := algo.Price{Pairs: float64(quarters) / 4, Gain: p.scale.up(rest)}
-	if goal := p.options.Goal; goal.Aim == algo.GreatestSaving && quarters > 0 {
-		return algo.Price{Gain: math.Nextafter(math.FMA(exported.Pairs, goal.UnmatchedCost, exported.Gain), math.Inf(1))}
+	exported := algo.Price{Pairs: float64(quarters) / 4, Gain: p.gains.scale.up(rest)}
+	if p.goal.Aim == algo.GreatestSaving && quarters > 0 {
+		return algo.Price{Gain: math.Nextafter(math.FMA(exported.Pairs, p.goal.UnmatchedCost, exported.Gain), math.Inf(1))}
 	}
 	return exported
 }
@@ -100,9 +88,9 @@ type contents struct {
 func (p *pricing) addSets(b *blossom) (c contents) {
 	for _, child := range b.children {
 		if child.blossom == nil {
-			v := p.tail(child.next)
+			v := p.graph.tail(child.next)
 			c.vertices = append(c.vertices, v)
-			for _, n := range p.lists[v].matched() {
+			for _, n := range p.graph.lists[v].matched() {
 				c.leaving = append(c.leaving, n.arc)
 			}
 			continue
@@ -111,13 +99,13 @@ func (p *pricing) addSets(b *blossom) (c contents) {
 		c = contents{join(c.vertices, nested.vertices), join(c.sets, nested.sets), join(c.leaving, nested.leaving)}
 	}
 	c.leaving = withoutPairs(c.leaving)
-	if p.halfDual(b) == zero {
+	if p.nesting.halfDual(b) == zero {
 		return c
 	}
-	set := algo.OddSet{Vertices: c.vertices, Price: p.export(p.halfDual(b).twice())}
+	set := algo.OddSet{Vertices: c.vertices, Price: p.export(p.nesting.halfDual(b).twice())}
 	for _, a := range append(slices.Clip(c.leaving), b.base) {
-		if a != none && p.matched(a) != (a == b.base) {
-			set.Edges = append(set.Edges, p.edge(p.links[a>>1].edge).pos)
+		if a != none && p.graph.matched(a) != (a == b.base) {
+			set.Edges = append(set.Edges, p.store.edge(p.graph.links[a>>1].edge).pos)
 		}
 	}
 	slices.Sort(set.Vertices)
@@ -149,10 +137,4 @@ func withoutPairs(arcs []arc) []arc {
 		}
 	}
 	return kept
-}
-
-func inQuarters(dual *algo.Dual) bool {
-	rough := func(p algo.Price) bool { return 4*p.Gain != math.Trunc(4*p.Gain) }
-	return !slices.ContainsFunc(dual.Vertices, func(v algo.PricedVertex) bool { return rough(v.Price) }) &&
-		!slices.ContainsFunc(dual.OddSets, func(set algo.OddSet) bool { return rough(set.Price) })
 }

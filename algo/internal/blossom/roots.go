@@ -1,0 +1,46 @@
+package blossom
+
+import (
+	"cmp"
+	"slices"
+)
+
+// roots lists the vertices that may have both room and a price, which an optimum rules out.
+type roots struct {
+	graph   *graph
+	nesting *nesting
+
+	vertices []int32
+}
+
+func (r *roots) needsSearch(v int32) bool {
+	return r.graph.nodes[v].room > 0 && r.nesting.price(v) != zero
+}
+
+// add lists a vertex if it needs a search.
+func (r *roots) add(v int32) {
+	if n := &r.graph.nodes[v]; !n.isRoot && r.needsSearch(v) {
+		n.isRoot, r.vertices = true, append(r.vertices, v)
+	}
+}
+
+// sort puts the highest prices first, so that few are displaced later.
+func (r *roots) sort() {
+	nodes, lists := r.graph.nodes, r.graph.lists
+	slices.SortFunc(r.vertices, func(u, v int32) int {
+		return cmp.Or(nodes[v].price.compare(nodes[u].price), cmp.Compare(nodes[v].room, nodes[u].room),
+			cmp.Compare(len(lists[u].arcs), len(lists[v].arcs)), cmp.Compare(u, v))
+	})
+}
+
+// sweep searches from each root until it needs no more, and drops it. It keeps those from which a search gave up.
+func (r *roots) sweep(s *search, scans int) {
+	r.vertices = slices.DeleteFunc(r.vertices, func(v int32) bool {
+		for ended := true; ended && r.needsSearch(v); {
+			ended = s.run(v, scans)
+		}
+		n := &r.graph.nodes[v]
+		n.isRoot = r.needsSearch(v)
+		return !n.isRoot
+	})
+}

@@ -1,0 +1,107 @@
+package blossom
+
+// Settle makes the matching optimal.
+func (s *Solver) Settle() {
+	if !s.changed {
+		return
+	}
+	if s.gains.stale || s.gains.rounded {
+		s.rescale()
+	}
+	for _, v := range s.roots.vertices {
+		if s.graph.nodes[v].room > hubRoom && s.graph.nodes[v].slot == single {
+			s.takeUncontested(v)
+		}
+	}
+	// Trees that grow in turn meet halfway, where one alone would have to go all the way.
+	for scans := 8; len(s.roots.vertices) > 0; scans *= 8 {
+		s.roots.sweep(&s.search, scans)
+	}
+	s.changed = false
+	s.publisher.publish()
+}
+
+// rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
+func (s *Solver) rescale() {
+	best := scaleFor(s.options.Goal, s.store.weights)
+	if best.exponent < s.gains.scale.exponent {
+		s.discard()
+	}
+	s.gains.rounded = false
+	if s.gains.stale {
+		s.gains.scale, s.gains.stale = best, false
+		s.start()
+		return
+	}
+	for w := range s.store.weights {
+		s.gains.of(w)
+	}
+}
+
+// discard drops the matching and the dual, though not what was published.
+func (s *Solver) discard() {
+	if s.gains.stale {
+		return
+	}
+	s.gains.stale, s.roots.vertices = true, nil
+	s.nesting.clear()
+	for id := range s.graph.links {
+		if l := &s.graph.links[id]; l.edge != none {
+			l.inCycle, l.matched = false, false
+			s.graph.noteFlip(int32(id))
+		}
+	}
+	for v := range int32(len(s.graph.nodes)) {
+		s.graph.nodes[v], s.graph.lists[v].load = node{entry: none, room: s.graph.capacity(v)}, 0
+	}
+}
+
+// start prices each vertex at half its greatest gain.
+func (s *Solver) start() {
+	for id := range int32(len(s.graph.links)) {
+		l := &s.graph.links[id]
+		if l.edge == none {
+			continue
+		}
+		gain := s.gains.of(s.store.edge(l.edge).w)
+		for side, v := range l.ends {
+			s.graph.lists[v].arcs[l.places[side]].gain = gain
+			if s.graph.nodes[v].price.less(gain.half()) {
+				s.graph.nodes[v].price = gain.half()
+			}
+		}
+	}
+	for v := range int32(len(s.graph.nodes)) {
+		s.roots.add(v)
+	}
+	s.roots.sort()
+}
+
+// hubRoom is the room above which takeUncontested pays.
+const hubRoom = 4
+
+// takeUncontested spares a hub one search for each of its best arcs, for as long as they lead to room.
+func (s *Solver) takeUncontested(v int32) {
+	var best heap
+	hub := &s.graph.nodes[v]
+	for _, n := range s.graph.lists[v].unmatched() {
+		if slack := s.nesting.slack(n.arc); slack.less(hub.price) {
+			best.push(event{time: slack, task: task{id: n.arc}})
+		}
+	}
+	for price := hub.price; len(best) > 0 && hub.room > 0; {
+		e := best.pop()
+		other := s.graph.head(e.id)
+		taken, list := s.graph.nodes[other].room == 0, &s.graph.lists[other]
+		if s.graph.nodes[other].slot != single || taken && (list.load != 1 || list.arcs[0].head != v) {
+			break
+		}
+		hub.price = price.minus(e.time)
+		if taken {
+			s.repairer.postpone(e.id >> 1) // a lighter edge of a pair that it has made
+		} else {
+			s.graph.flip(e.id >> 1)
+		}
+	}
+	s.repairer.repairPending()
+}
