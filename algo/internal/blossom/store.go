@@ -214,6 +214,7 @@ func (s *store) appendBetween(positions []int64, u, v int32) []int64 {
 
 func (s *store) clone() store {
 	c := *s
-	c.ring, c.buckets, c.published = slices.Clone(s.ring), slices.Clone(s.buckets), slices.Clone(s.published)
+	c.ring, c.buckets = slices.Clone(s.ring), slices.Clone(s.buckets)
+	c.samples, c.published = slices.Clone(s.samples), slices.Clone(s.published)
 	return c
 }
