@@ -34,7 +34,7 @@ func (s *Solver) rescale() {
 		return
 	}
 	for w := range s.store.weights {
-		s.gains.of(w)
+		s.gains.of(w) // sets rounded again, if a weight still is
 	}
 }
 

@@ -37,7 +37,8 @@ func Load(r *wire.Reader, options Options) *Solver {
 		s.graph.nodes[v].price = readFixed(r)
 	}
 	for range r.Len() {
-		if v := r.Index(len(s.graph.nodes)); r.Err() == nil {
+		v := r.Index(len(s.graph.nodes))
+		if r.Err() == nil {
 			s.graph.nodes[v].isRoot, s.roots.vertices = true, append(s.roots.vertices, int32(v))
 		}
 	}

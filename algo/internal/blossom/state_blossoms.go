@@ -38,7 +38,8 @@ func (c *blossomCodec) read(r *wire.Reader) {
 		for i := range children {
 			children[i].next = c.readArc(r)
 		}
-		if r.Err() != nil || !c.closeCycle(children) {
+		closed := r.Err() == nil && c.closeCycle(children)
+		if !closed {
 			r.Fail("a stored blossom is no cycle")
 			return
 		}
@@ -82,7 +83,8 @@ func (c *blossomCodec) readArc(r *wire.Reader) arc {
 	if v < 0 {
 		return none
 	}
-	if at := r.Index(len(c.graph.lists[v].arcs)); r.Err() == nil {
+	at := r.Index(len(c.graph.lists[v].arcs))
+	if r.Err() == nil {
 		return c.graph.lists[v].arcs[at].arc
 	}
 	return none

@@ -56,8 +56,8 @@ func (s *search) grow(a arc) {
 	}
 }
 
-// commonAncestor returns the entry of the vertex or blossom where two vertices' paths to
-// the root meet. It climbs both in turn, so it costs no more than the cycle is long.
+// commonAncestor returns the entry of the vertex or blossom where two vertices'
+// paths to the root meet. It climbs both in turn, so it costs no more than the cycle is long.
 func (s *search) commonAncestor(u, v int32) (entry arc) {
 	climbed := make([]*bool, 0, 16)
 	for ; ; u, v = v, u {
