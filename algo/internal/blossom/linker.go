@@ -72,13 +72,13 @@ func (l *linker) newLink(i int32) {
 
 // transfer gives a link to another edge of its pair.
 func (l *linker) transfer(id, i int32) {
-	link := &l.graph.links[id]
-	l.store.setPublished(i, l.store.isPublished(link.edge))
-	l.store.setPublished(link.edge, false)
-	before := l.store.edge(link.edge).w
-	link.edge, l.store.edge(i).link = i, id
-	if w := l.store.edge(i).w; w != before && !l.gains.stale {
-		l.repairer.setGain(id, l.gains.of(w))
+	store, owner := l.store, &l.graph.links[id].edge
+	from, to := store.edge(*owner), store.edge(i)
+	store.setPublished(i, store.isPublished(*owner))
+	store.setPublished(*owner, false)
+	*owner, to.link = i, id
+	if to.w != from.w && !l.gains.stale {
+		l.repairer.setGain(id, l.gains.of(to.w))
 	}
 }
 

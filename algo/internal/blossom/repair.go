@@ -54,7 +54,8 @@ func (r *repairer) fixSlack(id int32) {
 	for u, v := l.ends[0], l.ends[1]; ; {
 		if r.nesting.together(u, v) {
 			b := r.nesting.around(u)
-			if cover := r.nesting.price(u).plus(r.nesting.price(v)).plus(r.nesting.halfDual(b).twice()); !l.matched && !l.inCycle && !cover.less(r.graph.neighbour(a).gain) {
+			cover := r.nesting.price(u).plus(r.nesting.price(v)).plus(r.nesting.halfDual(b).twice())
+			if !l.matched && !l.inCycle && !cover.less(r.graph.neighbour(a).gain) {
 				return
 			}
 			r.dissolve(b)
@@ -133,10 +134,11 @@ func (r *repairer) unmatch(id int32) {
 
 // disconnectLink removes a link.
 func (r *repairer) disconnectLink(id int32) {
-	for blocked := true; blocked; {
+	l, nodes := &r.graph.links[id], r.graph.nodes
+	for blocked := nodes[l.ends[0]].slot != single || nodes[l.ends[1]].slot != single; blocked; {
 		blocked = r.dissolveBlocker(2*id) || r.dissolveBlocker(2*id+1)
 	}
-	if r.graph.links[id].matched {
+	if l.matched {
 		r.unmatch(id)
 	}
 	r.graph.disconnect(id)

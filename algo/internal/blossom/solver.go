@@ -85,7 +85,13 @@ func (s *Solver) Clone() *Solver {
 func (s *Solver) Len() int { return s.store.held }
 
 // Edges yields the edges that are held, oldest first.
-func (s *Solver) Edges(yield func(algo.Edge) bool) { s.store.edges(yield) }
+func (s *Solver) Edges(yield func(algo.Edge) bool) {
+	for i := s.store.first; i < s.store.end; i++ {
+		if e := s.store.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
+			return
+		}
+	}
+}
 
 // AppendAt appends the positions of a vertex's edges.
 func (s *Solver) AppendAt(positions []int64, v algo.Vertex) []int64 {

@@ -65,15 +65,6 @@ func (s *store) matching() []algo.Edge {
 	return edges
 }
 
-// edges yields the edges that are held, oldest first.
-func (s *store) edges(yield func(algo.Edge) bool) {
-	for i := s.first; i < s.end; i++ {
-		if e := s.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
-			return
-		}
-	}
-}
-
 func (s *store) weights(yield func(float64) bool) {
 	for i := s.first; i < s.end; i++ {
 		if e := s.edge(i); e.link != gone && !yield(e.w) {
