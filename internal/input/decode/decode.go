@@ -50,7 +50,7 @@ type Decoder struct {
 	headers   []kgo.RecordHeader
 	record    *layer
 	scanner   scanner
-	mould     mould
+	template  template
 	builder   edgebuild.Builder
 	unescaped []byte // this record's strings that had escapes
 	rewritten []byte // this Avro or Protobuf record, as JSON
@@ -93,7 +93,7 @@ func New(settings config.Records, options Options) (*Decoder, error) {
 	return model.Clone(), nil
 }
 
-// Clone returns a decoder for another goroutine. The two share the schemas that they fetch.
+// Clone returns a decoder for another goroutine. Both use one cache of fetched schemas.
 func (d *Decoder) Clone() *Decoder {
 	return &Decoder{
 		mapping:   d.mapping,
@@ -117,7 +117,7 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 	if d.hasPrior, d.headers = false, headers; value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
-	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && d.pour(value, e) {
+	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && d.decodeByTemplate(value, e) {
 		return nil
 	}
 	err := d.parse(ctx, value)
@@ -134,7 +134,7 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 		d.tellShape()
 	}
 	if len(headers) == 0 {
-		d.cast(value)
+		d.learnTemplate(value)
 	}
 	return nil
 }

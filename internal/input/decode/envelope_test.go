@@ -59,7 +59,7 @@ var enveloped = []struct{ name, flags, record, want string }{
 }
 
 func TestEnvelopesAndLogicalTypes(t *testing.T) {
-	decoders := map[string]*decode.Decoder{} // shared, so that one record's schema is seen not to linger
+	decoders := map[string]*decode.Decoder{} // reused, so that one record's schema is seen not to linger
 	for _, c := range enveloped {
 		if decoders[c.flags] == nil {
 			decoders[c.flags] = newDecoder(t, c.flags)

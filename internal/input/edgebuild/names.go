@@ -1,4 +1,4 @@
-// Package edgebuild holds what every reader shares: the usual names of an edge's
+// Package edgebuild holds what all readers have in common: the usual names of an edge's
 // parts, and the rules that turn their text into a checked edge.
 package edgebuild
 

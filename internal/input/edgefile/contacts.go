@@ -35,8 +35,8 @@ func (c *columns) firstColumn() verdict {
 	}
 	times, first, second := distinct(ticks), distinct(us), distinct(vs)
 	const many = 20
-	oneSet := float64(shared(first, second)) / float64(max(len(first), len(second), 1))
-	paced, apart := len(times) >= 3 && step(ticks) >= leastStep, 2*shared(times, first) < len(times)
+	oneSet := float64(countCommon(first, second)) / float64(max(len(first), len(second), 1))
+	paced, apart := len(times) >= 3 && step(ticks) >= leastStep, 2*countCommon(times, first) < len(times)
 	switch {
 	case c.holdsTimes(0) && (oneSet > 0 || paced):
 		return clock
@@ -54,7 +54,7 @@ func isFraction(cell string) bool {
 	return !whole && isNumber(cell)
 }
 
-func shared(a, b map[string]bool) (n int) {
+func countCommon(a, b map[string]bool) (n int) {
 	for cell := range a {
 		if b[cell] {
 			n++

@@ -14,7 +14,7 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
-func readShared(t *testing.T, name, flags string) []string {
+func readDataSet(t *testing.T, name, flags string) []string {
 	t.Helper()
 	edges, err := drain(open(t, shareddata.Path(t, name), flags, Options{}))
 	if err != nil {
@@ -73,8 +73,8 @@ func TestRawFilesGiveTheCleanStreams(t *testing.T) {
 		{"taxis.csv", "sort=true&u-field=pickup_zone&v-field=dropoff_zone&weight-field=fare&time-field=pickup", "taxi"},
 	} {
 		want := cleanStream(t, c.clean)
-		compare(t, c.raw, readShared(t, "raw/"+c.raw, c.flags), want)
-		compare(t, c.clean, readShared(t, "streams/"+c.clean+".csv.gz", "strict=true"), want)
+		compare(t, c.raw, readDataSet(t, "raw/"+c.raw, c.flags), want)
+		compare(t, c.clean, readDataSet(t, "streams/"+c.clean+".csv.gz", "strict=true"), want)
 	}
 }
 
@@ -101,7 +101,7 @@ func TestListsAndMatrices(t *testing.T) {
 		if strings.HasSuffix(name, ".mtx") {
 			want = want[1:] // the size line
 		}
-		got := readShared(t, name, "strict=true")
+		got := readDataSet(t, name, "strict=true")
 		for i, edge := range got {
 			var timed bool
 			if got[i], _, timed = strings.Cut(edge, "@"); timed != (name == "raw/out.chess") {
@@ -113,7 +113,7 @@ func TestListsAndMatrices(t *testing.T) {
 }
 
 func TestHyperedgeStream(t *testing.T) {
-	edges := readShared(t, "streams/enron-groups.jsonl.gz", "strict=true")
+	edges := readDataSet(t, "streams/enron-groups.jsonl.gz", "strict=true")
 	largest := func(edge string) bool { return strings.Count(edge, "-") == 17 && strings.HasSuffix(edge, ":18") }
 	if len(edges) != 10883 || !slices.ContainsFunc(edges, largest) {
 		t.Errorf("%d edges, or none of 18 vertices", len(edges))

@@ -7,9 +7,9 @@ import (
 	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
-var mouldMappings = []string{"", "window-id-field=city", "u-field=op v-field=id", "id-field=none time-field=at", "u-field=u v-field=u"}
+var templateMappings = []string{"", "window-id-field=city", "u-field=op v-field=id", "id-field=none time-field=at", "u-field=u v-field=u"}
 
-var moulded = []string{
+var flatRecords = []string{
 	`{"u":"a","v":"b","w":1.5}`,
 	`{"u":7,"v":8.0,"ts":1700000000,"id":"x","city":"oslo"}`,
 	`{ "U" : "a", "v":"b", "time":"2024-01-01T00:00:00Z", "note":"n", "at":17 }`,
@@ -29,9 +29,9 @@ func expectNoMemory(t *testing.T, model *decode.Decoder, first, second []byte) {
 
 func TestARecordIsReadAlikeAfterOneOfNearlyItsForm(t *testing.T) {
 	t.Parallel()
-	for _, flags := range mouldMappings[:3] {
+	for _, flags := range templateMappings[:3] {
 		model := newDecoder(t, flags)
-		for _, text := range moulded {
+		for _, text := range flatRecords {
 			record := []byte(text)
 			for at := range record {
 				expectNoMemory(t, model, record, record[:at+1])
@@ -45,13 +45,13 @@ func TestARecordIsReadAlikeAfterOneOfNearlyItsForm(t *testing.T) {
 
 func FuzzARecordIsReadAlikeAfterAnyOther(f *testing.F) {
 	var models []*decode.Decoder
-	for i, flags := range mouldMappings {
+	for i, flags := range templateMappings {
 		models = append(models, newDecoder(f, flags))
-		for _, record := range moulded {
+		for _, record := range flatRecords {
 			f.Add(uint8(i), []byte(record), []byte(record))
 		}
 	}
-	f.Add(uint8(0), []byte(moulded[3]), []byte(`{"u":"a","v":"b","op":"remove","id":"c"}`))
+	f.Add(uint8(0), []byte(flatRecords[3]), []byte(`{"u":"a","v":"b","op":"remove","id":"c"}`))
 	f.Fuzz(func(t *testing.T, mapping uint8, first, second []byte) {
 		expectNoMemory(t, models[int(mapping)%len(models)], first, second)
 	})

@@ -8,10 +8,10 @@ import (
 )
 
 const (
-	// castEvery is how many records must miss the mould before another is made, which bounds the cost where none fits.
-	castEvery = 64
-	// longestMould bounds the record that one is made from.
-	longestMould = 4 << 10
+	// learnEvery is how many records must miss the template before another is made, which bounds the cost where none fits.
+	learnEvery = 64
+	// longestTemplate bounds the record that one is made from.
+	longestTemplate = 4 << 10
 )
 
 // role is what a value is to the edge.
@@ -27,14 +27,14 @@ const (
 	asWindowID
 )
 
-// mould is a flat record with its values left out. A producer's records mostly differ in nothing
+// template is a flat record with its values left out. A producer's records mostly differ in nothing
 // else, and one that fits needs no search for its fields: they mean what they meant before.
-type mould struct {
+type template struct {
 	holes []hole
 	// end follows the last hole.
 	end []byte
-	// untilCast counts down the records that do not fit.
-	untilCast int
+	// untilLearn counts down the records that do not fit.
+	untilLearn int
 }
 
 // hole is the place of a number or of a string without escapes.
@@ -44,16 +44,17 @@ type hole struct {
 	role   role
 }
 
-// pour reports whether a record fits the mould and gave an edge. If not, the general way must deal with it.
-func (d *Decoder) pour(value []byte, e *input.Edge) bool {
-	if len(d.mould.holes) == 0 {
+// decodeByTemplate reports whether a record fits the template and gave an edge.
+// If not, the record must be decoded in full.
+func (d *Decoder) decodeByTemplate(value []byte, e *input.Edge) bool {
+	if len(d.template.holes) == 0 {
 		return false
 	}
 	*e = input.Edge{W: 1}
 	d.scanner.text, d.changed = value, false
 	at := 0
-	for i := range d.mould.holes {
-		h := &d.mould.holes[i]
+	for i := range d.template.holes {
+		h := &d.template.holes[i]
 		start := at + len(h.before)
 		if start >= len(value) || string(value[at:start]) != string(h.before) {
 			return false
@@ -75,7 +76,7 @@ func (d *Decoder) pour(value []byte, e *input.Edge) bool {
 			return false
 		}
 	}
-	return string(value[at:]) == string(d.mould.end)
+	return string(value[at:]) == string(d.template.end)
 }
 
 func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
@@ -109,14 +110,14 @@ func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
 	return d.builder.CheckName("", text) == nil
 }
 
-// cast makes a mould of the record that has just given an edge, if it is of the plainest kind.
-func (d *Decoder) cast(value []byte) {
-	if d.mould.untilCast--; d.mould.untilCast > 0 {
+// learnTemplate makes a template of the record that has just given an edge, if it is of the plainest kind.
+func (d *Decoder) learnTemplate(value []byte) {
+	if d.template.untilLearn--; d.template.untilLearn > 0 {
 		return
 	}
-	d.mould.untilCast = castEvery
+	d.template.untilLearn = learnEvery
 	roles := d.roles()
-	if roles == nil || len(value) > longestMould || value[0] != '{' || !bytes.Equal(value, d.scanner.text) {
+	if roles == nil || len(value) > longestTemplate || value[0] != '{' || !bytes.Equal(value, d.scanner.text) {
 		return
 	}
 	value = bytes.Clone(value)
@@ -130,7 +131,7 @@ func (d *Decoder) cast(value []byte) {
 		}
 		holes, at = append(holes, hole{value[at:found.start], found.kind, role}), found.end
 	}
-	d.mould.holes, d.mould.end = holes, value[at:]
+	d.template.holes, d.template.end = holes, value[at:]
 }
 
 // roles returns nil if some value of the record could change how the others are read.
