@@ -41,7 +41,7 @@ func TestVerifyNamesTheWrongSnapshot(t *testing.T) {
 		spoil             func(*event.Snapshot)
 	}{
 		{"expired edge", "", "edge 1 has expired", func(s *event.Snapshot) { prepend(s, event.MatchedEdge{U: "p", V: "q", W: 9, Seq: 1}) }},
-		{"shared vertex", "", `share the vertex "b"`, func(s *event.Snapshot) { s.Edges[1] = event.MatchedEdge{U: "b", V: "c", W: 5, Seq: 4} }},
+		{"shared vertex", "", `meet at the vertex "b"`, func(s *event.Snapshot) { s.Edges[1] = event.MatchedEdge{U: "b", V: "c", W: 5, Seq: 4} }},
 		{"wrong sum", "", "its weight is 13, but its edges add up to 12", func(s *event.Snapshot) { s.Weight++ }},
 		{"wrong edge weight", "", "edge 3 has the weight 5", func(s *event.Snapshot) { s.Edges[0].W++; s.Weight++ }},
 		{"wrong vertex", "", "edge 3 joins", func(s *event.Snapshot) { s.Edges[0].U = "z" }},
@@ -88,5 +88,5 @@ func TestVerifyHoldsHyperedgesToEveryVertex(t *testing.T) {
 	file := writeFile(t, "rides.jsonl", `{"vertices":["van","ann","bob"],"w":5}`+"\n"+`{"vertices":["cab","cy","bob"],"w":4}`+"\n")
 	roomy := slidematch(t, "", "match --algorithm local-ratio --capacity 2", file).ok(t)
 	slidematch(t, roomy, "verify --capacity 2", file, "-").ok(t)
-	slidematch(t, roomy, "verify", file, "-").says(t, 1, `share the vertex "bob"`)
+	slidematch(t, roomy, "verify", file, "-").says(t, 1, `meet at the vertex "bob"`)
 }

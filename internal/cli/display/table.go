@@ -102,7 +102,7 @@ func (t *table) appendLastMatching(b []byte) []byte {
 	slices.SortStableFunc(edges, func(a, b event.MatchedEdge) int { return cmp.Compare(b.W, a.W) })
 	order := "heaviest"
 	if t.last.Goal == event.Minimize {
-		order = "dearest"
+		order = "costliest"
 	}
 	what := "matching"
 	if t.last.Assign {

@@ -30,7 +30,7 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 		for _, end := range e.ends {
 			seqsAt[end] = append(seqsAt[end], e.seq)
 			if room := v.capacity(h, end); len(seqsAt[end]) > room {
-				return nil, fmt.Errorf("edges %v share the vertex %q, which has room for %d (were --capacity or --bipartite in force?)",
+				return nil, fmt.Errorf("edges %v meet at the vertex %q, which has room for %d (were --capacity or --bipartite in force?)",
 					seqsAt[end], h.vertices[end].name, room)
 			}
 		}

@@ -1,6 +1,6 @@
 // Package verify checks snapshots against the edges that they came from.
 //
-// It shares no logic with the windows or the algorithms, so that a fault in
+// It reuses no logic of the windows or the algorithms, so that a fault in
 // them cannot hide itself: it states the rules again, in their plainest form.
 // It relies only on the readers of files and on the exact solver.
 package verify

@@ -55,8 +55,8 @@ type shownEdge struct {
 	Withdrawn bool `json:"withdrawn,omitempty"`
 }
 
-// card is an edge with its rivals: the removed edges that an added one shares
-// a vertex with, or the other way round.
+// card is an edge with its rivals: the removed edges that have a vertex in
+// common with an added one, or the other way round.
 type card struct {
 	Edge   shownEdge   `json:"edge"`
 	Rivals []shownEdge `json:"rivals"`
@@ -181,9 +181,9 @@ func (m *matching) rivals(of int) []shownEdge {
 		return rivals
 	}
 	names := vertices(m.edge(of))
-	shared := func(name string) bool { return slices.Contains(names, name) }
+	inCommon := func(name string) bool { return slices.Contains(names, name) }
 	for i := 0; i < len(m.changes) && len(rivals) < rivalsOnCard; i++ {
-		if m.changes[i] == opposite && hasVertex(m.edge(i), shared) {
+		if m.changes[i] == opposite && hasVertex(m.edge(i), inCommon) {
 			rivals = append(rivals, m.show(i))
 		}
 	}

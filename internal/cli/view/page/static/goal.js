@@ -5,7 +5,7 @@ import { amount } from "./format.js";
 
 /** @param {Snapshot} snapshot */
 export const termsOf = ({ goal }) =>
-  goal === "minimize" ? { noun: "cost", more: "dearer", most: "Dearest", aim: "keeps the cost as low as it can" }
+  goal === "minimize" ? { noun: "cost", more: "costlier", most: "Costliest", aim: "keeps the cost as low as it can" }
     : { noun: "weight", more: "heavier", most: "Heaviest", aim: "takes as much weight as it can" };
 
 /** @param {Snapshot} snapshot */
