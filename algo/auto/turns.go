@@ -27,7 +27,8 @@ type turn struct {
 func (m *Matcher) solve(matching []algo.Edge) *blossom.Solver {
 	solver := blossom.New(m.options.solver())
 	for e := range m.graph.Edges {
-		if solver.Add(&e); len(matching) > 0 && matching[0].Pos == e.Pos {
+		solver.Add(&e)
+		if len(matching) > 0 && matching[0].Pos == e.Pos {
 			solver.Prefer()
 			matching = matching[1:]
 		}

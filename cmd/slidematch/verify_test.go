@@ -64,7 +64,7 @@ func TestVerifyNamesTheWrongSnapshot(t *testing.T) {
 		}},
 		{"too few pairs", "--minimize", "a better matching, with 3 pairs of weight 12", keepLast},
 		{"too few pairs for the prices", "--minimize --prices", "its prices do not prove it the best", keepLast},
-		{"too dear", "--minimize --unmatched-cost 5.1", "a better matching, with 2 pairs of weight 6", func(s *event.Snapshot) {
+		{"too costly", "--minimize --unmatched-cost 5.1", "a better matching, with 2 pairs of weight 6", func(s *event.Snapshot) {
 			s.Edges[0], s.Weight = event.MatchedEdge{U: "b", V: "c", W: 5, Seq: 4}, 7
 		}},
 		{"other goal", "--minimize", "its goal is --most-pairs, not --minimize", func(s *event.Snapshot) { s.Goal = event.MostPairs }},

@@ -48,7 +48,7 @@ func readRules(r *wire.Reader, layout *Layout) (rules, error) {
 	}
 	gap := r.Float()
 	if !(gap >= 0 && gap <= 1) {
-		r.Fail("its gap is no share")
+		r.Fail("its gap is not between 0 and 1")
 	}
 	return rules{layout: layout, gap: gap}, r.Err()
 }

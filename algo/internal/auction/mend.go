@@ -84,7 +84,7 @@ func (m *mender) search(root algo.Vertex, allowance int) ending {
 	for limit := m.budget - allowance; len(m.heap) > 0 && m.budget > limit; {
 		index := m.pop()
 		l := m.labels[index]
-		// Dearer roots search first, so a free end is worth at most this one.
+		// Roots with higher prices search first, so a free end is worth at most this one.
 		if 2*m.Price(root)-l.cost <= best.gain {
 			break
 		}
