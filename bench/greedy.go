@@ -52,7 +52,8 @@ func (s *sortAndTake) match(w *workload, span conformance.Span) (matching []algo
 		if c.index < span.First-1 {
 			continue
 		}
-		if merged = append(merged, c); !s.taken[c.u] && !s.taken[c.v] {
+		merged = append(merged, c)
+		if !s.taken[c.u] && !s.taken[c.v] {
 			s.taken[c.u], s.taken[c.v] = true, true
 			matching = append(matching, algo.Edge{Pos: c.index + 1, U: c.u, V: c.v, W: c.w})
 		}

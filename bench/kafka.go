@@ -38,7 +38,8 @@ func (p *pace) reached(count int) bool {
 	if count == p.last {
 		return false
 	}
-	if p.last = count; p.from == 0 && count >= max(p.count/3, len(p.keys)*int(p.window)) {
+	p.last = count
+	if p.from == 0 && count >= max(p.count/3, len(p.keys)*int(p.window)) {
 		p.from, p.began = count, time.Now()
 	}
 	p.rate = float64(count-p.from) / time.Since(p.began).Seconds()
@@ -90,7 +91,8 @@ func (c *cluster) expectWeight(m *member, t *topic, want float64) error {
 			if !bytes.Equal(record.Key, t.keys[0]) {
 				continue
 			}
-			if hops++; hops < checkedHop {
+			hops++
+			if hops < checkedHop {
 				continue
 			}
 			var snapshot struct{ Weight float64 }

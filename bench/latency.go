@@ -138,7 +138,8 @@ func (s *stopwatch) collect(ctx context.Context, subscriber *kgo.Client, snapsho
 				continue
 			}
 			queue := s.due[string(record.Key)]
-			if s.due[string(record.Key)], snapshots = queue[1:], snapshots-1; queue[0].Sub(s.began) > warmUp {
+			s.due[string(record.Key)], snapshots = queue[1:], snapshots-1
+			if queue[0].Sub(s.began) > warmUp {
 				delays = append(delays, now.Sub(queue[0]).Seconds())
 			}
 		}

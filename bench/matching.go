@@ -69,8 +69,10 @@ func (s solver) quality(w *workload) (share, churn float64) {
 		now := map[[2]algo.Vertex]bool{}
 		for _, e := range matching {
 			pair := [2]algo.Vertex{min(e.U, e.V), max(e.U, e.V)}
-			if now[pair] = true; before != nil {
-				if pairs++; !before[pair] {
+			now[pair] = true
+			if before != nil {
+				pairs++
+				if !before[pair] {
 					fresh++
 				}
 			}

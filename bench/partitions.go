@@ -59,7 +59,8 @@ func (c *cluster) idle() (err error) {
 		if err = c.awaitReady(m, t); err == nil {
 			err = reportIdle(start, time.Since(began), m)
 		}
-		if m.End(syscall.SIGTERM); err != nil {
+		m.End(syscall.SIGTERM)
+		if err != nil {
 			return err
 		}
 	}

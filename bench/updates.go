@@ -111,7 +111,8 @@ func (s *updates) simple() (changes []edge) {
 		}
 		before := all[len(all)-1]
 		at, _ := slices.BinarySearch(all, e.w)
-		if held[i] = !held[i]; held[i] {
+		held[i] = !held[i]
+		if held[i] {
 			all = slices.Insert(all, at, e.w)
 		} else {
 			all = slices.Delete(all, at, at+1)

@@ -157,7 +157,8 @@ func (m *Matching) Extent() (Extent, error) {
 func (m *Matching) parseWindow() (Extent, error) {
 	var x Extent
 	if !strings.EqualFold(m.Window, "all") {
-		if x.Length = parseEdgeCount(m.Window); x.Length == 0 {
+		x.Length = parseEdgeCount(m.Window)
+		if x.Length == 0 {
 			x.Length, x.Timed = parseMilliseconds(m.Window), true
 		}
 		if x.Length <= 0 {
@@ -187,7 +188,8 @@ func (m *Matching) parseWindow() (Extent, error) {
 
 func (m *Matching) parseTimes(x *Extent) error {
 	if m.Hop != "" {
-		if x.Hop = parseMilliseconds(m.Hop); x.Hop <= 0 || x.Hop > x.Length {
+		x.Hop = parseMilliseconds(m.Hop)
+		if x.Hop <= 0 || x.Hop > x.Length {
 			return notAllowed("hop", m.Hop, "a duration in whole milliseconds from 1ms to the window, which is "+m.Window)
 		}
 	}
@@ -196,13 +198,15 @@ func (m *Matching) parseTimes(x *Extent) error {
 			"a window of %s has %d such hops, and one edge would show in as many snapshots; give a longer hop, or raise --max-hops, which is %d", m.Window, hops, most)}
 	}
 	if m.Grace != "" {
-		if x.Grace = parseMilliseconds(m.Grace); x.Grace < 0 {
+		x.Grace = parseMilliseconds(m.Grace)
+		if x.Grace < 0 {
 			return notAllowed("grace", m.Grace, "0s, or a duration in whole milliseconds such as 30s")
 		}
 	}
 	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && m.Removes()
 	if m.MaxJump != "" {
-		if x.MaxJump = parseMilliseconds(m.MaxJump); x.MaxJump <= 0 {
+		x.MaxJump = parseMilliseconds(m.MaxJump)
+		if x.MaxJump <= 0 {
 			return notAllowed("max-jump", m.MaxJump, "a duration in whole milliseconds from 1ms, such as 1h")
 		}
 	}
@@ -228,10 +232,12 @@ func parseMilliseconds(text string) int64 {
 	const day = 24 * 60 * 60 * 1000
 	var days int64
 	if count, rest, found := strings.Cut(text, "d"); found {
-		if days = parseEdgeCount(count); days == 0 || days > longest/day {
+		days = parseEdgeCount(count)
+		if days == 0 || days > longest/day {
 			return -1
 		}
-		if text = rest; text == "" {
+		text = rest
+		if text == "" {
 			return days * day
 		}
 	}

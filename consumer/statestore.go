@@ -91,7 +91,8 @@ func (s *stateStore) scan(ctx context.Context, visit func(statelog.Record)) erro
 		if err == nil && reached <= next {
 			err = s.unstall(ctx, span.End, warned)
 		}
-		if next = max(next, reached); err != nil {
+		next = max(next, reached)
+		if err != nil {
 			return err
 		}
 	}
@@ -103,7 +104,8 @@ func (s *stateStore) scanOnce(ctx context.Context, from int64, visit func(*kgo.R
 	for wait, began := 5*time.Millisecond, time.Now(); time.Since(began) < restoreStall; wait = min(2*wait, 250*time.Millisecond) {
 		scanning, cancel := context.WithTimeout(ctx, requestTimeout)
 		next, err := s.reader.Scan(scanning, s.Partition, from, visit)
-		if cancel(); err != nil || next > from {
+		cancel()
+		if err != nil || next > from {
 			return next, err
 		}
 		if !clock.Sleep(ctx, wait) {

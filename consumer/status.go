@@ -103,7 +103,8 @@ func (l *lag) moved() { l.update(func() { l.movedAt = time.Now() }) }
 func (l *lag) update(change func()) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if change(); l.known {
+	change()
+	if l.known {
 		l.gauge.Set(float64(max(l.end-l.committed, 0)))
 	}
 	if l.known && l.committed >= l.end && l.blockedAt.IsZero() {

@@ -22,7 +22,8 @@ type trail struct {
 var noTrail = trail{epoch: -1, offset: -1}
 
 func (t *trail) follow(record *kgo.Record) {
-	if t.epoch = record.LeaderEpoch; !record.Attrs.IsControl() {
+	t.epoch = record.LeaderEpoch
+	if !record.Attrs.IsControl() {
 		t.offset, t.timestamp = record.Offset, record.Timestamp.UnixMilli()
 		t.latest = max(t.latest, t.timestamp)
 	}

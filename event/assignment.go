@@ -39,7 +39,8 @@ func (a *Assignment) appendJSON(b []byte) []byte {
 }
 
 func (q *Queue) appendJSON(b []byte) []byte {
-	if b = append(b, '{'); q.Side != "" {
+	b = append(b, '{')
+	if q.Side != "" {
 		b = append(appendString(append(b, `"side":`...), q.Side), ',')
 	}
 	b = appendInt(appendInt(b, `"waiting":`, q.Waiting), `,"taken":`, q.Taken)

@@ -36,7 +36,8 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	if edge.W, err = strconv.ParseFloat(string(record.W), 64); err != nil || math.IsNaN(edge.W) || math.IsInf(edge.W, 0) {
 		return fmt.Errorf("the weight %q is not a finite number", cmp.Or(record.W, "null"))
 	}
-	if edge.Op = opsByWord[strings.ToLower(string(record.Op))]; edge.Op != "" {
+	edge.Op = opsByWord[strings.ToLower(string(record.Op))]
+	if edge.Op != "" {
 		edge.W = 0
 	}
 	if record.TS != "" {
@@ -56,7 +57,8 @@ var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave
 type scalar string
 
 func (s *scalar) UnmarshalJSON(data []byte) error {
-	if *s = ""; data[0] == '"' || data[0] == 'n' {
+	*s = ""
+	if data[0] == '"' || data[0] == 'n' {
 		return json.Unmarshal(data, (*string)(s))
 	}
 	*s = scalar(data)

@@ -118,7 +118,8 @@ func appendPrice(b []byte, pairs, price float64) []byte {
 func (e *MatchedEdge) appendJSON(b []byte) []byte {
 	b = appendEnds(b, e.U, e.V, e.Vertices, e.W)
 	b = strconv.AppendInt(append(b, `,"seq":`...), e.Seq, 10)
-	if b = appendLabels(b, e.ID, e.Tags); e.Assignment != nil {
+	b = appendLabels(b, e.ID, e.Tags)
+	if e.Assignment != nil {
 		b = e.Assignment.appendJSON(append(b, `,"assignment":`...))
 	}
 	return append(b, '}')

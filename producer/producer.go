@@ -138,7 +138,8 @@ func encode(count int, record func(int) (string, *event.Edge)) ([]kafka.Message,
 func batchLength(messages []kafka.Message) int {
 	size := 0
 	for i := range messages {
-		if size += len(messages[i].Key) + len(messages[i].Value) + recordOverhead; size > batchBytes || i == batchRecords {
+		size += len(messages[i].Key) + len(messages[i].Value) + recordOverhead
+		if size > batchBytes || i == batchRecords {
 			return i
 		}
 	}

@@ -92,7 +92,8 @@ func (a *assembler) addPart(record *kgo.Record, part event.Snapshot) {
 		a.noteGap(s, record, s.unfinished)
 	}
 	whole, complete := a.join(record, part)
-	if s.unfinished = nil; complete {
+	s.unfinished = nil
+	if complete {
 		a.rebuild(s, record, whole)
 		return
 	}
@@ -114,7 +115,8 @@ func (a *assembler) rebuild(s *stream, record *kgo.Record, whole event.Snapshot)
 		a.noteGap(s, record, fmt.Errorf("snapshot %d of window id %q lists changes to snapshot %d, which was not read", whole.Number, whole.WindowID, *whole.Base))
 		return
 	}
-	if s.gap, s.shown = nil, true; full.Last == 0 {
+	s.gap, s.shown = nil, true
+	if full.Last == 0 {
 		delete(a.streams, full.WindowID)
 	}
 	a.ready = append(a.ready, outcome{snapshot: full})
@@ -125,7 +127,8 @@ func (a *assembler) noteGap(s *stream, record *kgo.Record, problem error) {
 	if s.gap != nil {
 		return
 	}
-	if s.gap = errorAt(record, fmt.Errorf("%w; %s", problem, gapAdvice)); s.shown {
+	s.gap = errorAt(record, fmt.Errorf("%w; %s", problem, gapAdvice))
+	if s.shown {
 		a.ready = append(a.ready, outcome{err: s.gap})
 		return
 	}

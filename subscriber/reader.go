@@ -69,7 +69,8 @@ func (r *reader) next(ctx context.Context) (*kgo.Record, error) {
 		}
 	}
 	for len(r.fetched) == 0 {
-		if r.followGroup(); r.options.UntilEnd && len(r.ends) == 0 {
+		r.followGroup()
+		if r.options.UntilEnd && len(r.ends) == 0 {
 			return nil, io.EOF
 		}
 		if err := ctx.Err(); err != nil {

@@ -108,14 +108,16 @@ func (s *Subscriber) Next(ctx context.Context) (event.Snapshot, error) {
 		}
 	}
 	next := a.ready[0]
-	if a.ready = slices.Delete(a.ready, 0, 1); len(a.ready) == 0 {
+	a.ready = slices.Delete(a.ready, 0, 1)
+	if len(a.ready) == 0 {
 		s.progress.pass(s.last)
 	}
 	return next.snapshot, next.err
 }
 
 func (s *Subscriber) take(record *kgo.Record) {
-	if s.last = record; record.Value != nil && (len(s.wanted) == 0 || s.wanted[string(record.Key)]) {
+	s.last = record
+	if record.Value != nil && (len(s.wanted) == 0 || s.wanted[string(record.Key)]) {
 		s.assembler.add(record, s.progress.repeats(record))
 	}
 	if len(s.assembler.ready) == 0 {

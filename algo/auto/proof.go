@@ -52,7 +52,8 @@ func (m *Matcher) Match() (result algo.Result) {
 	case m.proven != nil && m.auction.Settled():
 		result, m.proven = *m.proven, nil
 	default:
-		if result = m.readWhole(settled(m.auction)); !m.provesGap(&result) {
+		result = m.readWhole(settled(m.auction))
+		if !m.provesGap(&result) {
 			return m.resultOf(m.solve(result.Edges))
 		}
 	}
@@ -110,7 +111,8 @@ func (m *Matcher) readWhole(a *auction.Auction) algo.Result {
 	for _, price := range prices {
 		sum += price
 	}
-	if result.UpperBound = bound.RoundUp(sum); m.options.Prices {
+	result.UpperBound = bound.RoundUp(sum)
+	if m.options.Prices {
 		result.Dual = dualOf(prices, rest.Dual)
 	}
 	return result

@@ -111,7 +111,8 @@ func (m *instance) Add(e algo.Edge) {
 		m.foundUnderfull = true
 	}
 	var intervalEnded bool
-	if m.seen, intervalEnded = m.schedule.next(m.seen); intervalEnded {
+	m.seen, intervalEnded = m.schedule.next(m.seen)
+	if intervalEnded {
 		m.stopped, m.foundUnderfull = !m.foundUnderfull, false
 	}
 }

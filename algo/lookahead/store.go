@@ -26,7 +26,8 @@ func (s *store) add(e algo.Edge, stacks int) slot {
 func (s *store) edge(at slot) algo.Edge { return s.edges[at] }
 
 func (s *store) release(at slot) {
-	if s.stacks[at]--; s.stacks[at] == 0 {
+	s.stacks[at]--
+	if s.stacks[at] == 0 {
 		s.edges[at] = algo.Edge{}
 		s.free = append(s.free, at)
 	}

@@ -150,7 +150,8 @@ func (w *Window[Item, Solution]) Solve() (solution Solution, value float64) {
 		return solution, 0
 	}
 	answering := inside[0].Instance
-	if solution, value = answering.solve(); value < answering.bestValue {
+	solution, value = answering.solve()
+	if value < answering.bestValue {
 		return answering.best, answering.bestValue
 	}
 	return solution, value

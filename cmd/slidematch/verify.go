@@ -75,7 +75,8 @@ func verifyFiles(cmd *cobra.Command, edgesPath, snapshotsPath string, file confi
 		bar.Set(int64(checked))
 	}
 	report, err := verify.Run(cmd.Context(), edges, snapshots, options)
-	if bar.Close(); err != nil {
+	bar.Close()
+	if err != nil {
 		return err
 	}
 	_, err = fmt.Fprint(cmd.OutOrStdout(), report)

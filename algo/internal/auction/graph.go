@@ -136,7 +136,8 @@ func push(arcs *[]arc, to algo.Vertex, id edgeID, w shortWeight) {
 // Reserve makes the graph know every vertex below count.
 func (g *Graph) Reserve(count int) {
 	g.Rest()
-	if g.vertices = max(g.vertices, count); g.keepsLists {
+	g.vertices = max(g.vertices, count)
+	if g.keepsLists {
 		g.arcs = grow.To(g.arcs, count)
 	}
 	for _, a := range g.auctions {
@@ -227,7 +228,8 @@ func (g *Graph) Remove(indexes bitset.Set) {
 			slot.to, slot.id, slot.w = a.to, id, a.w
 			length += int(1 - id>>31)
 		}
-		if g.arcs[v] = g.arcs[v][:length]; roomy(cap(arcs), 2*length) {
+		g.arcs[v] = g.arcs[v][:length]
+		if roomy(cap(arcs), 2*length) {
 			g.arcs[v] = append([]arc(nil), arcs[:length]...)
 		}
 	}

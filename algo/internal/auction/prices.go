@@ -44,7 +44,8 @@ func (a *Auction) Undercut() (prices []float64, uncovered []algo.Edge) {
 	isLowered := func(v algo.Vertex) bool { return prices[v] < a.Price(v) }
 	lower := func(v algo.Vertex, by float64) {
 		if !isLowered(v) {
-			if prices[v] = max(prices[v]-by, 0); isLowered(v) {
+			prices[v] = max(prices[v]-by, 0)
+			if isLowered(v) {
 				lowered = append(lowered, v)
 			}
 		}
@@ -116,7 +117,8 @@ func (a *Auction) spread(dual *algo.Dual) {
 	around := make([]float64, len(dual.OddSets))
 	for i := len(around) - 1; i >= 0; i-- {
 		set := &dual.OddSets[i]
-		if around[i] = set.Price.Gain / 2; set.Within >= 0 {
+		around[i] = set.Price.Gain / 2
+		if set.Within >= 0 {
 			around[i] += around[set.Within]
 		}
 		for _, v := range set.Vertices {

@@ -24,7 +24,8 @@ func (a *Auction) Promising(count int) bitset.Set {
 	g.list()
 	var best []candidate
 	for i, arcs := range g.arcs {
-		if arcs = g.liveArcs(arcs); len(arcs) == 0 {
+		arcs = g.liveArcs(arcs)
+		if len(arcs) == 0 {
 			continue
 		}
 		v := algo.Vertex(i)

@@ -92,7 +92,8 @@ func (a *Auction) matters(list []algo.Vertex) bool {
 // too many of its bidders are vertices that it has itself taken before.
 func (a *Auction) runChain(bidder algo.Vertex, steps int) {
 	a.listed[bidder] = false
-	if a.chain++; a.chain == 0 {
+	a.chain++
+	if a.chain == 0 {
 		clear(a.takenIn)
 		a.chain++
 	}

@@ -70,7 +70,8 @@ func Load(r *wire.Reader, g *Graph, capacities algo.Capacities, floors []float64
 	}
 	index := 0
 	for range r.Len() {
-		if index += r.Index(g.Len() - index); r.Err() != nil {
+		index += r.Index(g.Len() - index)
+		if r.Err() != nil {
 			return a
 		}
 		a.match(g.edges[index].u, g.edges[index].v, edgeID(index))

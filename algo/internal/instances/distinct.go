@@ -13,7 +13,8 @@ func Once(visit func(algo.Edge)) func(algo.Edge) {
 	return func(e algo.Edge) {
 		if current == nil || e.Pos>>12 != number {
 			number = e.Pos >> 12
-			if current = pages[number]; current == nil {
+			current = pages[number]
+			if current == nil {
 				current = new(page)
 				pages[number] = current
 			}

@@ -69,7 +69,8 @@ func (s *Stack[T]) evict(limit int, degree []int32, edge func(T) algo.Edge, evic
 	gone := make([]bool, len(s.Entries))
 	for i, entry := range s.Entries {
 		for v := range edge(entry).Vertices() {
-			if length[v]++; int(degree[v]) > limit {
+			length[v]++
+			if int(degree[v]) > limit {
 				queue[v] = append(queue[v], int32(i))
 			}
 		}

@@ -33,7 +33,8 @@ func (c *Calls[K, V]) Do(ctx context.Context, key K) (answer V, err error) {
 		c.next = &call[K, V]{done: make(chan struct{})}
 	}
 	joined := c.next
-	if joined.keys = append(joined.keys, key); !c.running {
+	joined.keys = append(joined.keys, key)
+	if !c.running {
 		c.running = true
 		go c.run()
 	}

@@ -87,7 +87,8 @@ func (r *Reader) choose(b *broker, p *poller) (feeds []*Feed, wants []want) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if r.held >= r.budget {
-		if r.evictResting(); r.held >= r.budget {
+		r.evictResting()
+		if r.held >= r.budget {
 			return nil, nil
 		}
 	}

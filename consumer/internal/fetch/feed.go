@@ -70,7 +70,8 @@ type chunk struct {
 func (c *chunk) decode(r *Reader) {
 	c.decoding.Do(func() {
 		c.records, c.decoded, c.err = r.decode(c.want, c.answer, readCommitted)
-		if c.answer = nil; c.err == nil && c.decoded <= c.offset {
+		c.answer = nil
+		if c.err == nil && c.decoded <= c.offset {
 			c.err = fmt.Errorf("the batch at offset %d cannot be decoded", c.offset)
 		}
 	})
@@ -117,7 +118,8 @@ func (f *Feed) attach(doubted bool) {
 	r.mu.Unlock()
 	var leader located
 	err := r.atLeader(f.ctx, f.partition, doubted, func(l located) error {
-		if leader = l; epoch < 0 || l.epoch < 0 || l.epoch == epoch {
+		leader = l
+		if epoch < 0 || l.epoch < 0 || l.epoch == epoch {
 			return nil
 		}
 		end, err := r.epochEnd(f.ctx, l, epoch)
@@ -159,7 +161,8 @@ func (f *Feed) wake() {
 
 // lose deals with a failed fetch.
 func (f *Feed) lose(err error) {
-	if f.detach(); passing(err) {
+	f.detach()
+	if passing(err) {
 		go f.attach(true)
 	} else {
 		f.fail(err)
@@ -175,7 +178,8 @@ func (f *Feed) fail(err error) {
 func (f *Feed) receive(w want, a *answer, askedAt, readAt time.Time) bool {
 	e := extentOf(a.RecordBatches)
 	if e.next <= f.offset {
-		if f.atEnd = a.LastStableOffset >= 0 && f.offset >= a.LastStableOffset; f.atEnd && readAt.After(f.completeAt) {
+		f.atEnd = a.LastStableOffset >= 0 && f.offset >= a.LastStableOffset
+		if f.atEnd && readAt.After(f.completeAt) {
 			f.completeAt = readAt
 		}
 		return false
@@ -184,7 +188,8 @@ func (f *Feed) receive(w want, a *answer, askedAt, readAt time.Time) bool {
 	own := *a
 	own.RecordBatches = bytes.Clone(a.RecordBatches[:e.size])
 	c := &chunk{want: w, epochBefore: f.epoch, extent: e, answer: &own, Batch: Batch{End: a.LastStableOffset}}
-	if f.atEnd = e.next >= c.End; f.atEnd {
+	f.atEnd = e.next >= c.End
+	if f.atEnd {
 		c.CompleteAt = askedAt
 	}
 	f.reader.served++
@@ -259,7 +264,8 @@ func (f *Feed) next() (*chunk, error) {
 	r.hold(f, -c.size)
 	f.decodeAhead()
 	r.mu.Unlock()
-	if c.decode(r); c.err != nil {
+	c.decode(r)
+	if c.err != nil {
 		return nil, during("reading", f.partition, c.err)
 	}
 	if c.decoded < c.next { // the next fetch will begin with the bad batch, and fail
@@ -277,7 +283,8 @@ func (f *Feed) handBack(c *chunk, used int) {
 	for _, record := range c.records[used:] {
 		c.size += len(record.Key) + len(record.Value)
 	}
-	if c.records = c.records[used:]; used > 0 {
+	c.records = c.records[used:]
+	if used > 0 {
 		c.offset, c.epochBefore = c.records[0].Offset, c.records[0].LeaderEpoch
 	}
 	f.reader.mu.Lock()

@@ -24,7 +24,8 @@ func (r *Reader) offer(f *Feed) {
 func (r *Reader) grantPermits() {
 	for r.freePermits > 0 && len(r.line) > 0 {
 		f := r.line[0]
-		if r.line[0], r.line, f.inLine = nil, r.line[1:], false; f.asking {
+		r.line[0], r.line, f.inLine = nil, r.line[1:], false
+		if f.asking {
 			r.grant(f)
 		}
 	}
@@ -45,7 +46,8 @@ func (r *Reader) grant(f *Feed) {
 }
 
 func (r *Reader) returnPermit(f *Feed) {
-	if f.asking = false; f.lapse != nil {
+	f.asking = false
+	if f.lapse != nil {
 		f.lapse.Stop()
 		f.lapse = nil
 		r.freePermits++
@@ -55,7 +57,8 @@ func (r *Reader) returnPermit(f *Feed) {
 
 func (r *Reader) rest(f *Feed) {
 	r.returnPermit(f)
-	if f.resting = true; r.held >= r.budget {
+	f.resting = true
+	if r.held >= r.budget {
 		r.wakeAll()
 	}
 }

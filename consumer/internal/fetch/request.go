@@ -58,7 +58,8 @@ func (q request) send(ctx context.Context, client *kgo.Client) ([]*answer, error
 	}
 	answers := make([]*answer, len(q.wants))
 	for i, w := range q.wants {
-		if answers[i] = found[w.answered(byID)]; answers[i] == nil { // a broker that throttles leaves all out
+		answers[i] = found[w.answered(byID)]
+		if answers[i] == nil { // a broker that throttles leaves all out
 			answers[i] = &answer{Partition: w.number, LastStableOffset: -1, PreferredReadReplica: -1}
 		}
 	}

@@ -40,7 +40,8 @@ const LongestStamp = 64
 
 // Append appends the stamp's bytes.
 func (s Stamp) Append(b []byte) []byte {
-	if b = wire.AppendCount(b, s.Cuts); s.Key != Earliest || len(s.Grants) > 0 {
+	b = wire.AppendCount(b, s.Cuts)
+	if s.Key != Earliest || len(s.Grants) > 0 {
 		b = wire.AppendInt(b, s.Key)
 	}
 	for _, g := range s.Grants {
@@ -56,7 +57,8 @@ func ReadStamp(b []byte) Stamp {
 		return s
 	}
 	in := wire.NewReader(b)
-	if s.Cuts = int64(in.Uint()); in.More() {
+	s.Cuts = int64(in.Uint())
+	if in.More() {
 		s.Key = in.Int()
 	}
 	for in.More() && in.Err() == nil {

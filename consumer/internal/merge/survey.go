@@ -161,7 +161,8 @@ func (w *watched) see(source Source, now time.Time, wait time.Duration, broken b
 	}
 	if source.Reported && source.Key != Earliest && source.Key != Latest && (source.Key != before.Key || w.lead == Latest) {
 		lead := source.Key - now.UnixMilli()
-		if w.lead = min(w.lead, lead); lead-w.lead > wait.Milliseconds() {
+		w.lead = min(w.lead, lead)
+		if lead-w.lead > wait.Milliseconds() {
 			w.lead, w.replayUntil = lead, now.Add(wait)
 		}
 	}

@@ -21,7 +21,8 @@ type roster struct {
 
 func (r *roster) replace(old, stored blob) {
 	if old.parts > 0 {
-		if r.sums[old.sum]--; r.sums[old.sum] == 0 {
+		r.sums[old.sum]--
+		if r.sums[old.sum] == 0 {
 			delete(r.sums, old.sum)
 		}
 	}

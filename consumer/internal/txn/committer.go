@@ -111,10 +111,12 @@ func (c *Committer) Release(ctx context.Context, id string, p topics.Partition) 
 	c.change(func() {
 		delete(c.spare, id)
 		delete(c.waiting.suspects, placeOf(p))
-		if l = c.lanes[id]; l == nil {
+		l = c.lanes[id]
+		if l == nil {
 			return
 		}
-		if l.released = true; slices.Contains(c.idle, l) {
+		l.released = true
+		if slices.Contains(c.idle, l) {
 			c.retire(l)
 		} else if l.failed {
 			time.AfterFunc(partingFence, l.cancel)
@@ -256,7 +258,8 @@ func (c *Committer) close(l *lane) {
 	}
 	l.cancel()
 	c.change(func() {
-		if delete(c.lanes, l.ID); !l.released {
+		delete(c.lanes, l.ID)
+		if !l.released {
 			c.spare[l.ID] = struct{}{}
 		}
 	})

@@ -109,7 +109,8 @@ func (w *Writer) begin(ctx context.Context) (p producer, err error) {
 	if p.number, p.epoch, err = w.Client.ProducerID(ctx); err == nil {
 		err = w.Client.BeginTransaction()
 	}
-	if p.Writer = w; err != nil {
+	p.Writer = w
+	if err != nil {
 		return p, fmt.Errorf("beginning a transaction as %s: %w", w.ID, err)
 	}
 	return p, nil

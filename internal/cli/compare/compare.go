@@ -90,7 +90,8 @@ func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
 		t := &trial{algorithm: algorithm}
 		var err error
 		if t.plan, err = window.NewFilePlan(settings, capacities); err != nil {
-			if t.excuse = job.excuse(algorithm); !known || t.finished() {
+			t.excuse = job.excuse(algorithm)
+			if !known || t.finished() {
 				return nil, err
 			}
 		}
@@ -119,7 +120,8 @@ func (job *Job) excuse(a catalog.Algorithm) string {
 func (job *Job) load(ctx context.Context, capacities []input.Capacity) (_ *edges, err error) {
 	settings := job.Matching
 	// This algorithm takes every kind of edge that the settings allow, so its gates refuse only what all would.
-	if settings.Algorithm, settings.Prices = "submodular", false; settings.HasGoal() || settings.Removes() || settings.Late == "keep" {
+	settings.Algorithm, settings.Prices = "submodular", false
+	if settings.HasGoal() || settings.Removes() || settings.Late == "keep" {
 		settings.Algorithm, settings.Objective = reference, ""
 	}
 	plan, err := window.NewFilePlan(settings, capacities)

@@ -51,7 +51,8 @@ func printTable(out io.Writer, trials []*trial, edges int, settings *config.Matc
 func shareCells(t *trial, best []float64) (meanShare, worst string) {
 	shares := make([]float64, len(best))
 	for i, weight := range t.weights {
-		if shares[i] = 1; best[i] > 0 {
+		shares[i] = 1
+		if best[i] > 0 {
 			shares[i] = weight / best[i]
 		}
 	}

@@ -100,7 +100,8 @@ func (d *dispatcher) step() []producer.Record {
 		if records[i].Edge.Op != "" {
 			continue
 		}
-		if d.offers++; d.offers == d.Edges {
+		d.offers++
+		if d.offers == d.Edges {
 			return records[:i+1]
 		}
 	}

@@ -65,7 +65,8 @@ func newFleets(demand float64, now time.Time) (fleets []*fleet) {
 		f := &fleet{name: plan.name, random: rand.New(rand.NewPCG(3, uint64(i))), now: now}
 		for n := range cabsOf(plan.drivers) {
 			c := &cab{name: "driver-" + strconv.Itoa(n+1), place: somewhere(f.random), offDuty: n%4 > 0}
-			if f.cabs = append(f.cabs, c); c.offDuty {
+			f.cabs = append(f.cabs, c)
+			if c.offDuty {
 				c.until = now.Add(time.Duration(f.random.Float64() * float64(usualTripTime)))
 			}
 		}

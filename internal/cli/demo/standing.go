@@ -72,7 +72,8 @@ func (d *standing) send(ctx context.Context, edges *producer.Producer, roundEdge
 		if err := edges.SendRecords(ctx, batch...); err != nil {
 			return err
 		}
-		if d.sent += int64(count); d.sent == d.Edges {
+		d.sent += int64(count)
+		if d.sent == d.Edges {
 			return cmp.Or(d.tally.await(ctx, 0), errAllSent)
 		}
 		if err := d.tally.await(ctx, lead); err != nil {

@@ -11,7 +11,8 @@ const boundRounding = 2e-6
 // ProvenShare is the share of the optimum that a bound proves for a matching
 // of some worth. A bound that exceeds the worth only by its rounding proves all of it.
 func ProvenShare(worth, bound float64) float64 {
-	if worth = max(worth, 0); bound <= worth*(1+boundRounding) {
+	worth = max(worth, 0)
+	if bound <= worth*(1+boundRounding) {
 		return 1
 	}
 	return worth / bound

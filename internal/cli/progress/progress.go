@@ -50,7 +50,8 @@ func (b *Bar) Restart(label string, total int64) {
 	b.mutex.Lock()
 	defer b.mutex.Unlock()
 	b.label, b.total, b.started = label, total, b.now()
-	if b.due = b.started.Add(betweenLines); b.columns > 0 {
+	b.due = b.started.Add(betweenLines)
+	if b.columns > 0 {
 		b.due = b.started.Add(firstFrame)
 	}
 }

@@ -47,7 +47,8 @@ func File(ctx context.Context, source Source, stop func(), to *producer.Producer
 	// Each write takes what has gathered, so a slow pipe's edges do not wait for a batch to fill.
 	var batch []producer.Record
 	for record := range records {
-		if batch = append(batch, record); len(records) > 0 && len(batch) < mostAtOnce {
+		batch = append(batch, record)
+		if len(records) > 0 && len(batch) < mostAtOnce {
 			continue
 		}
 		if err := to.SendRecords(ctx, batch...); err != nil {

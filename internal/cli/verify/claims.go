@@ -30,7 +30,8 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 	}
 	if s.Value != nil {
 		worthOf, what = objective(v.Objective, v.FatigueSpan), "value"
-		if achieved = worthOf(matching); *s.Value > achieved*slack || achieved > *s.Value*slack {
+		achieved = worthOf(matching)
+		if *s.Value > achieved*slack || achieved > *s.Value*slack {
 			return fmt.Errorf("its value is %v, but under --objective %s its edges are worth %v", *s.Value, cmp.Or(v.Objective, "coverage"), achieved)
 		}
 	}

@@ -51,7 +51,8 @@ func (c *clock) tick(at int64) {
 	if c.running && at <= c.now {
 		return
 	}
-	if c.now, c.running = at, true; c.doubted != nil && *c.doubted <= at {
+	c.now, c.running = at, true
+	if c.doubted != nil && *c.doubted <= at {
 		c.doubted = nil
 	}
 }

@@ -120,7 +120,8 @@ func (x *extent) timeWindow(h *history, s *event.Snapshot) ([]edge, error) {
 			first, last = min(first, e.seq), max(last, e.seq)
 		}
 	}
-	if first = min(first, last); s.First != first || s.Last != last {
+	first = min(first, last)
+	if s.First != first || s.Last != last {
 		return nil, fmt.Errorf("it gives seq %d to %d, but the edges of its time have seq %d to %d; check --grace, --max-jump, --late, --removals and --sort",
 			s.First, s.Last, first, last)
 	}

@@ -141,7 +141,8 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 
 // date returns the time by which a record is in a window, and the first snapshot that it can show in.
 func (h *history) date(in *input.Edge, x *extent) (at, from int64) {
-	if at = in.Time; in.Op != input.Add && (!in.HasTime || h.clock.late(at, x)) {
+	at = in.Time
+	if in.Op != input.Add && (!in.HasTime || h.clock.late(at, x)) {
 		at = h.clock.present(x)
 	}
 	from = max(x.firstToHold(at), h.clock.due(x))

@@ -105,10 +105,12 @@ func (d *dual) addSets(listed []event.OddSet, window []edge) error {
 func (d *dual) nest(sets []oddSet, i int, listed *event.OddSet) error {
 	set := &sets[i]
 	var valid bool
-	if set.price, valid = priceOf(listed.Pairs, listed.Price); !valid {
+	set.price, valid = priceOf(listed.Pairs, listed.Price)
+	if !valid {
 		return fmt.Errorf("has the price %v, which is below 0", listed.Price)
 	}
-	if set.cover = set.price; listed.Within != nil {
+	set.cover = set.price
+	if listed.Within != nil {
 		if *listed.Within <= i || *listed.Within >= len(sets) {
 			return fmt.Errorf("is within %d, which is no later set", *listed.Within)
 		}

@@ -95,11 +95,13 @@ func (h *history) survivors(records []edge, s *event.Snapshot) (windows [][]edge
 		if e.ends == nil {
 			continue
 		}
-		if removedAt[i] = h.removedAt(e, s.Number); s.Last < removedAt[i] && removedAt[i] < next {
+		removedAt[i] = h.removedAt(e, s.Number)
+		if s.Last < removedAt[i] && removedAt[i] < next {
 			cuts = append(cuts, removedAt[i])
 		}
 	}
-	if slices.Sort(cuts); !s.Early {
+	slices.Sort(cuts)
+	if !s.Early {
 		cuts = cuts[len(cuts)-1:]
 	}
 	for _, cut := range slices.Backward(slices.Compact(cuts)) {

@@ -62,7 +62,8 @@ func (r *Report) compared(achieved, best float64, optimal bool) {
 	if best > 0 {
 		share = achieved / best
 	}
-	if r.Solved++; r.Solved == 1 || share < r.LowestShare {
+	r.Solved++
+	if r.Solved == 1 || share < r.LowestShare {
 		r.LowestShare = share
 	}
 }

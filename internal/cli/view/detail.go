@@ -157,7 +157,8 @@ func (m *matching) partners(name string, edges []int) *vertexAnswer {
 		if m.changes[i] == removed {
 			continue
 		}
-		if answer.Degree++; answer.Degree <= partnersTold {
+		answer.Degree++
+		if answer.Degree <= partnersTold {
 			answer.Edges = append(answer.Edges, m.show(i))
 		}
 	}

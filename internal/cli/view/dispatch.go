@@ -63,7 +63,8 @@ func (d *dispatch) bytes() int {
 	n := cap(d.assignments) * int(unsafe.Sizeof(assignment{}))
 	for i := range d.assignments {
 		edge := &d.assignments[i].MatchedEdge
-		if n += textBytes(edge); edge.Assignment != nil {
+		n += textBytes(edge)
+		if edge.Assignment != nil {
 			n += int(unsafe.Sizeof(*edge.Assignment)) + len(edge.Assignment.ID) + stringRounding
 		}
 	}

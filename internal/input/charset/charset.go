@@ -89,7 +89,8 @@ func LooksWestern(text []byte) bool {
 			continue
 		}
 		letter := b >= 0xc0 && b != 0xff
-		if run++; run > 2 || !letter && !strings.ContainsRune("€’“”–—œŒšŠ\u00a0£°·«»ºª®©", charmap.Windows1252.DecodeByte(b)) {
+		run++
+		if run > 2 || !letter && !strings.ContainsRune("€’“”–—œŒšŠ\u00a0£°·«»ºª®©", charmap.Windows1252.DecodeByte(b)) {
 			return false
 		}
 	}

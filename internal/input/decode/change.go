@@ -37,7 +37,8 @@ func (d *Decoder) unwrap() content {
 		d.applySchema(l)
 	}
 	if d.wraps(l, l.payload) {
-		if l = l.payload; l.self.kind == null {
+		l = l.payload
+		if l.self.kind == null {
 			return content{kind: tombstone, row: l}
 		}
 	}
@@ -57,7 +58,8 @@ func (d *Decoder) unwrap() content {
 		return content{kind: kind, row: l, envelope: l}
 	}
 	if d.has(c.row.deleted) {
-		if c.kind = max(c.kind, created); string(d.text(c.row.deleted)) == "true" {
+		c.kind = max(c.kind, created)
+		if string(d.text(c.row.deleted)) == "true" {
 			c.kind = deleted
 		}
 	}

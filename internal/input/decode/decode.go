@@ -114,7 +114,8 @@ func (d *Decoder) Clone() *Decoder {
 // [ErrTombstone] or [ErrDelete] for one to skip. Any other error is the schema
 // registry's and says nothing of the record: try it again.
 func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.RecordHeader, e *input.Edge) error {
-	if d.hasPrior, d.headers = false, headers; value == nil {
+	d.hasPrior, d.headers = false, headers
+	if value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
 	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && d.decodeByTemplate(value, e) {
@@ -191,7 +192,8 @@ func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) erro
 		}
 	}
 	c := d.unwrap()
-	if d.changed = c.kind != plain; d.changed {
+	d.changed = c.kind != plain
+	if d.changed {
 		return d.fillChange(ctx, key, c, e)
 	}
 	if refusal := d.fill(c, e); refusal != nil {

@@ -39,7 +39,8 @@ func appendUnescaped(b, text []byte) []byte {
 		b, text = append(b, text[:i]...), text[i+size:]
 		if utf16.IsSurrogate(r) {
 			low, size := escape(text)
-			if r = utf16.DecodeRune(r, low); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, low)
+			if r == utf8.RuneError {
 				b = append(b, 0xff)
 				continue
 			}

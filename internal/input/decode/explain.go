@@ -77,7 +77,8 @@ func (d *Decoder) tellShape() {
 // fieldNames returns the first keys of a layer.
 func (d *Decoder) fieldNames(l *layer) (names []string) {
 	for name := range d.members(l.self.span) {
-		if names = append(names, string(name)); len(names) == 100 {
+		names = append(names, string(name))
+		if len(names) == 100 {
 			break
 		}
 	}

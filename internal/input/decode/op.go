@@ -26,7 +26,8 @@ func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
 	if refusal = d.fillAnyTime(l, e); refusal == nil {
 		refusal = d.fillLabels(l, e)
 	}
-	if e.Tags = nil; refusal == nil && e.Op != input.Tick && (e.Op != input.Remove || e.ID == nil) {
+	e.Tags = nil
+	if refusal == nil && e.Op != input.Tick && (e.Op != input.Remove || e.ID == nil) {
 		refusal = d.fillOperands(l, e)
 	}
 	if refusal != nil {

@@ -46,7 +46,8 @@ func (s *scanner) scan(text []byte, root *node) int {
 		return end
 	}
 	root.note(s.stamp, kind, start, end, true)
-	if end = skipSpace(text, end); end < len(text) {
+	end = skipSpace(text, end)
+	if end < len(text) {
 		return s.fail(end)
 	}
 	return 0
@@ -91,7 +92,8 @@ func (s *scanner) object(i int, wanted *node, depth int) int {
 		return tooDeep
 	}
 	text := s.text
-	if i = skipSpace(text, i+1); i < len(text) && text[i] == '}' {
+	i = skipSpace(text, i+1)
+	if i < len(text) && text[i] == '}' {
 		return i + 1
 	}
 	for i < len(text) && text[i] == '"' {
@@ -109,17 +111,20 @@ func (s *scanner) object(i int, wanted *node, depth int) int {
 			}
 			child, exact = wanted.member(key)
 		}
-		if i = skipSpace(text, end); i >= len(text) || text[i] != ':' {
+		i = skipSpace(text, end)
+		if i >= len(text) || text[i] != ':' {
 			break
 		}
 		i = skipSpace(text, i+1)
-		if end, kind = s.value(i, child, depth); end < 0 {
+		end, kind = s.value(i, child, depth)
+		if end < 0 {
 			return end
 		}
 		if child != nil {
 			child.note(s.stamp, kind, i, end, exact)
 		}
-		if i = skipSpace(text, end); i < len(text) && text[i] == '}' {
+		i = skipSpace(text, end)
+		if i < len(text) && text[i] == '}' {
 			return i + 1
 		}
 		if i >= len(text) || text[i] != ',' {
@@ -135,7 +140,8 @@ func (s *scanner) array(i int, wanted *node, depth int) int {
 		return tooDeep
 	}
 	text := s.text
-	if i = skipSpace(text, i+1); i < len(text) && text[i] == ']' {
+	i = skipSpace(text, i+1)
+	if i < len(text) && text[i] == ']' {
 		return i + 1
 	}
 	for index := 0; ; index++ {
@@ -147,7 +153,8 @@ func (s *scanner) array(i int, wanted *node, depth int) int {
 		if child != nil {
 			child.note(s.stamp, kind, i, end, true)
 		}
-		if i = skipSpace(text, end); i < len(text) && text[i] == ']' {
+		i = skipSpace(text, end)
+		if i < len(text) && text[i] == ']' {
 			return i + 1
 		}
 		if i >= len(text) || text[i] != ',' {
@@ -206,15 +213,18 @@ func (s *scanner) number(i int) int {
 	}
 	if end < len(text) && text[end] == '.' {
 		i = end + 1
-		if end = skipDigits(text, i); end == i {
+		end = skipDigits(text, i)
+		if end == i {
 			return s.fail(i)
 		}
 	}
 	if end < len(text) && text[end]|0x20 == 'e' {
-		if i = end + 1; i < len(text) && (text[i] == '+' || text[i] == '-') {
+		i = end + 1
+		if i < len(text) && (text[i] == '+' || text[i] == '-') {
 			i++
 		}
-		if end = skipDigits(text, i); end == i {
+		end = skipDigits(text, i)
+		if end == i {
 			return s.fail(i)
 		}
 	}

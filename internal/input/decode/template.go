@@ -61,13 +61,15 @@ func (d *Decoder) decodeByTemplate(value []byte, e *input.Edge) bool {
 		}
 		var text []byte
 		if h.kind == number {
-			if at = d.scanner.number(start); at < 0 {
+			at = d.scanner.number(start)
+			if at < 0 {
 				return false
 			}
 			text = value[start:at]
 		} else {
 			var kind kind
-			if at, kind = d.scanner.string(start); at < 0 || kind != plainString || value[start] != '"' {
+			at, kind = d.scanner.string(start)
+			if at < 0 || kind != plainString || value[start] != '"' {
 				return false
 			}
 			text = value[start+1 : at-1]
@@ -112,7 +114,8 @@ func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
 
 // learnTemplate makes a template of the record that has just given an edge, if it is of the plainest kind.
 func (d *Decoder) learnTemplate(value []byte) {
-	if d.template.untilLearn--; d.template.untilLearn > 0 {
+	d.template.untilLearn--
+	if d.template.untilLearn > 0 {
 		return
 	}
 	d.template.untilLearn = learnEvery

@@ -70,7 +70,8 @@ func (n *node) element(index int) *node {
 func (n *node) addMember(name string) *node {
 	child, exact := n.member([]byte(name))
 	if !exact {
-		if child = (&node{name: []byte(name)}); n.members == nil {
+		child = (&node{name: []byte(name)})
+		if n.members == nil {
 			n.members = new([16][]*node)
 		}
 		bucket := &n.members[len(name)%len(n.members)]

@@ -124,13 +124,15 @@ func (t *capacityTable) take(r row) error {
 func (t *capacityTable) add(r row) error {
 	side, vertex, capacity := t.side, t.vertex, t.capacity
 	if capacity == absent {
-		if side, vertex, capacity = len(r.cells)-3, len(r.cells)-2, len(r.cells)-1; vertex < 0 || side > 0 {
+		side, vertex, capacity = len(r.cells)-3, len(r.cells)-2, len(r.cells)-1
+		if vertex < 0 || side > 0 {
 			return errNoCapacityRow(r)
 		}
 	}
 	c := input.Capacity{Vertex: r.cell(vertex), Line: r.line}
 	if side != absent {
-		if c.Side = strings.ToLower(r.cell(side)); c.Side != "u" && c.Side != "v" && c.Side != "" {
+		c.Side = strings.ToLower(r.cell(side))
+		if c.Side != "u" && c.Side != "v" && c.Side != "" {
 			return errNoCapacityRow(r)
 		}
 	}
@@ -168,7 +170,8 @@ func (t *capacityTable) findHeader(first row) (below []row, err error) {
 	asWide := func(r row) bool { return r.filled() >= 2 && len(r.cells) == len(first.cells) }
 	for i, r := range slices.Backward(t.above) {
 		if r.filled() >= 2 && capacityColumn(r) != absent && (t.delimiter != spaces || asWide(r)) {
-			if t.width = len(r.cells); i > 0 {
+			t.width = len(r.cells)
+			if i > 0 {
 				t.note("the text above line %d is treated as a title", r.line)
 			}
 			return t.above[i+1:], t.findColumns(r, first)
@@ -226,7 +229,8 @@ func capacityOf(text []byte) (capacity int, ok bool) {
 			readings = append(readings, number)
 		}
 	}
-	if readings = slices.Compact(readings); len(readings) != 1 {
+	readings = slices.Compact(readings)
+	if len(readings) != 1 {
 		return 0, false
 	}
 	n := readings[0]

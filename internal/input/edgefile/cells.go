@@ -43,7 +43,8 @@ func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) 
 	for _, end := range []role{roleU, roleV} {
 		r.floated[end] = nearlyAll(sample(end), floatedInteger.MatchString)
 	}
-	if r.mark = map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]; r.mark == unknownMark {
+	r.mark = map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]
+	if r.mark == unknownMark {
 		r.mark = findDecimalMark(sample(roleWeight))
 	}
 	return r, r.chooseTimes(o.settings.TimeFormat, sample(roleTime))
@@ -133,7 +134,8 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 	if refusal == nil {
 		refusal = r.readLabels(cells, e)
 	}
-	if e.Tags = nil; refusal != nil {
+	e.Tags = nil
+	if refusal != nil {
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)

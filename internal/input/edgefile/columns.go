@@ -97,7 +97,8 @@ func (c *columns) name(r role, name string) error {
 		if count(c.header, matches) > 1 {
 			return fmt.Errorf("several columns are called %s; give a position with --%s", input.Quote(name), roles[r].flag)
 		}
-		if c.of[r] = slices.IndexFunc(c.header, matches); c.of[r] != absent {
+		c.of[r] = slices.IndexFunc(c.header, matches)
+		if c.of[r] != absent {
 			break
 		}
 	}
@@ -311,7 +312,8 @@ func (c *columns) describe() string {
 		text += "; no weight, so 1 (--weight-field names one)"
 	}
 	for _, column := range c.free() {
-		if unused = append(unused, c.label(column)); len(unused) > 16 {
+		unused = append(unused, c.label(column))
+		if len(unused) > 16 {
 			unused[16] = "…"
 			break
 		}

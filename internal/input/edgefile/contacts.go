@@ -99,7 +99,8 @@ func (c *columns) findContacts(format string) error {
 	case perhapsClock:
 		return fmt.Errorf("column 1 rises like a clock; give --file-format contacts if the columns are a time and two vertices, or else --file-format table; %s", c.list())
 	}
-	if c.of[roleU], c.of[roleV], c.contacts, c.guessed = 1, 2, true, !told; c.open(roleTime) {
+	c.of[roleU], c.of[roleV], c.contacts, c.guessed = 1, 2, true, !told
+	if c.open(roleTime) {
 		c.of[roleTime] = 0
 	}
 	if c.header == nil && c.width == 4 && c.open(roleWeight) && mostly(values(c.sample, 3), isNumber) {

@@ -41,7 +41,8 @@ func (o *opening) counted() *counted {
 // wholeNumber reads one that is small enough for the product of two to fit.
 func wholeNumber[Text ~string | ~[]byte](text Text) (n int64, ok bool) {
 	for i := range len(text) {
-		if n = 10*n + int64(text[i]-'0'); text[i]-'0' > 9 || n > math.MaxInt32 {
+		n = 10*n + int64(text[i]-'0')
+		if text[i]-'0' > 9 || n > math.MaxInt32 {
 			return 0, false
 		}
 	}
@@ -135,11 +136,13 @@ func (o *opening) check(p promise) error {
 func (o *opening) fixedCells(form string, delimiter byte, sample []row) (cellReader, error) {
 	c := &columns{settings: settingsOf(o.settings.Mapping), width: 3, sample: sample}
 	for r, setting := range c.settings {
-		if c.of[r] = absent; edgebuild.Named(setting) {
+		c.of[r] = absent
+		if edgebuild.Named(setting) {
 			return cellReader{}, fmt.Errorf("--%s names a column, and %s has none to choose; leave it out, or give --file-format table", roles[r].flag, form)
 		}
 	}
-	if c.of[roleU], c.of[roleV] = 0, 1; c.open(roleWeight) {
+	c.of[roleU], c.of[roleV] = 0, 1
+	if c.open(roleWeight) {
 		c.of[roleWeight] = 2
 	}
 	return o.newCellReader(c, delimiter)

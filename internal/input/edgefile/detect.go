@@ -139,7 +139,8 @@ func (o *opening) takeSample(live bool) error {
 		o.gather(size, live)
 		text := l.text[l.end:]
 		o.sample = text[:min(len(text), size)]
-		if l.newline = '\n'; bytes.Count(o.sample, []byte("\r")) > 4*bytes.Count(o.sample, []byte("\n")) {
+		l.newline = '\n'
+		if bytes.Count(o.sample, []byte("\r")) > 4*bytes.Count(o.sample, []byte("\n")) {
 			l.newline = '\r'
 		}
 		o.whole = errors.Is(l.err, io.EOF) && len(text) <= size
@@ -162,7 +163,8 @@ func (o *opening) takeSample(live bool) error {
 func (o *opening) head(most int) (head [][]byte) {
 	for line := range filledLines(o.sample, o.lines.newline) {
 		if !isComment(line, o.comments) {
-			if head = append(head, line); len(head) == most {
+			head = append(head, line)
+			if len(head) == most {
 				break
 			}
 		}

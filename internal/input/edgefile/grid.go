@@ -33,7 +33,8 @@ func (o *opening) findGrid(s survey) (grid, bool) {
 	const mostTries = 5
 	usual, counts := 0, map[int]int{}
 	for _, r := range s.rows {
-		if counts[r.written]++; counts[r.written] >= counts[usual] {
+		counts[r.written]++
+		if counts[r.written] >= counts[usual] {
 			usual = r.written
 		}
 	}
@@ -45,10 +46,12 @@ func (o *opening) findGrid(s survey) (grid, bool) {
 		}
 		g := o.gridFrom(s.rows[i:], usual)
 		g.delimiter, g.complete = s.delimiter, o.whole && len(s.rows) < mostSampleRows
-		if g.titled = i > 0; g.numeric() {
+		g.titled = i > 0
+		if g.numeric() {
 			return g, true
 		}
-		if tries++; tries == mostTries || r.filled() >= usual || r.line == known.line {
+		tries++
+		if tries == mostTries || r.filled() >= usual || r.line == known.line {
 			break
 		}
 	}
@@ -77,7 +80,8 @@ func (o *opening) gridFrom(rows []row, usual int) grid {
 	g.header, g.body = first, below
 	g.doubtful = o.settings.Header == auto && emptyCorner && !named && !g.labelled && (!ascending(first.cells[1:]) || !ascending(values(below, 0)))
 	g.labelled = g.labelled || emptyCorner || short || !alike(first.cells) && (alike(first.cells[1:]) || counting(values(below, 0)))
-	if g.cornered, g.width = g.labelled && (emptyCorner || !short), len(first.cells); g.cornered {
+	g.cornered, g.width = g.labelled && (emptyCorner || !short), len(first.cells)
+	if g.cornered {
 		g.width--
 	}
 	return g

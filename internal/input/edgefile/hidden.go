@@ -7,7 +7,8 @@ func (h *hiddenRows) watch(r *rows, fits func(cells [][]byte) bool) {
 	comment := rows{delimiter: r.delimiter}
 	r.onComment = func(text []byte) {
 		if len(text) > 0 && !isSpace(text[0]) && comment.split(text) == wellFormed && fits(comment.cells) {
-			if h.count++; h.count == 1 {
+			h.count++
+			if h.count == 1 {
 				h.first = r.began
 			}
 		}

@@ -96,13 +96,15 @@ func (h *hmetis) next(e *input.Edge) error {
 	if errors.Is(err, io.EOF) {
 		return h.check(promise{h.edges, h.seen, "hyperedge"})
 	}
-	if h.seen++; err != nil {
+	h.seen++
+	if err != nil {
 		return err
 	}
 	*e = input.Edge{W: 1}
 	vertices := h.cells
 	if h.weighted {
-		if vertices = vertices[1:]; len(vertices) == 0 {
+		vertices = vertices[1:]
+		if len(vertices) == 0 {
 			return input.Refuse(input.MissingField, "the line has a weight and no vertex")
 		}
 	}

@@ -77,7 +77,8 @@ func (j *jsonFile) next(e *input.Edge) error {
 
 // truncate turns e into a clear for each window id.
 func (j *jsonFile) truncate(e *input.Edge) error {
-	if e.Op = input.Clear; j.settings.WindowIDField == "" {
+	e.Op = input.Clear
+	if j.settings.WindowIDField == "" {
 		return nil
 	}
 	for _, e.WindowID = range j.windowIDs {
@@ -110,7 +111,8 @@ func (j *jsonFile) nextLine() ([]byte, error) {
 	for {
 		line, err := j.lines.next()
 		j.began = j.lines.number
-		if line = trim(line); err != nil || len(line) > 0 && (line[0] == '{' || !isComment(line, j.comments)) {
+		line = trim(line)
+		if err != nil || len(line) > 0 && (line[0] == '{' || !isComment(line, j.comments)) {
 			return line, err
 		}
 		j.lines.skipBlank()
@@ -122,7 +124,8 @@ func (j *jsonFile) nextBracketed() ([]byte, error) {
 	l := j.lines
 	for {
 		l.skipBlank()
-		if l.start = l.end; l.end == len(l.text) {
+		l.start = l.end
+		if l.end == len(l.text) {
 			if l.fill(nil) {
 				continue
 			}
@@ -161,7 +164,8 @@ func (j *jsonFile) takeValue() ([]byte, error) {
 	for {
 		size, done := value.scan(l.text[l.end:], l.newline)
 		l.number += int64(bytes.Count(l.text[l.end:l.end+size], []byte{l.newline}))
-		if l.end += size; value.size > l.longest {
+		l.end += size
+		if value.size > l.longest {
 			l.start = l.end
 		}
 		if !done && l.fill(nil) {

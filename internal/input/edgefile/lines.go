@@ -82,7 +82,8 @@ func filledLines(text []byte, newline byte) iter.Seq[[]byte] {
 		for rest := text; len(rest) > 0; {
 			var line []byte
 			line, rest, _ = bytes.Cut(rest[blankPrefix(rest):], []byte{newline})
-			if line = trim(line); len(line) > 0 && !yield(line) {
+			line = trim(line)
+			if len(line) > 0 && !yield(line) {
 				return
 			}
 		}
@@ -115,7 +116,8 @@ func (l *lines) next() ([]byte, error) {
 			l.end += i + 1
 			break
 		}
-		if l.start, l.end = len(l.text), len(l.text); !l.fill(nil) {
+		l.start, l.end = len(l.text), len(l.text)
+		if !l.fill(nil) {
 			break
 		}
 	}
@@ -134,7 +136,8 @@ func (l *lines) extend() ([]byte, bool) {
 		if size > l.longest {
 			return nil, false
 		}
-		if searched = size; newlines == 0 && l.fill(nil) {
+		searched = size
+		if newlines == 0 && l.fill(nil) {
 			continue
 		}
 		// After a failed read, the last line may be only a part of one.

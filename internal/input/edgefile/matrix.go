@@ -123,7 +123,8 @@ func (m *matrix) next(e *input.Edge) error {
 			return err
 		}
 	}
-	if m.taken++; m.columnNames[m.taken-1] == nil {
+	m.taken++
+	if m.columnNames[m.taken-1] == nil {
 		return errNothing
 	}
 	return m.readEntry(m.name, m.columnNames[m.taken-1], m.entries[m.taken-1], e)
@@ -133,7 +134,8 @@ func (m *matrix) next(e *input.Edge) error {
 func (m *matrix) nextRow() error {
 	m.entries, m.taken = nil, 0
 	err := m.rows.next()
-	if m.height++; errors.Is(err, io.EOF) {
+	m.height++
+	if errors.Is(err, io.EOF) {
 		m.hidden.report(m.note)
 	}
 	if err != nil {
@@ -147,7 +149,8 @@ func (m *matrix) nextRow() error {
 		m.split(converted)
 	}
 	entries := m.cells
-	if m.name = strconv.AppendInt(m.name[:0], m.height, 10); m.labelled && len(entries) > 0 {
+	m.name = strconv.AppendInt(m.name[:0], m.height, 10)
+	if m.labelled && len(entries) > 0 {
 		m.name, entries = append(m.name[:0], entries[0]...), entries[1:]
 	}
 	switch {

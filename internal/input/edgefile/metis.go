@@ -116,7 +116,8 @@ func (m *metis) nextVertex() error {
 	if errors.Is(err, io.EOF) {
 		return err
 	}
-	if m.began, line = l.number, trim(line); isComment(line, m.rows.comments) {
+	m.began, line = l.number, trim(line)
+	if isComment(line, m.rows.comments) {
 		return nil
 	}
 	switch m.vertex++; {
@@ -140,7 +141,8 @@ func (m *metis) nextNeighbour() (neighbour int64, weight []byte, err error) {
 		}
 	}
 	cells := m.neighbours[:m.stride]
-	if m.neighbours, weight = m.neighbours[m.stride:], unit; m.stride == 2 {
+	m.neighbours, weight = m.neighbours[m.stride:], unit
+	if m.stride == 2 {
 		weight = cells[1]
 	}
 	neighbour, err = numberedVertex(cells[0], m.vertices)

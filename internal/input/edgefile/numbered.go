@@ -85,7 +85,8 @@ func (o *opening) openDIMACS() (parser, error) {
 	n.edges.declared, _ = o.dimacsEdges()
 	edges := slices.DeleteFunc(o.survey(spaces, sampleSize).rows, func(r row) bool { return r.cell(0) != "e" && r.cell(0) != "a" })
 	width, _ := usualWidth(edges)
-	if width = max(width-1, 2); len(edges) == 0 {
+	width = max(width-1, 2)
+	if len(edges) == 0 {
 		width = 3 // only vertices are in sight, as in an assignment problem
 	}
 	if width > 3 && o.settings.WeightField == "" {

@@ -91,7 +91,8 @@ func (p *pajek) nextRow() (err error) {
 	case "*vertices":
 		return p.readVertex()
 	case "*matrix":
-		if p.from, p.column, p.rest = p.place, p.firstMode, p.cells; int64(len(p.cells)) != p.vertices-p.firstMode {
+		p.from, p.column, p.rest = p.place, p.firstMode, p.cells
+		if int64(len(p.cells)) != p.vertices-p.firstMode {
 			return fmt.Errorf("the row of the matrix has %d numbers, not %d", len(p.cells), p.vertices-p.firstMode)
 		}
 	case "*edges", "*arcs", "*edgeslist", "*arcslist":
@@ -120,7 +121,8 @@ func (p *pajek) beginSection(heading string) error {
 		if !ok {
 			return fmt.Errorf("%s should give the number of vertices", input.Quote(p.text))
 		}
-		if p.vertices = counts[0]; len(counts) > 1 {
+		p.vertices = counts[0]
+		if len(counts) > 1 {
 			p.firstMode = counts[1]
 		}
 	case "*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix":

@@ -90,7 +90,8 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 		options.Progress = noProgress{}
 	}
 	r := &Reader{ctx: ctx, name: path, settings: settings, options: options, signs: newSigns(options.Capacities), source: source, pass: 1, bar: options.Progress}
-	if r.notes = r.bar.Above(options.Notes); path == "-" {
+	r.notes = r.bar.Above(options.Notes)
+	if path == "-" {
 		r.name = "standard input"
 	}
 	if options.Rewindable && source.pipe != nil && !settings.Sort {
@@ -172,8 +173,10 @@ func (r *Reader) Next(e *input.Edge) error {
 	if r.end != nil {
 		return r.end
 	}
-	if r.end = r.nextGood(e); r.end == nil {
-		if r.edges++; r.pass == 1 && r.options.Matches {
+	r.end = r.nextGood(e)
+	if r.end == nil {
+		r.edges++
+		if r.pass == 1 && r.options.Matches {
 			r.signs.add(e, r.Bipartite(), r.options.HasGoal)
 		}
 	} else if errors.Is(r.end, io.EOF) {
@@ -191,7 +194,8 @@ func (r *Reader) nextGood(e *input.Edge) error {
 		if err == errNothing { //nolint:errorlint // likewise
 			continue
 		}
-		if r.rows++; r.rows%rowsPerTick == 0 {
+		r.rows++
+		if r.rows%rowsPerTick == 0 {
 			if err := r.tick(); err != nil {
 				return err
 			}

@@ -34,7 +34,8 @@ type reasonTally struct {
 
 // add counts a bad row and reports whether to show it: the first of each reason always is.
 func (t *tally) add(line int64, refusal *input.Refusal) (show bool) {
-	if t.bad++; t.bad == 1 {
+	t.bad++
+	if t.bad == 1 {
 		t.first = fmt.Sprintf("line %d: %s", line, refusal.Detail)
 	}
 	i := slices.IndexFunc(t.reasons, func(r reasonTally) bool { return r.reason == refusal.Reason })
@@ -42,10 +43,12 @@ func (t *tally) add(line int64, refusal *input.Refusal) (show bool) {
 		i, t.reasons = len(t.reasons), append(t.reasons, reasonTally{reason: refusal.Reason})
 	}
 	r := &t.reasons[i]
-	if r.count++; len(r.lines) < linesListed && !slices.Contains(r.lines, line) {
+	r.count++
+	if len(r.lines) < linesListed && !slices.Contains(r.lines, line) {
 		r.lines = append(r.lines, line)
 	}
-	if t.repeats++; refusal.Detail != t.last {
+	t.repeats++
+	if refusal.Detail != t.last {
 		t.last, t.repeats = refusal.Detail, 1
 	}
 	return t.bad <= mostShown && t.repeats <= linesListed || r.count == 1

@@ -44,7 +44,8 @@ func (r *rows) line() int64 { return r.began }
 func (r *rows) next() error {
 	for {
 		line, err := r.lines.next()
-		if r.began = r.lines.number; err != nil {
+		r.began = r.lines.number
+		if err != nil {
 			return err
 		}
 		if len(line) > 0 && line[len(line)-1] == '\r' {
@@ -116,14 +117,17 @@ func (r *rows) splitAtDelimiter(text []byte) splitResult {
 		cell := trim(text[:end])
 		if len(cell) > 0 && cell[0] == '"' {
 			var closed bool
-			if cell, text, closed = r.unquote(text[bytes.IndexByte(text, '"'):]); !closed {
+			cell, text, closed = r.unquote(text[bytes.IndexByte(text, '"'):])
+			if !closed {
 				return quoteLeftOpen
 			}
-			if end = indexOrEnd(text, delimiter); len(trim(text[:end])) > 0 {
+			end = indexOrEnd(text, delimiter)
+			if len(trim(text[:end])) > 0 {
 				return textAfterQuote
 			}
 		}
-		if r.cells = append(r.cells, cell); end == len(text) {
+		r.cells = append(r.cells, cell)
+		if end == len(text) {
 			return wellFormed
 		}
 		text = text[end+1:]
@@ -152,7 +156,8 @@ func (r *rows) splitAtSpaces(text []byte) splitResult {
 		switch {
 		case text[0] == '"':
 			var closed bool
-			if cell, rest, closed = r.unquote(text); !closed || len(rest) > 0 && !isSpace(rest[0]) {
+			cell, rest, closed = r.unquote(text)
+			if !closed || len(rest) > 0 && !isSpace(rest[0]) {
 				return textAfterQuote
 			}
 		case text[0] == '{' && len(r.cells) == 2 && text[len(text)-1] == '}':
@@ -172,7 +177,8 @@ func (r *rows) splitAtSpaces(text []byte) splitResult {
 func (r *rows) unquote(text []byte) (cell, rest []byte, closed bool) {
 	from := len(r.unquoted)
 	for rest = text[1:]; ; rest = rest[1:] {
-		if cell, rest, closed = bytes.Cut(rest, []byte(`"`)); !closed {
+		cell, rest, closed = bytes.Cut(rest, []byte(`"`))
+		if !closed {
 			return nil, nil, false
 		}
 		r.unquoted = append(r.unquoted, cell...)

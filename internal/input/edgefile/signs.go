@@ -93,7 +93,8 @@ func (r *cellReader) trySample() error {
 	var first string
 	for _, sampled := range r.columns.sample {
 		if refusal, ok := errors.AsType[*input.Refusal](probe.read(sampled.bytes(), new(input.Edge))); ok && misfit(refusal) {
-			if unread++; unread == 1 {
+			unread++
+			if unread == 1 {
 				first = fmt.Sprintf("line %d: %s", sampled.line, refusal.Detail)
 			}
 		}

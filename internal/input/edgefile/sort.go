@@ -68,7 +68,8 @@ func (s *sorter) add(e *input.Edge, line int64) error {
 		}
 	}
 	s.entries = append(s.entries, entry{at, uint32(len(s.encoded)), uint32(len(b))})
-	if s.encoded = b; len(b) < s.runSize {
+	s.encoded = b
+	if len(b) < s.runSize {
 		return nil
 	}
 	if err := s.spillRun(); err != nil {
@@ -141,7 +142,8 @@ func (s *sorter) next(e *input.Edge) error {
 			heap.Pop(&s.merging)
 		}
 	}
-	if s.current = nil; len(s.merging) == 0 {
+	s.current = nil
+	if len(s.merging) == 0 {
 		return io.EOF
 	}
 	s.current = s.merging[0]

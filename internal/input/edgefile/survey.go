@@ -76,7 +76,8 @@ func usualWidth(rows []row) (width int, share float64) {
 	counts := map[int]int{}
 	for _, r := range rows {
 		if n := len(r.cells); r.filled() >= 2 {
-			if counts[n]++; counts[n] >= counts[width] {
+			counts[n]++
+			if counts[n] >= counts[width] {
 				width = n
 			}
 		}

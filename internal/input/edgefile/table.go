@@ -59,7 +59,8 @@ func (t *table) next(e *input.Edge) error {
 	if err == io.EOF { //nolint:errorlint // lines returns it as it is
 		return t.finish()
 	}
-	if t.edges.seen++; err != nil {
+	t.edges.seen++
+	if err != nil {
 		return err
 	}
 	if t.columns == nil {

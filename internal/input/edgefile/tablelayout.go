@@ -119,7 +119,8 @@ func (t *table) takeSizeLine(s *survey) int64 {
 	case len(c.counts) == 1 && width > 1 && width <= 4:
 		t.note("line %d is taken for a count; if the file lists entries of a matrix, whose rows and columns are different things, give --bipartite", c.first.line)
 	default:
-		if t.mayBeSize = !c.whole && len(c.counts) == width && width <= 3; t.mayBeSize {
+		t.mayBeSize = !c.whole && len(c.counts) == width && width <= 3
+		if t.mayBeSize {
 			t.edges.declared = last
 		}
 		return 0

@@ -120,7 +120,8 @@ func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 	}
 	if isAttributes(text) {
 		var err error
-		if text, err = r.columns.weightAmong(text); text == nil {
+		text, err = r.columns.weightAmong(text)
+		if text == nil {
 			return err
 		}
 	}

@@ -29,13 +29,15 @@ func parseDate(text []byte, order order) (int64, error) {
 	if dateErr != nil && !Ambiguous(dateErr) {
 		return 0, dateErr
 	}
-	if c.skip(" ,Tt:_"); c.word("at") {
+	c.skip(" ,Tt:_")
+	if c.word("at") {
 		c.skip(" ")
 	}
 	if len(c.rest) > 0 && (!c.clock(&m) || !c.zone(&m)) {
 		return 0, ErrUnknown
 	}
-	if c.skip(" "); m.year == noYear {
+	c.skip(" ")
+	if m.year == noYear {
 		year, width := c.number(4)
 		if width == 4 {
 			m.year = year
@@ -54,7 +56,8 @@ func parseDate(text []byte, order order) (int64, error) {
 const noYear = -1
 
 func (c *cursor) date(m *moment, order order) error {
-	if m.month = c.name(months); m.month > 0 {
+	m.month = c.name(months)
+	if m.month > 0 {
 		return c.afterMonthName(m)
 	}
 	first, width := c.number(8)
@@ -71,7 +74,8 @@ func (c *cursor) date(m *moment, order order) error {
 	named := c.name(months)
 	second := named
 	if named == 0 {
-		if second, _ = c.number(2); separator == ' ' || !c.take(separator) {
+		second, _ = c.number(2)
+		if separator == ' ' || !c.take(separator) {
 			return ErrUnknown
 		}
 	}
@@ -125,7 +129,8 @@ func (c *cursor) afterMonthName(m *moment) error {
 // readYear reads four digits, or two that stand for 1969 to 2068.
 func (c *cursor) readYear(m *moment) (short, ok bool) {
 	year, width := c.number(4)
-	if m.year = year; width == 2 {
+	m.year = year
+	if width == 2 {
 		m.year = fullYear(year)
 	}
 	return width == 2, width == 2 || width == 4
@@ -144,7 +149,8 @@ func (c *cursor) clock(m *moment) bool {
 		m.hour, m.minute, m.second = first/1e4, first/100%100, first%100
 	case (width == 1 || width == 2) && c.take(':'):
 		m.hour = first
-		if m.minute, width = c.number(2); width == 2 && c.take(':') {
+		m.minute, width = c.number(2)
+		if width == 2 && c.take(':') {
 			m.second, width = c.number(2)
 		} else if c.take('.') || c.take(',') {
 			return false // a fraction of a minute
@@ -163,7 +169,8 @@ func (c *cursor) clock(m *moment) bool {
 		if m.hour < 1 || m.hour > 12 {
 			return false
 		}
-		if m.hour %= 12; afternoon {
+		m.hour %= 12
+		if afternoon {
 			m.hour += 12
 		}
 	}

@@ -38,7 +38,8 @@ func isDigit(c byte) bool { return c-'0' < 10 }
 func parseDecimal(text []byte) (d decimal, ok bool) {
 	const full = 1e18
 	i := 0
-	if d.negative = len(text) > 0 && text[0] == '-'; d.negative {
+	d.negative = len(text) > 0 && text[0] == '-'
+	if d.negative {
 		i++
 	}
 	start := i

@@ -30,7 +30,8 @@ func parsePattern(steps []step, text []byte) (int64, error) {
 	}
 	if f.dayOfYear > 0 {
 		date := time.Date(f.year, time.January, f.dayOfYear, 0, 0, 0, 0, time.UTC)
-		if f.month, f.day = int(date.Month()), date.Day(); date.Year() != f.year {
+		f.month, f.day = int(date.Month()), date.Day()
+		if date.Year() != f.year {
 			return 0, ErrMismatch
 		}
 	}
@@ -60,7 +61,8 @@ func (f *follower) follow(steps []step) bool {
 		case !f.read(s, next):
 			return false
 		}
-		if f.packed = s.isNumber(); s.part == second && !fractionIn(steps[i+1:]) {
+		f.packed = s.isNumber()
+		if s.part == second && !fractionIn(steps[i+1:]) {
 			f.strayFraction(next)
 		}
 	}
@@ -145,7 +147,8 @@ func (f *follower) readNumber(s step, packed bool) bool {
 	case hour:
 		f.hour = n
 	case hourFromOne:
-		if f.hour = n; n == 24 {
+		f.hour = n
+		if n == 24 {
 			f.hour = 0
 		}
 	case minute:

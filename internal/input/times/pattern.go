@@ -88,10 +88,12 @@ var (
 func compileStrftime(pattern string) (steps []step, err error) {
 	for pattern != "" {
 		text, rest, found := strings.Cut(pattern, "%")
-		if steps = appendLiteral(steps, text); !found {
+		steps = appendLiteral(steps, text)
+		if !found {
 			break
 		}
-		if rest = strings.TrimLeft(rest, "-_:"); rest == "" {
+		rest = strings.TrimLeft(rest, "-_:")
+		if rest == "" {
 			return nil, errors.New("it ends in %")
 		}
 		pattern = shorthands[rest[0]] + rest[1:]
@@ -153,7 +155,8 @@ func compileLetters(pattern string, depth int) (steps []step, rest string, err e
 func quoted(pattern string) (text, rest string, err error) {
 	for rest = pattern; ; rest = rest[1:] {
 		piece, after, closed := strings.Cut(rest, "'")
-		if text, rest = text+piece, after; !closed {
+		text, rest = text+piece, after
+		if !closed {
 			return "", "", errors.New("a quote is not closed")
 		}
 		if text == "" {

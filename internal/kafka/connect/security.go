@@ -59,7 +59,8 @@ func secretFrom(flag, path string, given config.Secret) (string, error) {
 		return "", err
 	}
 	// Editors and echo end a file with a line break that is no part of the password.
-	if content = bytes.TrimRight(content, "\r\n"); len(content) == 0 {
+	content = bytes.TrimRight(content, "\r\n")
+	if len(content) == 0 {
 		return "", &config.Error{Flag: flag, Problem: path + " is empty; put the password in it"}
 	}
 	return string(content), nil

@@ -76,7 +76,8 @@ func (t *tokens) get(ctx context.Context) (string, error) {
 	if now := time.Now(); t.settings.OAuthTokenFile != "" {
 		// The file may be empty for a moment, while it is rewritten.
 		token, err := t.readToken()
-		if t.failure = err; err == nil {
+		t.failure = err
+		if err == nil {
 			t.token, t.expires = token, cmp.Or(expiry(token), now.Add(unknownLife))
 			t.failure = &explained{cause: "the token in --oauth-token-file has expired: check the program that renews it", err: fmt.Errorf("it ended at %s", t.expires.UTC().Format(time.RFC3339))}
 		}

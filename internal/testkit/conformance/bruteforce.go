@@ -60,11 +60,13 @@ func CheckMatching(matching, window []algo.Edge, capacities algo.Capacities) err
 		if len(window) == 0 || !SameEdge(window[0], e) {
 			return fmt.Errorf("edge %+v is not in the window, or is out of order", e)
 		}
-		if window = window[1:]; !e.Matchable() {
+		window = window[1:]
+		if !e.Matchable() {
 			return fmt.Errorf("edge %+v cannot be matched", e)
 		}
 		for v := range e.Vertices() {
-			if load[v]++; load[v] > capacities.Of(v) {
+			load[v]++
+			if load[v] > capacities.Of(v) {
 				return fmt.Errorf("vertex %d has more than %d edges", v, capacities.Of(v))
 			}
 		}

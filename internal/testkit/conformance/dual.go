@@ -11,7 +11,8 @@ import (
 // Gain adds up what edges gain under a goal.
 func Gain(edges []algo.Edge, goal algo.Goal) (sum algo.Price) {
 	for _, e := range edges {
-		if sum.Gain += goal.Gain(e.W); goal.CountsPairs() {
+		sum.Gain += goal.Gain(e.W)
+		if goal.CountsPairs() {
 			sum.Pairs++
 		}
 	}

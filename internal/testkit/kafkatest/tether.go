@@ -60,7 +60,8 @@ func runTethered(cmd *exec.Cmd) error {
 	if err != nil {
 		return err
 	}
-	if <-process.Exited; !cmd.ProcessState.Success() {
+	<-process.Exited
+	if !cmd.ProcessState.Success() {
 		return fmt.Errorf("%s: %v\n%s", cmd.Args[0], cmd.ProcessState, &output)
 	}
 	return nil

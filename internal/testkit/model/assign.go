@@ -92,7 +92,8 @@ func (m *Model) Book(number int64, pairs []event.MatchedEdge) {
 func (m *Model) Taken() (taken int) {
 	booked := load{}
 	for _, b := range m.ledger.bookings {
-		if booked[b.vertex]++; booked[b.vertex] == m.Capacity {
+		booked[b.vertex]++
+		if booked[b.vertex] == m.Capacity {
 			taken++
 		}
 	}

@@ -139,7 +139,8 @@ func (m *Model) addCounted(r Record) []Window {
 		return nil
 	}
 	seq := int64(len(m.records) + 1)
-	if m.records = append(m.records, Accepted{r, seq, seq - 1, (seq-1)/m.Hop + 1}); seq%m.Hop != 0 {
+	m.records = append(m.records, Accepted{r, seq, seq - 1, (seq-1)/m.Hop + 1})
+	if seq%m.Hop != 0 {
 		return nil
 	}
 	return []Window{m.Window(seq / m.Hop)}
@@ -157,7 +158,8 @@ func (m *Model) cutBetween(from, to int64) bool {
 
 func (m *Model) moveClock(r Record) (due []Window) {
 	ran := m.clock.runs
-	if m.clock.take(r, m.MaxJump); !m.clock.runs {
+	m.clock.take(r, m.MaxJump)
+	if !m.clock.runs {
 		return nil
 	}
 	if !ran {
@@ -187,7 +189,8 @@ func (m *Model) Window(number int64) Window {
 		if e.at < end-m.Length || e.at >= end {
 			continue
 		}
-		if w.Last = e.Seq; w.First == 0 {
+		w.Last = e.Seq
+		if w.First == 0 {
 			w.First = e.Seq
 		}
 		switch {
@@ -241,7 +244,8 @@ func (c *clock) take(r Record, maxJump int64) {
 	case r.Time == nil:
 	case r.Op == "tick" && c.runs && *r.Time <= c.now:
 	case r.Op == "tick":
-		if c.runs, c.now = true, *r.Time; c.doubted != nil && *c.doubted <= c.now {
+		c.runs, c.now = true, *r.Time
+		if c.doubted != nil && *c.doubted <= c.now {
 			c.doubted = nil
 		}
 	case c.runs && *r.Time <= c.now+maxJump:
@@ -250,10 +254,12 @@ func (c *clock) take(r Record, maxJump int64) {
 		c.doubted = r.Time
 	default:
 		earlier, later := min(*c.doubted, *r.Time), max(*c.doubted, *r.Time)
-		if c.runs, c.now = true, earlier; later <= earlier+maxJump {
+		c.runs, c.now = true, earlier
+		if later <= earlier+maxJump {
 			c.now = later
 		}
-		if c.doubted = nil; *r.Time > c.now {
+		c.doubted = nil
+		if *r.Time > c.now {
 			c.doubted = r.Time
 		}
 	}

@@ -13,7 +13,8 @@ func (r Rules) Stream(random *rand.Rand, count int) []Record {
 	for i := range records {
 		name := func() string { return fmt.Sprint("n", i/12+random.IntN(6)) }
 		id := fmt.Sprint("id", i/4+random.IntN(6))
-		if now += random.Int64N(20); random.IntN(60) == 0 {
+		now += random.Int64N(20)
+		if random.IntN(60) == 0 {
 			now += random.Int64N(600)
 		}
 		e := Record{Time: new(now - random.Int64N(disorder))}
@@ -24,7 +25,8 @@ func (r Rules) Stream(random *rand.Rand, count int) []Record {
 		case kind < 5:
 			e.Op, e.Time = "tick", new(now)
 		case kind < 65 || !r.Removals:
-			if e.U, e.V, e.W = name(), name(), float64(random.IntN(40)-3)/4; random.IntN(3) > 0 {
+			e.U, e.V, e.W = name(), name(), float64(random.IntN(40)-3)/4
+			if random.IntN(3) > 0 {
 				e.ID = id
 			}
 		case r.Assign && random.IntN(3) > 0:
@@ -66,7 +68,8 @@ func Draw(random *rand.Rand) Rules {
 		r.Grace, r.MaxJump = []int64{0, 25, 200}[random.IntN(3)], []int64{15, 300, 100_000}[random.IntN(3)]
 	}
 	r.Hop = 1 + random.Int64N(r.Length)
-	if r.Assign = r.Removals && random.IntN(5) < 2; r.Assign {
+	r.Assign = r.Removals && random.IntN(5) < 2
+	if r.Assign {
 		r.Hold = []int64{0, r.Length, r.Length, r.Length + 1 + random.Int64N(r.Length)}[random.IntN(4)]
 	}
 	switch random.IntN(5) {
