@@ -50,7 +50,10 @@ func (k *Keyer) stray(records []Timed) bool {
 	for _, r := range records[1:min(len(records), lookahead)] {
 		if r.Time < level {
 			back++
-		} else if with++; with > 1 {
+			continue
+		}
+		with++
+		if with > 1 {
 			return false
 		}
 	}

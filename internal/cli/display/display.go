@@ -49,7 +49,10 @@ func (p *Printer) Print(s *event.Snapshot) error {
 	const enough = 64 << 10
 	if p.table != nil {
 		p.buffer = p.table.appendRow(p.buffer, s)
-	} else if p.buffer = append(s.AppendJSON(p.buffer), '\n'); len(p.buffer) < enough {
+		return p.Flush()
+	}
+	p.buffer = append(s.AppendJSON(p.buffer), '\n')
+	if len(p.buffer) < enough {
 		return nil
 	}
 	return p.Flush()
