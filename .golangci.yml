@@ -56,6 +56,28 @@ linters:
             - github.com/slidematch/slidematch/internal/input$
             - github.com/slidematch/slidematch/internal/window
             - github.com/slidematch/slidematch/internal/wire
+        step:
+          files: ["${base-path}/internal/window/step/**", "!$test"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/window, desc: every stage imports step}
+        order:
+          files: ["${base-path}/internal/window/order/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/internal/window/step]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/window, desc: the first stage knows only step}
+        market:
+          files: ["${base-path}/internal/window/market/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/internal/window/capacity, github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/step]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/window, desc: a market is given its solver and knows no policy}
+        policy:
+          files: ["${base-path}/internal/window/policy/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/step]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/window, desc: a policy sees the market through its own interfaces}
         kafka:
           files: ["${base-path}/internal/kafka/**", "!$test"]
           list-mode: lax
@@ -66,6 +88,10 @@ linters:
           files: ["${base-path}/consumer/**", "${base-path}/producer/**", "${base-path}/subscriber/**", "!$test"]
           deny:
             - {pkg: github.com/slidematch/slidematch/internal/cli, desc: the libraries know no command}
+        statelog:
+          files: ["${base-path}/consumer/internal/statelog/**", "!$test"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/consumer/internal/legacy, desc: old formats depend on the log and not the log on them}
         product:
           files: ["!$test", "!${base-path}/internal/testkit/**", "!${base-path}/bench/**"]
           deny:
