@@ -5,6 +5,7 @@ package integration
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -39,7 +40,21 @@ var installed = sync.OnceValues(func() (string, error) {
 	return binary, cmp.Or(err, dependOnSources())
 })
 
-var installedFirstRelease = sync.OnceValues(func() (string, error) { return installCommit(history.FirstRelease) })
+var installedByFormat = map[int]func() (string, error){
+	1: sync.OnceValues(func() (string, error) { return installCommit(history.Format1) }),
+	2: sync.OnceValues(func() (string, error) { return installCommit(history.Format2) }),
+}
+
+// releaseOfFormat gives the path of the binary that writes an earlier state format.
+func releaseOfFormat(tb testing.TB, format int) string {
+	tb.Helper()
+	binary, err := installedByFormat[format]()
+	if errors.Is(err, history.ErrMissing) {
+		tb.Skip(err)
+	}
+	must(tb, err)
+	return binary
+}
 
 func installCommit(commit string) (string, error) {
 	source, _, err := kafkatest.TempDir("")
@@ -118,15 +133,23 @@ func slidematch(tb testing.TB, variables []string, args ...string) *process {
 
 func runBinary(tb testing.TB, binary string, variables, args []string) *process {
 	tb.Helper()
-	cmd := exec.Command(binary, args...)
-	cmd.Dir, cmd.Env = tb.TempDir(), slices.Concat([]string{"HOME=" + tb.TempDir()}, variables)
-	return start(tb, cmd)
+	return start(tb, isolated(tb, binary, variables, args))
 }
 
+func isolated(tb testing.TB, binary string, variables, args []string) *exec.Cmd {
+	cmd := exec.Command(binary, args...)
+	cmd.Dir, cmd.Env = tb.TempDir(), slices.Concat([]string{"HOME=" + tb.TempDir()}, variables)
+	return cmd
+}
+
+// start keeps the command's standard output, unless that already has a place to go.
 func start(tb testing.TB, cmd *exec.Cmd) *process {
 	tb.Helper()
 	p := &process{tb: tb, cmd: cmd}
-	cmd.Stdout, cmd.Stderr = &p.stdout, &p.stderr
+	cmd.Stderr = &p.stderr
+	if cmd.Stdout == nil {
+		cmd.Stdout = &p.stdout
+	}
 	var err error
 	p.Process, err = kafkatest.Tether(cmd)
 	must(tb, err)

@@ -8,8 +8,11 @@ import (
 	"path/filepath"
 )
 
-// FirstRelease is the commit whose state and members every later one must get along with.
-const FirstRelease = "d686d46"
+// The commits of the releases that write each earlier state format.
+const (
+	Format1 = "d686d46"
+	Format2 = "88be80b"
+)
 
 // ErrMissing is the error of a checkout without the commit, such as a shallow one.
 var ErrMissing = errors.New("the repository's history lacks the commit")
