@@ -99,6 +99,9 @@ func (r *Reader) choose(b *broker, p *poller) (feeds []*Feed, wants []want) {
 		quiet := f.atEnd && p.askedAt.Sub(f.heardAt) > quietAfter
 		switch {
 		case f.queued > share, f.evicted:
+			if f.poller == p { // only the active poller is woken when the queue drains, and it must be free to take the feed
+				f.poller = nil
+			}
 		case p == &b.quiet && quiet, p == &b.active && f.poller != &b.quiet:
 			f.poller, feeds = p, append(feeds, f)
 			if quiet && p == &b.active {

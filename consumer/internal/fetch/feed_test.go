@@ -56,12 +56,17 @@ func fill(t *testing.T, cluster *kafkatest.Cluster, partitions int32) *filled {
 	var err error
 	f.topic, err = topics.Describe(t.Context(), producer, name)
 	check(t, err)
-	f.reader, err = NewReader(Options{Budget: testBudget, Open: func(options ...kgo.Opt) (*kgo.Client, error) {
+	f.reader = openReader(t, cluster, testBudget)
+	return f
+}
+
+func openReader(t *testing.T, cluster *kafkatest.Cluster, budget int) *Reader {
+	reader, err := NewReader(Options{Budget: budget, Open: func(options ...kgo.Opt) (*kgo.Client, error) {
 		return connect.NewClient(cluster.Settings, options...)
 	}})
 	check(t, err)
-	t.Cleanup(f.reader.Close)
-	return f
+	t.Cleanup(reader.Close)
+	return reader
 }
 
 func (f *filled) follow(partition int32) *Feed {
