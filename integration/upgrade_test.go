@@ -220,6 +220,8 @@ func TestAnInstanceRefusesToJoinAMemberOfFormat1AndHarmsNothing(t *testing.T) {
 func TestAMemberOfFormat1ThatJoinsLaterCausesAWarningAndStops(t *testing.T) {
 	onPaths(t, "keyed repartitioned", func(d *deployment, w *workload) {
 		running := d.run("--session-timeout", "10s")
+		// The old forwarder reads no state, so it works until its instance stops, and its dead letters come again.
+		w.flawless = true
 		w.keepSending()
 		d.catchUp()
 

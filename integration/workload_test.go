@@ -40,6 +40,8 @@ type workload struct {
 	streams []*stream
 	// keyless leaves the window id in the value alone.
 	keyless bool
+	// flawless sends no bad records.
+	flawless bool
 	// removing makes a third of the records removals, and adds ticks.
 	removing bool
 	// subscriber is nil unless pairs are assigned. Half of the removals are then releases.
@@ -85,7 +87,7 @@ func (w *workload) queue(n int) {
 	for range n {
 		s := w.streams[w.random.IntN(len(w.streams))]
 		// match takes a file's first line to tell its form, so that one is good.
-		if s.edges > 0 && w.random.IntN(200) == 0 {
+		if s.edges > 0 && w.random.IntN(200) == 0 && !w.flawless {
 			s.bad = append(s.bad, w.produce(s, fmt.Appendf(nil, badRecords[w.random.IntN(len(badRecords))], s.id)))
 		} else {
 			w.queueEdge(s)
