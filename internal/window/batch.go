@@ -7,6 +7,7 @@ import (
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/market"
+	"github.com/slidematch/slidematch/internal/window/order"
 )
 
 // A batch is worked off at either size, so that it stays in the cache itself.
@@ -49,12 +50,13 @@ func shelfFor(records int) *shelf {
 
 // batched is a record whose u, v and id lie end to end in the shelf's text.
 type batched struct {
-	w              float64
-	time, at       int64
-	u, v, id, end  uint32
-	next           int32
-	op             input.Op
-	dated, stamped bool
+	w             float64
+	time, at      int64
+	u, v, id, end uint32
+	next          int32
+	op            input.Op
+	dating        order.Dating
+	stamped       bool
 }
 
 // backlog is a window's list of records in a batch.
@@ -70,7 +72,7 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	timing, refusal := w.Gate().Admit(in)
 	switch {
 	case refusal != nil:
-	case again || timing.Advances || timing.Unplaced || in.Op == input.Tick || len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
+	case again || timing.Advances || timing.Dating == order.Unplaced || in.Op == input.Tick || len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
 		w.backlog.deliver(w)
 		w.Take(in, timing)
 	default:
@@ -96,7 +98,7 @@ func (b *Batch) holdBack(w *Window, in *input.Edge, timing Timing) {
 	id := v + uint32(len(in.V))
 	b.text = append(append(append(b.text, in.U...), in.V...), in.ID...)
 	b.records = append(b.records, batched{
-		w: in.W, time: in.Time, at: timing.At, u: u, v: v, id: id, end: uint32(len(b.text)), op: in.Op, dated: timing.Dated, stamped: in.Stamped,
+		w: in.W, time: in.Time, at: timing.At, u: u, v: v, id: id, end: uint32(len(b.text)), op: in.Op, dating: timing.Dating, stamped: in.Stamped,
 	})
 	if len(b.records) >= mostBatched || len(b.text) >= mostBatchedText {
 		b.Finish()
@@ -145,7 +147,7 @@ func (b backlog) feed(w *Window) {
 		r := &b.shelf.records[index]
 		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
 		in.W, in.Time, in.Stamped, in.Op = r.w, r.time, r.stamped, r.op
-		w.Take(in, Timing{At: r.at, Dated: r.dated})
+		w.Take(in, Timing{At: r.at, Dating: r.dating})
 		index = r.next
 	}
 }

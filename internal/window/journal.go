@@ -5,6 +5,7 @@ import (
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/market"
+	"github.com/slidematch/slidematch/internal/window/order"
 	"github.com/slidematch/slidematch/internal/window/step"
 	"github.com/slidematch/slidematch/internal/wire"
 )
@@ -47,7 +48,7 @@ func (j *journal) appendKind(p *Plan, form market.Form, in *input.Edge, timing T
 	}
 	at := in.Time
 	switch {
-	case !timing.Dated:
+	case timing.Dating != order.Dated:
 		kind, at = kind+lacksOwnTime, j.time
 	case in.Stamped && in.Op == input.Add && p.order.Removals:
 		kind += lacksOwnTime
@@ -112,7 +113,7 @@ func (r *replay) take(kind int) {
 	}
 	l.market.ReadRecord(r.in, market.Form(kind%lacksOwnTime), in, e)
 	timing, refusal := l.gate.Admit(in)
-	if refusal != nil || timing.Ignored {
+	if refusal != nil || timing.Dating == order.Ignored {
 		r.in.Fail("the journal has a record that the window refuses")
 	}
 	if r.in.Err() == nil {

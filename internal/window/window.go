@@ -81,7 +81,7 @@ func (w *Window) Take(in *input.Edge, timing Timing) {
 	switch {
 	case l.hopDue:
 		panic("slidematch: a record came while a hop was due")
-	case timing.Ignored:
+	case timing.Dating == order.Ignored:
 		return
 	case journaled:
 		j.open(l)

@@ -46,14 +46,14 @@ func (b *batch) release() {
 
 // add copies an edge, or notes the end if e is nil. It returns the bytes of text that it took.
 func (b *batch) add(w *window.Window, place int, e *input.Edge, timing window.Timing) int {
-	if e == nil {
-		b.rows = append(b.rows, row{window: w, place: uint16(place), ends: true})
+	b.rows = append(b.rows, row{})
+	r := &b.rows[len(b.rows)-1] // filled in place: a copy would wait for each small store
+	r.window, r.place, r.ends = w, uint16(place), e == nil
+	if r.ends {
 		return 0
 	}
-	b.rows = append(b.rows, row{
-		window: w, place: uint16(place), weight: e.W, timing: timing, op: e.Op,
-		u: int32(len(e.U)), v: int32(len(e.V)), id: int32(len(e.ID)), more: int32(len(e.More)), tags: int32(len(e.Tags)),
-	})
+	r.weight, r.timing, r.op = e.W, timing, e.Op
+	r.u, r.v, r.id, r.more, r.tags = int32(len(e.U)), int32(len(e.V)), int32(len(e.ID)), int32(len(e.More)), int32(len(e.Tags))
 	before := len(b.text)
 	b.text = append(append(append(b.text, e.U...), e.V...), e.ID...)
 	b.addList(e.More)

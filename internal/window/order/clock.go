@@ -35,18 +35,18 @@ type eventClock struct {
 }
 
 func (c *eventClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
-	timing := Timing{At: in.Time, Dated: c.dates(in)}
+	timing, dated := Timing{At: in.Time, Dating: Dated}, c.dates(in)
 	switch {
-	case !timing.Dated && in.Op.Removes():
+	case !dated && in.Op.Removes():
 		return c.placeUndated(), nil
-	case !timing.Dated && in.Op == input.Tick:
+	case !dated && in.Op == input.Tick:
 		return Timing{}, input.Refuse(NoTime, "the tick has no time; give it one, as an edge would have")
-	case !timing.Dated:
+	case !dated:
 		return Timing{}, input.Refuse(NoTime, "the edge has no time, which a time window needs; name its field with --time-field, or give --window a count of edges")
 	case in.Time < -farthestTime || in.Time > farthestTime:
 		return Timing{}, input.Refuse(OutOfRange, "the time is %d ms from the epoch, which is no date; check --time-field and --time-format", in.Time)
 	case c.started && in.Op == input.Tick && in.Time <= c.now:
-		return Timing{Ignored: true}, nil
+		return Timing{Dating: Ignored}, nil
 	case !c.started || in.Time >= c.current.start:
 	case in.Op != input.Add: // a removal is never late
 		timing.At = c.current.start
@@ -72,10 +72,13 @@ func (c *eventClock) dates(in *input.Edge) bool {
 
 // placeUndated puts a removal without a time at the watermark or, before there is one, with the only record so far.
 func (c *eventClock) placeUndated() Timing {
-	if c.started {
+	switch {
+	case c.started:
 		return Timing{At: c.now - c.rules.Grace}
+	case c.claimed:
+		return Timing{At: c.claim}
 	}
-	return Timing{At: c.claim, Unplaced: !c.claimed}
+	return Timing{At: c.claim, Dating: Unplaced}
 }
 
 // refuseLate returns nil for a late edge that is kept.

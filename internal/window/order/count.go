@@ -22,7 +22,7 @@ type countClock struct {
 
 func (c *countClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
 	if in.Op == input.Tick {
-		return Timing{Ignored: true}, nil
+		return Timing{Dating: Ignored}, nil
 	}
 	c.seq++
 	endsHop := c.seq == c.hopEnd

@@ -57,7 +57,7 @@ func (d *driver) push(in *input.Edge) (objection string) {
 	switch {
 	case refusal != nil:
 		return "refused as " + string(refusal.Reason)
-	case timing.Ignored:
+	case timing.Dating == order.Ignored:
 		return "ignored"
 	case in.Op == input.Tick:
 		d.order.Push(nil, timing)

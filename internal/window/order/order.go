@@ -38,20 +38,29 @@ func New(rules *Rules) (Clock, Order) {
 	return clock, order
 }
 
-// Timing is what a [Clock] has decided about a record.
+// Timing is what a [Clock] has decided about a record. With no more than four fields, it stays in registers.
 type Timing struct {
 	// At is when the record takes effect.
 	At int64
 	// Advances is set if the record may make hops due: those that end by the Watermark.
 	Watermark int64
 	Advances  bool
-	// Dated is set if the record has a time that counts.
-	Dated bool
-	// Unplaced is set if it has none, and no record before it had one either.
-	Unplaced bool
-	// Ignored is set for a tick that moves no clock.
-	Ignored bool
+	Dating    Dating
 }
+
+// Dating says where the time of a record has come from.
+type Dating uint8
+
+const (
+	// Undated is for a record that takes its place from the clock.
+	Undated Dating = iota
+	// Dated is for one that has a time that counts.
+	Dated
+	// Unplaced is for one that has none, when no record before it had one either.
+	Unplaced
+	// Ignored is for a tick that moves no clock.
+	Ignored
+)
 
 // Clock is a window id's time.
 type Clock interface {

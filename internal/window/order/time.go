@@ -62,7 +62,7 @@ type appliedSlice struct {
 func (o *timeOrder) Push(e *step.Entry, timing Timing) {
 	switch {
 	case e == nil:
-	case timing.Unplaced:
+	case timing.Dating == Unplaced:
 		o.queue.push(step.Discard, 0, e)
 	case !o.started || e.At >= o.current.end:
 		o.waiting.add(o.rules.sliceAt(e.At).start, e)
