@@ -79,10 +79,10 @@ func (w *watermarks) look(ctx context.Context, admin *kadm.Client, layout *topic
 	if err = errors.Join(err, committed.Error()); err != nil {
 		return sight, fmt.Errorf("reading the offsets of group %s: %w", w.group, err)
 	}
-	if sight.Ends, err = listEnds(ctx, admin.ListEndOffsets, layout.Repartition); err != nil {
+	if sight.Ends, err = topics.ListEnds(ctx, admin.ListEndOffsets, layout.Repartition); err != nil {
 		return sight, err
 	}
-	ends, err := listEnds(ctx, admin.ListCommittedOffsets, layout.Input)
+	ends, err := topics.ListEnds(ctx, admin.ListCommittedOffsets, layout.Input)
 	for partition, end := range ends {
 		offset, _ := committed.Lookup(layout.Input.Name, int32(partition))
 		source := merge.Source{Committed: offset.At, End: end}
@@ -95,21 +95,4 @@ func (w *watermarks) look(ctx context.Context, admin *kadm.Client, layout *topic
 		sight.Sources = append(sight.Sources, source)
 	}
 	return sight, err
-}
-
-// listEnds returns an offset for each partition, by number.
-func listEnds(ctx context.Context, list func(context.Context, ...string) (kadm.ListedOffsets, error), topic topics.Topic) ([]int64, error) {
-	listed, err := list(ctx, topic.Name)
-	if err = errors.Join(err, listed.Error()); err != nil {
-		return nil, fmt.Errorf("listing the offsets of topic %s: %w", topic.Name, err)
-	}
-	ends := make([]int64, max(len(listed[topic.Name]), topic.Partitions))
-	for partition := range ends {
-		end, found := listed.Lookup(topic.Name, int32(partition))
-		if !found {
-			return nil, fmt.Errorf("the brokers gave no offset for topic %s, partition %d", topic.Name, partition)
-		}
-		ends[partition] = end.Offset
-	}
-	return ends, nil
 }

@@ -22,11 +22,7 @@ func AppendEdge(b []byte, e algo.Edge, previous int64) []byte {
 	for _, v := range e.Extra.More {
 		b = wire.AppendCount(b, v)
 	}
-	b = wire.AppendCount(b, len(e.Extra.Tags))
-	for _, tag := range e.Extra.Tags {
-		b = wire.AppendBytes(b, tag)
-	}
-	return b
+	return wire.AppendTexts(b, e.Extra.Tags)
 }
 
 // Edge reads what AppendEdge wrote.
@@ -42,9 +38,7 @@ func Edge(r *wire.Reader, previous int64) algo.Edge {
 	for range r.Len() {
 		e.Extra.More = append(e.Extra.More, Vertex(r))
 	}
-	for range r.Len() {
-		e.Extra.Tags = append(e.Extra.Tags, string(r.Bytes()))
-	}
+	e.Extra.Tags = r.Texts()
 	return e
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
@@ -26,17 +27,15 @@ func RefuseMember(group, host string) error {
 // It applies if no forwarder has saved its position either: format 1 has that only in the group's offsets.
 // Forwarding commits an offset before its first record, so this must be asked before any has begun.
 func LostOffsets(ctx context.Context, admin *kadm.Client, group string, layout *topics.Layout) (refusal, err error) {
-	ends, err := admin.ListEndOffsets(ctx, layout.Repartition.Name)
-	if err = errors.Join(err, ends.Error()); err != nil {
-		return nil, fmt.Errorf("listing the offsets of topic %s: %w", layout.Repartition.Name, err)
+	ends, err := topics.ListEnds(ctx, admin.ListEndOffsets, layout.Repartition)
+	if err != nil {
+		return nil, err
 	}
 	committed, err := admin.FetchOffsets(ctx, group)
 	if err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
 		return nil, fmt.Errorf("reading the offsets of group %s: %w", group, err)
 	}
-	forwarded := false
-	ends.Each(func(end kadm.ListedOffset) { forwarded = forwarded || end.Offset > 0 })
-	if !forwarded || len(committed[layout.Input.Name]) > 0 {
+	if slices.Max(ends) <= 0 || len(committed[layout.Input.Name]) > 0 {
 		return nil, nil
 	}
 	return halt.Errorf("group %[1]s has lost its offsets, and its state, of format 1, has no others; set them to when it stopped, with "+

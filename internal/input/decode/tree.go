@@ -70,7 +70,7 @@ func (n *node) element(index int) *node {
 func (n *node) addMember(name string) *node {
 	child, exact := n.member([]byte(name))
 	if !exact {
-		child = (&node{name: []byte(name)})
+		child = &node{name: []byte(name)}
 		if n.members == nil {
 			n.members = new([16][]*node)
 		}
