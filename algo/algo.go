@@ -71,6 +71,10 @@ func (c Capacities) Of(v Vertex) int {
 	return c(v)
 }
 
+// Arrivals tells when each vertex began to wait, in any unit. Of equally good
+// matchings, one is then chosen that serves the earliest vertices.
+type Arrivals func(Vertex) int64
+
 // Matcher keeps a matching of a window that slides over a stream. The window
 // is the whole stream until Expire is called. A Matcher is not safe for
 // concurrent use.

@@ -49,13 +49,17 @@ type Options struct {
 	// after its last edge has expired. Memory can then grow without bound. It is
 	// only for repeating, call by call, a run that was saved in state format 1 or 2.
 	KeepStuckPrices bool
+	// Arrivals, unless nil, break ties. Every window is then solved exactly.
+	Arrivals algo.Arrivals
 }
 
 // solverOnly reports whether the options ask for what no auction can do.
-func (o *Options) solverOnly() bool { return o.Editable || o.Goal.Aim != algo.GreatestWeight }
+func (o *Options) solverOnly() bool {
+	return o.Editable || o.Goal.Aim != algo.GreatestWeight || o.Arrivals != nil
+}
 
 func (o *Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Forget: !o.Editable}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable}
 }
 
 // leastTidyGap is the fewest edges between two searches for dominated ones.

@@ -24,10 +24,12 @@ type Options struct {
 	Capacities algo.Capacities
 	// Prices adds the dual to each result.
 	Prices bool
+	// Arrivals, unless nil, break ties. They are read anew for each result.
+	Arrivals algo.Arrivals
 }
 
 func (o Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals}
 }
 
 // Solve returns a b-matching of the greatest weight. It uses each edge at most

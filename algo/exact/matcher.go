@@ -14,7 +14,8 @@ import (
 
 // Matcher holds the whole window, and implements [algo.Editor] for graphs. Of
 // several best matchings it keeps the one that it had at the last Settle,
-// unless a capacity has changed since. Add panics on a hyperedge.
+// unless a capacity has changed since or [Options.Arrivals] favour another.
+// Add panics on a hyperedge.
 //
 // Call Settle before Match. Otherwise Match has to work on a copy.
 type Matcher struct {

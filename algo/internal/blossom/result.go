@@ -17,6 +17,9 @@ func (s *Solver) Result(priced bool) algo.Result {
 		s.Settle()
 	}
 	result := algo.Result{Edges: s.store.matching(), Held: s.store.held, UpperBound: math.Inf(1), Guarantee: math.Inf(1)}
+	if s.options.Arrivals != nil {
+		result.Edges = s.untie(result.Edges)
+	}
 	if s.gains.rounded {
 		result.Edges = s.refine(result.Edges)
 	}
@@ -78,7 +81,7 @@ func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
 			rest = append(rest, e)
 		}
 	}
-	matching = append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room}, false).Edges...)
+	matching = append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Arrivals: s.options.Arrivals}, false).Edges...)
 	slices.SortFunc(matching, func(a, b algo.Edge) int { return cmp.Compare(a.Pos, b.Pos) })
 	return matching
 }

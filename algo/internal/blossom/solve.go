@@ -24,7 +24,11 @@ func Solve(edges []algo.Edge, options Options, priced bool) algo.Result {
 			names, degrees = append(names, int32(v)), append(degrees, degree)
 		}
 	}
-	s := New(Options{Goal: options.Goal, Forget: true, Capacities: func(v algo.Vertex) int { return options.Capacities.Of(names[v]) }})
+	renamed := Options{Goal: options.Goal, Forget: true, Capacities: func(v algo.Vertex) int { return options.Capacities.Of(names[v]) }}
+	if options.Arrivals != nil {
+		renamed.Arrivals = func(v algo.Vertex) int64 { return options.Arrivals(names[v]) }
+	}
+	s := New(renamed)
 	s.Reserve(degrees)
 	for i := range edges {
 		if e := &edges[i]; usable(e) {

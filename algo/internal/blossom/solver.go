@@ -21,6 +21,8 @@ import (
 type Options struct {
 	Goal       algo.Goal
 	Capacities algo.Capacities
+	// Arrivals, unless nil, break ties in each result.
+	Arrivals algo.Arrivals
 	// Forget drops an edge once a newer one of its pair is as good. Remove and
 	// Resize then cannot bring it back.
 	Forget bool

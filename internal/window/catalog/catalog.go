@@ -18,8 +18,10 @@ type Params struct {
 	Length int64
 	// Capacities is nil when every capacity is 1.
 	Capacities algo.Capacities
-	Goal       algo.Goal
-	Prices     bool
+	// Arrivals, unless nil, break the ties of an editor.
+	Arrivals algo.Arrivals
+	Goal     algo.Goal
+	Prices   bool
 	// Editable asks for an [algo.Editor].
 	Editable bool
 	// KeepStuckPrices is the option of that name of the algorithm auto.
