@@ -53,6 +53,7 @@ linters:
             - github.com/slidematch/slidematch/algo
             - github.com/slidematch/slidematch/config
             - github.com/slidematch/slidematch/event
+            - github.com/cespare/xxhash/v2
             - github.com/slidematch/slidematch/internal/input$
             - github.com/slidematch/slidematch/internal/window
             - github.com/slidematch/slidematch/internal/wire

@@ -36,7 +36,8 @@ type Matching struct {
 	Removal
 	Hold string `env:"HOLD" help:"with --assign, how long a vertex stays taken after its last assignment and its last edge, in the window's unit, or all; the window by default, and at least that"`
 
-	Changes   bool `env:"CHANGES" envDefault:"false" section:"Output" help:"publish only the edges added and removed since the last snapshot"`
+	EveryHop  bool `env:"EVERY_HOP" envDefault:"false" section:"Output" help:"with --assign, publish a hop whenever someone waits or has expired, even if it makes no pair"`
+	Changes   bool `env:"CHANGES" envDefault:"false" help:"publish only the edges added and removed since the last snapshot"`
 	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
 	Prices    bool `env:"PRICES" envDefault:"false" help:"publish the prices of the vertices, with which anyone can check the bound"`
 
@@ -51,6 +52,7 @@ type Removal struct {
 	Removals  bool   `env:"REMOVALS" envDefault:"false" section:"Matching" help:"obey the ops remove and leave, and a database's updates and deletes; an edge replaces the one with its id"`
 	ReplaceBy string `env:"REPLACE_BY" envDefault:"id" oneof:"id pair" help:"with --removals, pair makes an edge also replace the others of its pair"`
 	Assign    bool   `env:"ASSIGN" envDefault:"false" help:"publish each pair once, as final, and keep its vertices taken until a release; implies --removals"`
+	Order     string `env:"ORDER" oneof:"arrival time" help:"which of the records about one edge or vertex decides: the last to arrive, by default, or the one with the latest time, so that repeats change nothing"`
 }
 
 // Removes reports whether records may remove and replace edges.
@@ -59,10 +61,17 @@ func (r *Removal) Removes() bool { return r.Removals || r.Assign }
 // ReplacesPairs reports whether an edge replaces the others of its pair.
 func (r *Removal) ReplacesPairs() bool { return r.ReplaceBy == "pair" }
 
-// Check refuses replacement without removals.
+// OrdersByTime reports whether the latest time decides among records, and not the last arrival.
+func (r *Removal) OrdersByTime() bool { return r.Order == "time" }
+
+// Check refuses the settings that need removals, if those are off.
 func (r *Removal) Check() error {
-	if r.ReplacesPairs() && !r.Removes() {
+	switch {
+	case r.Removes():
+	case r.ReplacesPairs():
 		return &Error{Flag: "replace-by", Problem: "edges replace each other only under --removals; add that"}
+	case r.OrdersByTime():
+		return &Error{Flag: "order", Problem: "records act on each other only under --removals or --assign; add one of those"}
 	}
 	return nil
 }
@@ -104,6 +113,8 @@ func (m *Matching) Check() error {
 		return &Error{Flag: "changes", Problem: "under --assign each snapshot lists only its new pairs already; leave this out"}
 	case m.Hold != "" && !m.Assign:
 		return &Error{Flag: "hold", Problem: "only an assigned vertex is held; add --assign"}
+	case m.EveryHop && !m.Assign:
+		return &Error{Flag: "every-hop", Problem: "a standing matching is published at every hop already; leave this out, or add --assign"}
 	case m.CapacityU != 0 && !m.Bipartite:
 		return &Error{Flag: "capacity-u", Problem: problem}
 	case m.CapacityV != 0 && !m.Bipartite:
@@ -176,6 +187,8 @@ func (m *Matching) parseWindow() (Extent, error) {
 		return x, &Error{Flag: "max-jump", Problem: onlyTimed}
 	case m.Late == "keep":
 		return x, &Error{Flag: "late", Problem: onlyTimed}
+	case m.OrdersByTime():
+		return x, &Error{Flag: "order", Problem: onlyTimed}
 	case m.Hop == "":
 		return x, nil
 	}

@@ -53,8 +53,9 @@ type forwarding struct {
 	open []*kgo.Record
 
 	// maxJump is 0 for count windows. They need no order, and none of the fields below.
-	maxJump int64
-	times   []merge.Timed
+	maxJump    int64
+	fastClocks fastClocks
+	times      []merge.Timed
 	// latest is the time of the last edge, if that was its own.
 	latest     int64
 	hasLatest  bool
@@ -163,6 +164,9 @@ func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
 		at = f.edge.Time
 	case f.hasLatest && f.edge.Op.Removes():
 		at = f.latest
+	}
+	if f.fastClocks.suspects(at, f.at.now) { // or the partition's later records would wait for the others to get there
+		at = f.fastClocks.date(at, f.at.now, f.keyer.Key(), f.keyer.Key() != merge.Earliest)
 	}
 	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
 }

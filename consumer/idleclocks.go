@@ -14,8 +14,12 @@ const longestIdleWait = 365 * 24 * time.Hour
 
 // idleClock is how a window id's clock runs on while it has no input.
 type idleClock struct {
-	// since is the machine's time from which the clock runs on from its present value.
-	since time.Time
+	// since is the machine's time from which the clock runs on: from the time from if that is pinned, or else from its present value.
+	since  time.Time
+	from   int64
+	pinned bool
+	// steady is set while offers may be waiting for the open hop to close.
+	steady bool
 	// due is no later than its next step. Putting it off is left until it comes, so a busy window id costs nothing.
 	due time.Time
 	// rank is its index in the heap plus one, or 0 if it is not there.
@@ -49,14 +53,34 @@ func (c *idleClocks) Pop() any {
 	return w
 }
 
-// restart notes when a window id last had a record.
+// restart has a clock run on from its present value, once --idle-advance has passed after a time.
 func (c *idleClocks) restart(w *liveWindow, at time.Time) {
-	if c.after == 0 {
+	if c.after > 0 {
+		w.since, w.pinned, w.steady = at.Add(c.after), false, false
+		c.scheduleBy(w, w.since)
+	}
+}
+
+// followRecord restarts a window id's idle clock. Under --assign, offers wait for the open hop to close,
+// so a record that neither closes it nor is ahead of the idle clock leaves that running.
+func (m *matching) followRecord(w *liveWindow, closedHop bool) {
+	c := &m.idleClocks
+	if c.after == 0 || !m.plan.Assigns() {
+		c.restart(w, m.at.now)
 		return
 	}
-	w.since = at.Add(c.after)
-	if w.rank == 0 || w.since.Before(w.due) {
-		c.schedule(w, w.since)
+	from, started := w.window.Gate().Clock.Now(m.plausible(m.at.now))
+	if since := m.at.now.Add(c.after); w.steady && !closedHop && from-w.from < since.Sub(w.since).Milliseconds() {
+		c.scheduleBy(w, since)
+		return
+	}
+	c.restart(w, m.at.now)
+	w.from, w.pinned, w.steady = from, started, started
+}
+
+func (c *idleClocks) scheduleBy(w *liveWindow, due time.Time) {
+	if w.rank == 0 || due.Before(w.due) {
+		c.schedule(w, due)
 	}
 }
 
@@ -70,6 +94,7 @@ func (c *idleClocks) schedule(w *liveWindow, due time.Time) {
 }
 
 func (c *idleClocks) stop(w *liveWindow) {
+	w.steady = false
 	if w.rank > 0 {
 		heap.Remove(c, w.rank-1)
 	}
@@ -93,13 +118,20 @@ func (m *matching) advanceQuiet(takenUntil progress) (next time.Time) {
 	return m.at.never()
 }
 
-func (m *matching) advance(w *liveWindow, until time.Time) {
-	plausible := int64(math.MaxInt64)
-	if m.maxAhead > 0 {
-		plausible = until.Add(m.maxAhead).UnixMilli()
+// plausible returns the latest time at which an idle clock believes a lone record.
+func (m *matching) plausible(now time.Time) int64 {
+	if m.maxAhead == 0 {
+		return math.MaxInt64
 	}
+	return now.Add(m.maxAhead).UnixMilli()
+}
+
+func (m *matching) advance(w *liveWindow, until time.Time) {
 	m.packer.used(w)
-	from, started := w.window.Gate().Clock.Now(plausible)
+	from, started := w.from, true
+	if !w.pinned {
+		from, started = w.window.Gate().Clock.Now(m.plausible(until))
+	}
 	next := w.window.NextWork()
 	elapsed := until.Sub(w.since).Milliseconds()
 	switch {
@@ -107,6 +139,8 @@ func (m *matching) advance(w *liveWindow, until time.Time) {
 		m.idleClocks.stop(w)
 		w.window.Pack()
 	case from+elapsed < next:
+		// If no offer waits, a stream that has paused may go on where it was.
+		w.steady = w.steady && next-from-elapsed <= m.plan.Hop+m.plan.Grace
 		m.idleClocks.schedule(w, w.since.Add(time.Duration(min(next-from, elapsed+longestIdleWait.Milliseconds()))*time.Millisecond))
 	default:
 		m.at.fetchedAt = m.at.now
@@ -114,7 +148,7 @@ func (m *matching) advance(w *liveWindow, until time.Time) {
 			m.idleClocks.stop(w) // it has reached the end of time
 			return
 		}
-		w.since = w.since.Add(time.Duration(elapsed) * time.Millisecond)
+		w.since, w.from = w.since.Add(time.Duration(elapsed)*time.Millisecond), from+elapsed
 		m.at.open.idleTicks++
 		m.at.open.forced = true
 	}

@@ -2,6 +2,7 @@ package consumer
 
 import (
 	"bytes"
+	"cmp"
 	"container/list"
 	"context"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
@@ -35,6 +37,7 @@ type matching struct {
 	peers                           *peers
 	router                          router
 	maxAhead                        time.Duration
+	fastClocks                      fastClocks
 	windowIDs                       *windowIDs
 	idleFlush, idleDrop             time.Duration
 	metrics                         *metrics.Metrics
@@ -142,11 +145,19 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 		e.Time, e.HasTime, e.Stamped = timestamp, timestamp >= 0, true
 	}
 	m.packer.used(w)
-	if refusal := m.checkLeap(w, e, timestamp); refusal != nil {
+	m.redate(w, e)
+	if refusal := cmp.Or(legacy.Adapt(m.layout, e), m.checkLeap(w, e, timestamp)); refusal != nil {
 		return refusal
 	}
+	seq, hops := w.window.Seq(), m.at.open.hops
 	if refusal := m.change(w, e); refusal != nil {
 		return m.explainLate(w, refusal)
+	}
+	if e.Op != input.Tick && w.window.Seq() == seq { // a repeat
+		return nil
+	}
+	if e.Ahead > 0 {
+		m.countFast(w, e)
 	}
 	switch e.Op {
 	case input.Add:
@@ -159,7 +170,7 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	if e.Op != input.Tick || w.place == nil {
 		m.quiet.touch(w)
 	}
-	m.idleClocks.restart(w, m.at.now)
+	m.followRecord(w, m.at.open.hops > hops || w.window.HopDue())
 	return nil
 }
 

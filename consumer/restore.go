@@ -57,6 +57,7 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	m.saved, saved.Log.Credit, m.at.offset = saved.Log, credit, saved.Offset
 	m.store.head = keepIDs(m.store.head, saved.Head)
 	m.at.open.forced = !ours || m.store.head.InputID != saved.Head.InputID || m.mayUpgrade()
+	m.sealHead() // now, so that the first assignments have their ids
 	m.followFormat()
 	m.stateBytes.Set(int64(m.saved.Size()))
 	m.census.report()

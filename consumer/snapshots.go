@@ -47,6 +47,9 @@ func (t *transaction) addSnapshot(s pendingSnapshot) {
 			bytes += priceBytes + len(waiter.Vertex)
 		}
 	}
+	for i := range s.Expired {
+		bytes += priceBytes + len(s.Expired[i].Vertex)
+	}
 	for i := range s.OddSets {
 		bytes += edgeBytes + totalLength(s.OddSets[i].Vertices)
 	}

@@ -39,7 +39,7 @@ type transaction struct {
 	stateBytes, checkpoints, hops      int
 	edges, skipped, forwarded, dropped int
 	selfLoops, notPositive             int
-	ticks, idleTicks                   int
+	ticks, idleTicks, fast             int
 	tally                              window.Tally
 	lost                               int64
 	deadLetters                        map[input.Reason]int
@@ -83,6 +83,8 @@ func (t *transaction) count(m *metrics.Metrics) {
 	m.AbsentRemovals.Add(float64(t.tally.Absent))
 	m.RemovedEdges.Add(float64(t.tally.Removed))
 	m.LateEdges.Add(float64(t.tally.Late))
+	m.Repeats.Add(float64(t.tally.Repeats))
+	m.FastRecords.Add(float64(t.fast))
 	countBookings(&m.Dispatch, &t.tally)
 	m.Ticks.Add(float64(t.ticks))
 	m.IdleTicks.Add(float64(t.idleTicks))

@@ -102,7 +102,8 @@ func (s *service) newForwarding(session *session, store *stateStore, marks *wate
 		field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
 		sources: layout.Input.Partitions, to: layout.Repartition, router: newRouter(layout.Repartition),
 		store: store, log: store.log, lostOffsets: lostOffsets,
-		maxJump: s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), watermarks: marks, limit: aheadLimit(layout.Input.Partitions),
+		fastClocks: s.fastClocks(),
+		maxJump:    s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), watermarks: marks, limit: aheadLimit(layout.Input.Partitions),
 	}
 }
 
@@ -131,6 +132,7 @@ func (s *service) newMatching(session *session, store *stateStore) *matching {
 		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
 		metrics: s.metrics, warned: warnings{}, log: store.log, router: newRouter(session.conn.layout.Repartition),
 		idleClocks: idleClocks{after: s.settings.IdleAdvanceAfter()},
+		fastClocks: s.fastClocks(),
 		windows:    map[string]*liveWindow{},
 		heldEdges:  metrics.PartitionGauge{Gauge: s.metrics.HeldEdges},
 		stateBytes: metrics.PartitionGauge{Gauge: s.metrics.StateBytes},
@@ -140,4 +142,12 @@ func (s *service) newMatching(session *session, store *stateStore) *matching {
 		m.idleFlush = 0
 	}
 	return m
+}
+
+// fastClocks are looked for only where the machine's time closes the hops that offers wait for.
+func (s *service) fastClocks() fastClocks {
+	if !s.plan.Assigns() || !s.plan.Timed || s.settings.IdleAdvanceAfter() == 0 {
+		return fastClocks{}
+	}
+	return fastClocks{hop: s.plan.Hop, maxAhead: s.settings.MaxAhead.Milliseconds()}
 }

@@ -33,6 +33,15 @@ type Waiter struct {
 	Waited int64  `json:"waited"`
 }
 
+// Expiry is a vertex whose wait ran out before it was assigned.
+type Expiry struct {
+	Vertex string `json:"vertex"`
+	// Side is u or v in a bipartite graph, and otherwise empty.
+	Side string `json:"side,omitempty"`
+	// Waited runs until a window after its last edge.
+	Waited int64 `json:"waited"`
+}
+
 func (a *Assignment) appendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"id":`...), a.ID)
 	return append(appendInt(appendInt(b, `,"u_waited":`, a.UWaited), `,"v_waited":`, a.VWaited), '}')
@@ -49,4 +58,12 @@ func (q *Queue) appendJSON(b []byte) []byte {
 
 func (w *Waiter) appendJSON(b []byte) []byte {
 	return append(appendInt(appendString(append(b, `{"vertex":`...), w.Vertex), `,"waited":`, w.Waited), '}')
+}
+
+func (x *Expiry) appendJSON(b []byte) []byte {
+	b = appendString(append(b, `{"vertex":`...), x.Vertex)
+	if x.Side != "" {
+		b = appendString(append(b, `,"side":`...), x.Side)
+	}
+	return append(appendInt(b, `,"waited":`, x.Waited), '}')
 }

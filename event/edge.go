@@ -21,6 +21,7 @@ const (
 	// Clear takes out every edge of the window id.
 	Clear Op = "clear"
 	// Release gives back all the room of U, or of V. With both, it undoes their assignment.
+	// With an Assignment, it frees only the ends that this still holds: the one that is named, or else both.
 	Release Op = "release"
 	// Tick moves the window id's event time to Time.
 	Tick Op = "tick"
@@ -43,11 +44,15 @@ type Edge struct {
 	Tags []string
 	// Op is empty for an edge. Any other event has no W, Vertices or Tags.
 	Op Op
+	// Assignment is the [Assignment.ID] that a Release is for. Such a release is safe to repeat.
+	Assignment string
 }
 
 // Check reports why the edge cannot be written, if it cannot.
 func (e *Edge) Check() error {
 	switch {
+	case e.Assignment != "" && e.Op != Release:
+		return errors.New("the event has an Assignment, which only a Release takes")
 	case e.Op != "":
 		if err := e.checkOperands(); err != nil {
 			return err
@@ -59,7 +64,7 @@ func (e *Edge) Check() error {
 	case len(e.Vertices) == 0 && (e.U == "" || e.V == ""):
 		return errors.New("the edge lacks an end; give both U and V, or Vertices")
 	}
-	for _, texts := range [...][]string{{e.U, e.V, e.ID}, e.Vertices, e.Tags} {
+	for _, texts := range [...][]string{{e.U, e.V, e.ID, e.Assignment}, e.Vertices, e.Tags} {
 		for _, text := range texts {
 			if !utf8.ValidString(text) {
 				return errors.New(strconv.Quote(text) + " is not UTF-8; encode it, for instance in hexadecimal")
@@ -80,8 +85,8 @@ func (e *Edge) checkOperands() error {
 		return errors.New("the remove names no edge; give an ID, or both U and V")
 	case e.Op == Leave && hasU == hasV:
 		return errors.New("the leave needs one vertex; give either U or V")
-	case e.Op == Release && !hasU && !hasV:
-		return errors.New("the release names no vertex; give U or V to free it, or both to undo their pair")
+	case e.Op == Release && !hasU && !hasV && e.Assignment == "":
+		return errors.New("the release names no vertex and no assignment; give the Assignment, or U or V to free a vertex, or both to undo their pair")
 	case e.Op == Clear && (hasU || hasV || hasID):
 		return errors.New("the clear names an edge or a vertex, but would remove every edge; give Remove or Leave")
 	}
@@ -104,6 +109,9 @@ func (e *Edge) AppendJSON(b []byte) []byte {
 
 func (e *Edge) appendOp(b []byte) []byte {
 	b = appendString(append(b, `{"op":`...), string(e.Op))
+	if e.Assignment != "" {
+		b = appendString(append(b, `,"assignment":`...), e.Assignment)
+	}
 	if e.U != "" {
 		b = appendString(append(b, `,"u":`...), e.U)
 	}

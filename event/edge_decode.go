@@ -21,9 +21,9 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 		return nil
 	}
 	var record struct {
-		U, V, ID       name
-		Vertices, Tags []name
-		W, TS, Op      scalar
+		U, V, ID              name
+		Vertices, Tags        []name
+		W, TS, Op, Assignment scalar
 		// Time is the Go field's own name, which encoding/json would also take.
 		Time time.Time
 	}
@@ -39,6 +39,9 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	edge.Op = opsByWord[strings.ToLower(string(record.Op))]
 	if edge.Op != "" {
 		edge.W = 0
+	}
+	if edge.Op == Release {
+		edge.Assignment = string(record.Assignment)
 	}
 	if record.TS != "" {
 		millis, err := times.Parser{}.Parse([]byte(record.TS))

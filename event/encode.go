@@ -23,6 +23,9 @@ func (s *Snapshot) AppendJSON(b []byte) []byte {
 	if len(s.Queues) > 0 {
 		b = appendList(append(b, `,"queues":`...), s.Queues, (*Queue).appendJSON)
 	}
+	if len(s.Expired) > 0 {
+		b = appendList(append(b, `,"expired":`...), s.Expired, (*Expiry).appendJSON)
+	}
 	if s.Prices != nil {
 		b = appendList(append(b, `,"prices":`...), s.Prices, (*Price).appendJSON)
 	}

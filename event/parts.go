@@ -6,7 +6,7 @@ import "slices"
 // more than maxBytes, as several parts. A part has at least one item of a
 // list, even if that alone is too large.
 func Split(s *Snapshot, maxBytes int) [][]byte {
-	listed := len(s.Edges) + len(s.Added) + len(s.Removed) + len(s.Withdrawn) + len(s.Queues) + len(s.Prices) + len(s.OddSets)
+	listed := len(s.Edges) + len(s.Added) + len(s.Removed) + len(s.Withdrawn) + len(s.Queues) + len(s.Expired) + len(s.Prices) + len(s.OddSets)
 	const shortestItem, usualItem, usualHead = 24, 56, 256
 	if (listed-len(s.Withdrawn))*shortestItem <= maxBytes || listed <= 1 {
 		whole := s.AppendJSON(make([]byte, 0, usualHead+listed*usualItem))
@@ -17,7 +17,7 @@ func Split(s *Snapshot, maxBytes int) [][]byte {
 
 	// The head is measured with the widest part numbers that it can get.
 	head := *s
-	head.Edges, head.Added, head.Removed, head.Withdrawn, head.Queues = nil, nil, nil, nil, nil
+	head.Edges, head.Added, head.Removed, head.Withdrawn, head.Queues, head.Expired = nil, nil, nil, nil, nil, nil
 	head.Prices, head.OddSets = s.Prices[:0], s.OddSets[:0]
 	head.Part, head.Parts = listed, listed
 	c := cutter{whole: s, head: head, parts: []Snapshot{head}, room: maxBytes - len(head.AppendJSON(nil))}
@@ -27,11 +27,15 @@ func Split(s *Snapshot, maxBytes int) [][]byte {
 	if len(s.Queues) > 0 {
 		c.room -= len(`,"queues":[]`)
 	}
+	if len(s.Expired) > 0 {
+		c.room -= len(`,"expired":[]`)
+	}
 	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Edges }, (*MatchedEdge).appendJSON)
 	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Added }, (*MatchedEdge).appendJSON)
 	cut(&c, func(s *Snapshot) *[]MatchedEdge { return &s.Removed }, (*MatchedEdge).appendJSON)
 	cut(&c, func(s *Snapshot) *[]int64 { return &s.Withdrawn }, appendSeq)
 	cut(&c, func(s *Snapshot) *[]Queue { return &s.Queues }, (*Queue).appendJSON)
+	cut(&c, func(s *Snapshot) *[]Expiry { return &s.Expired }, (*Expiry).appendJSON)
 	cut(&c, func(s *Snapshot) *[]Price { return &s.Prices }, (*Price).appendJSON)
 	cut(&c, func(s *Snapshot) *[]OddSet { return &s.OddSets }, (*OddSet).appendJSON)
 	parts := c.parts
@@ -88,13 +92,13 @@ func (j *Joiner) Add(part Snapshot) (whole Snapshot, ok bool) {
 		first := part
 		// Appending must not touch the caller's arrays.
 		first.Edges, first.Added, first.Removed = slices.Clip(part.Edges), slices.Clip(part.Added), slices.Clip(part.Removed)
-		first.Withdrawn, first.Queues = slices.Clip(part.Withdrawn), slices.Clip(part.Queues)
+		first.Withdrawn, first.Queues, first.Expired = slices.Clip(part.Withdrawn), slices.Clip(part.Queues), slices.Clip(part.Expired)
 		first.Prices, first.OddSets = slices.Clip(part.Prices), slices.Clip(part.OddSets)
 		sofar = &first
 	case sofar != nil && part.continues(sofar):
 		sofar.Part++
 		sofar.Edges, sofar.Added, sofar.Removed = append(sofar.Edges, part.Edges...), append(sofar.Added, part.Added...), append(sofar.Removed, part.Removed...)
-		sofar.Withdrawn, sofar.Queues = append(sofar.Withdrawn, part.Withdrawn...), append(sofar.Queues, part.Queues...)
+		sofar.Withdrawn, sofar.Queues, sofar.Expired = append(sofar.Withdrawn, part.Withdrawn...), append(sofar.Queues, part.Queues...), append(sofar.Expired, part.Expired...)
 		sofar.Prices, sofar.OddSets = append(sofar.Prices, part.Prices...), append(sofar.OddSets, part.OddSets...)
 	default:
 		return Snapshot{}, false

@@ -60,6 +60,8 @@ type Snapshot struct {
 	Withdrawn []int64 `json:"withdrawn,omitempty"`
 	// Queues tells who is left after the assignments: one for each side of a bipartite graph, or else one in all.
 	Queues []Queue `json:"queues,omitempty"`
+	// Expired lists the waits that ran out in this hop, the longest first. It is filled only under --every-hop.
+	Expired []Expiry `json:"expired,omitempty"`
 
 	// Prices and OddSets prove UpperBound, or that the Goal is met. They are
 	// nil unless they were asked for, and are whole even if Base is set.

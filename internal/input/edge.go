@@ -17,6 +17,7 @@ const (
 	// Tick moves the clock.
 	Tick
 	// Release gives back the room of U or of V or, if both are named, undoes their pair.
+	// With an ID, it does so only for that assignment, and needs no vertex.
 	Release
 	// Truncate is a Clear of every window id. No window takes it.
 	Truncate
@@ -40,8 +41,10 @@ type Edge struct {
 	HasTime bool
 	// Stamped is set if Time is only the Kafka record's timestamp.
 	Stamped bool
-	Op      Op
-	// ID is nil when absent.
+	// Ahead is how far the record's own time is past Time, if it has been dated anew.
+	Ahead int64
+	Op    Op
+	// ID is nil when absent. That of a release is an [Assignment].
 	ID   []byte
 	Tags [][]byte
 }

@@ -72,7 +72,8 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	timing, refusal := w.Gate().Admit(in)
 	switch {
 	case refusal != nil:
-	case again || timing.Advances || timing.Dating == order.Unplaced || in.Op == input.Tick || len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
+	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 ||
+		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
 		w.backlog.deliver(w)
 		w.Take(in, timing)
 	default:

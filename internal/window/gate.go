@@ -26,16 +26,50 @@ type Gate struct {
 	plan *Plan
 	// Clock is the window id's time, as of the last record admitted.
 	Clock order.Clock
+	// repeats is nil unless records are ordered by time.
+	repeats  *order.Repeats
+	windowID string
 }
 
 // NewGate returns a gate with no window behind it, to find out what one would refuse.
-func (p *Plan) NewGate() Gate {
+func (p *Plan) NewGate() *Gate {
 	clock, _ := order.New(&p.order)
-	return Gate{plan: p, Clock: clock}
+	return new(p.gateOf("", clock))
+}
+
+func (p *Plan) gateOf(windowID string, clock order.Clock) Gate {
+	g := Gate{plan: p, Clock: clock, windowID: windowID}
+	if p.market.ByTime {
+		g.repeats = new(order.Repeats)
+	}
+	return g
 }
 
 // Admit takes the next record. Unless it is refused, it must go to [Window.Take] in its turn.
-func (g Gate) Admit(in *input.Edge) (Timing, *input.Refusal) {
+func (g *Gate) Admit(in *input.Edge) (Timing, *input.Refusal) {
+	if g.remembers(in) {
+		return g.admitOnce(in, order.PrintOf(in))
+	}
+	return g.admit(in)
+}
+
+// remembers reports whether a repeat of the record would be known.
+func (g *Gate) remembers(in *input.Edge) bool {
+	return g.repeats != nil && in.Op != input.Tick && g.Clock.Dates(in)
+}
+
+func (g *Gate) admitOnce(in *input.Edge, print order.Print) (Timing, *input.Refusal) {
+	if g.repeats.Has(print, g.Clock.Start()) {
+		return Timing{Dating: order.Repeated}, nil
+	}
+	timing, refusal := g.admit(in)
+	if refusal == nil {
+		g.repeats.Add(print, timing.At)
+	}
+	return timing, refusal
+}
+
+func (g *Gate) admit(in *input.Edge) (Timing, *input.Refusal) {
 	switch p := g.plan; {
 	case in.Op.Removes() && !p.market.Removals, in.Op == input.Release && !p.market.Books:
 		return Timing{}, input.RefuseRemoval(in.Op)
@@ -45,6 +79,14 @@ func (g Gate) Admit(in *input.Edge) (Timing, *input.Refusal) {
 		return Timing{}, input.RefuseInfinite()
 	case !(math.Abs(in.W) <= algo.MaxWeight) && !math.IsInf(in.W, 1):
 		return Timing{}, input.Refuse(Overflow, "the weight is %g; give a finite one within ±%g", in.W, algo.MaxWeight)
+	case in.Op == input.Release:
+		if refusal := in.CheckAssignment(g.windowID); refusal != nil {
+			return Timing{}, refusal
+		}
 	}
-	return g.Clock.Admit(in)
+	timing, refusal := g.Clock.Admit(in)
+	if timing.Advances && g.repeats != nil {
+		g.repeats.Forget(g.Clock.Start())
+	}
+	return timing, refusal
 }

@@ -109,10 +109,13 @@ func (r *replay) take(kind int) {
 	}
 	var e *step.Entry
 	if in.Op != input.Tick {
-		e = l.nextEntry()
+		e = l.nextEntry(in.HasTime)
 	}
 	l.market.ReadRecord(r.in, market.Form(kind%lacksOwnTime), in, e)
-	timing, refusal := l.gate.Admit(in)
+	timing, refusal := l.gate.admit(in)
+	if e != nil && e.Has(step.Dated) {
+		l.gate.repeats.Add(order.ReadPrint(r.in, in.Time), timing.At)
+	}
 	if refusal != nil || timing.Dating == order.Ignored {
 		r.in.Fail("the journal has a record that the window refuses")
 	}

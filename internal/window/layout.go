@@ -15,6 +15,8 @@ type Layout struct {
 	// ImpliesHops is set if they do not say when a hop closes. Each record then
 	// stands for all the hops that it makes due, and nothing can be saved between those.
 	ImpliesHops bool
+	// PlainBookings is set if they do not have the ids of assignments. No record may then name one.
+	PlainBookings bool
 	// Tune, unless nil, makes the algorithm run as this layout's readers expect.
 	Tune func(*catalog.Params)
 }

@@ -48,7 +48,7 @@ type trial struct {
 	model            model.Model
 	steady, restored *window.Window
 	saved            store
-	gate             window.Gate
+	gate             *window.Gate
 
 	rebuilder event.Rebuilder
 	previous  event.Snapshot

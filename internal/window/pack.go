@@ -26,7 +26,7 @@ func (w *Window) Pack() {
 		return
 	}
 	l := w.ready()
-	if l.hopDue || l.held() > mostPacked || l.policy.Commitments().Len() > 2*mostPacked {
+	if l.hopDue || l.held() > mostPacked || max(l.policy.Commitments().Len(), l.gate.repeats.Len()) > 2*mostPacked {
 		return
 	}
 	buffer := packBuffers.Get().(*[]byte)

@@ -19,6 +19,8 @@ type pipeline struct {
 	market market.Market
 	policy policy.Policy
 	source policy.Source
+	// bookings is nil without --assign.
+	bookings *market.Bookings
 
 	// seq is that of the latest record, and entry is that record.
 	seq   int64
@@ -33,10 +35,11 @@ func (p *Plan) assemble(id string, u rules, counts *market.Counts) *pipeline {
 	edges, bookings := market.NewEdges(&p.market, steps.Waiting(), counts)
 	edges.Use(p.solverFor(u), false)
 	line := &pipeline{
-		plan: p, rules: u, gate: Gate{plan: p, Clock: clock}, order: steps, market: edges,
+		plan: p, rules: u, gate: p.gateOf(id, clock), order: steps, market: edges, bookings: bookings,
 		source: policy.Source{WindowID: id, Rules: &p.policy, Hops: steps, Market: edges},
 	}
 	if p.Assigns() {
+		bookings.KeepPlain(u.layout.PlainBookings)
 		line.policy = policy.NewAssigning(&line.source, bookings)
 	} else {
 		line.policy = policy.NewStanding(&line.source)
@@ -44,10 +47,13 @@ func (p *Plan) assemble(id string, u rules, counts *market.Counts) *pipeline {
 	return line
 }
 
-// nextEntry gives a record its seq.
-func (l *pipeline) nextEntry() *step.Entry {
+// nextEntry gives a record its seq. Dated is set if it has a time that counts.
+func (l *pipeline) nextEntry(dated bool) *step.Entry {
 	l.seq++
 	l.entry = step.Entry{Seq: l.seq}
+	if dated && l.plan.market.ByTime {
+		l.entry.Effects = step.Dated
+	}
 	return &l.entry
 }
 
@@ -79,11 +85,15 @@ func (l *pipeline) run() {
 	}
 }
 
-// follow moves the solver to other rules.
+// follow moves the stages to other rules.
 func (l *pipeline) follow(next rules) {
-	if next != l.rules {
-		l.rules = next
-		l.market.Use(l.plan.solverFor(next), l.seq > 0)
+	if next == l.rules {
+		return
+	}
+	l.rules = next
+	l.market.Use(l.plan.solverFor(next), l.seq > 0)
+	if l.bookings != nil {
+		l.bookings.KeepPlain(next.layout.PlainBookings)
 	}
 }
 
@@ -125,6 +135,9 @@ func (l *pipeline) appendTo(b []byte) []byte {
 		b = wire.AppendBool(b, l.hopDue)
 	}
 	b = l.order.Append(l.market.Append(b), l.market)
+	if g := &l.gate; g.repeats != nil {
+		b = g.repeats.Append(b, g.Clock.Start())
+	}
 	return l.market.AppendSolver(l.policy.Append(b))
 }
 
@@ -139,6 +152,9 @@ func (p *Plan) load(id string, checkpoint []byte, layout *Layout, counts *market
 	hopDue := !layout.ImpliesHops && r.Bool()
 	l.market.Load(r)
 	l.order.Load(r, l.market, l.seq, hopDue)
+	if l.gate.repeats != nil {
+		l.gate.repeats.Load(r)
+	}
 	l.policy.Load(r)
 	if err := l.market.LoadSolver(r); err != nil {
 		return nil, err

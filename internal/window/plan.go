@@ -89,15 +89,15 @@ func (p *Plan) instructStages(capacities *capacity.Table) {
 	s := &p.settings
 	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable}
 	p.market = market.Rules{
-		Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
-		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), Books: s.Assign,
+		Extent: p.Extent, Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
+		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), ByTime: s.OrdersByTime(), Books: s.Assign,
 	}
 	if s.Bipartite {
 		p.market.SecondSide = capacity.V
 	}
 	p.policy = policy.Rules{
 		Extent: p.Extent, Algorithm: p.algorithm.Name, Goal: p.params.Goal,
-		Objective: p.algorithm.Objectives, Prices: s.Prices, Withdrawals: s.Removes(),
+		Objective: p.algorithm.Objectives, Prices: s.Prices, Withdrawals: s.Removes(), EveryHop: s.EveryHop,
 	}
 	if s.Changes {
 		p.policy.FullEvery = int64(max(s.FullEvery, 1))
@@ -158,8 +158,10 @@ func (p *Plan) paramsFor(u rules, capacities algo.Capacities) catalog.Params {
 
 // solverFor returns what builds the algorithm under these rules.
 func (p *Plan) solverFor(u rules) market.NewSolver {
-	return func(capacities algo.Capacities) market.Solver {
-		matcher, err := p.algorithm.New(p.paramsFor(u, capacities))
+	return func(capacities algo.Capacities, arrivals algo.Arrivals) market.Solver {
+		params := p.paramsFor(u, capacities)
+		params.Arrivals = arrivals
+		matcher, err := p.algorithm.New(params)
 		if err != nil {
 			panic(err) // the plan has built a matcher from the same settings
 		}
@@ -176,6 +178,9 @@ func (p *Plan) solverFor(u rules) market.NewSolver {
 
 // Assigns reports whether pairs are final.
 func (p *Plan) Assigns() bool { return p.settings.Assign }
+
+// Spell writes a count of records or of milliseconds as the flags take it.
+func (p *Plan) Spell(n int64) string { return p.order.Spell(n) }
 
 // Unmatchable says why an edge can never be matched, if it cannot.
 func (p *Plan) Unmatchable(e *input.Edge) input.Flaw {

@@ -31,7 +31,7 @@ func (f *wholeFile) pass(visit func(in *input.Edge, seq int64)) error {
 	gate, seq := f.plan.NewGate(), int64(0)
 	err := f.read(func(in *input.Edge) *input.Refusal {
 		timing, refusal := gate.Admit(in)
-		if refusal == nil && timing.Dating != order.Ignored {
+		if refusal == nil && !timing.Dating.Void() {
 			seq++
 			visit(in, seq)
 		}

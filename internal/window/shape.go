@@ -57,6 +57,9 @@ func (p *Plan) appendModes(shape []Setting) []Setting {
 	if p.settings.ReplacesPairs() {
 		shape = append(shape, Setting{"replace-by", "pair"})
 	}
+	if p.settings.OrdersByTime() {
+		shape = append(shape, Setting{"order", "time"})
+	}
 	if p.KeepsLate {
 		shape = append(shape, Setting{"late", "keep"})
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/market"
 	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/window/step"
 )
 
 // Emit receives a snapshot. It may keep it, and pass it to another goroutine,
@@ -61,9 +62,9 @@ func (w *Window) ready() *pipeline {
 }
 
 // Gate returns the window's gate. It is good until the window is packed.
-func (w *Window) Gate() Gate {
+func (w *Window) Gate() *Gate {
 	w.unpack()
-	return w.line.gate
+	return &w.line.gate
 }
 
 // Offer admits and takes the next record. A refused one leaves the window as it was.
@@ -81,6 +82,9 @@ func (w *Window) Take(in *input.Edge, timing Timing) {
 	switch {
 	case l.hopDue:
 		panic("slidematch: a record came while a hop was due")
+	case timing.Dating == order.Repeated:
+		w.counts.Tally.Repeats++
+		return
 	case timing.Dating == order.Ignored:
 		return
 	case journaled:
@@ -93,11 +97,14 @@ func (w *Window) Take(in *input.Edge, timing Timing) {
 		l.push(nil, timing)
 		return
 	}
-	e := l.nextEntry()
+	e := l.nextEntry(timing.Dating == order.Dated)
 	form := l.market.Enter(in, e)
 	if journaled {
 		j.appendKind(w.plan, form, in, timing)
 		j.untaken = l.market.AppendRecord(j.untaken, form, in, e)
+		if e.Has(step.Dated) {
+			j.untaken = order.PrintOf(in).Append(j.untaken, in.Time)
+		}
 	}
 	l.push(e, timing)
 }

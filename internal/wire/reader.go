@@ -95,8 +95,13 @@ func (r *Reader) Float() float64 {
 	if kind := head & 3; kind != rawBits {
 		return float64(head>>2) / floatScales[kind]
 	}
-	if bits := r.take(8); bits != nil {
-		return math.Float64frombits(binary.LittleEndian.Uint64(bits))
+	return math.Float64frombits(r.Word())
+}
+
+// Word reads eight little-endian bytes.
+func (r *Reader) Word() uint64 {
+	if bytes := r.take(8); bytes != nil {
+		return binary.LittleEndian.Uint64(bytes)
 	}
 	return 0
 }

@@ -23,9 +23,9 @@ type pricing struct {
 // read returns the dual, which is of no use unless ok is set.
 func (p *pricing) read() (dual *algo.Dual, ok bool) {
 	p.dual = new(algo.Dual)
-	for v, price := range p.coveringPrices() {
-		if price != zero {
-			p.dual.Vertices = append(p.dual.Vertices, algo.PricedVertex{Vertex: algo.Vertex(v), Price: p.export(price)})
+	for _, v := range p.linkedVertices() {
+		if price := p.coveringPrice(v); price != zero {
+			p.dual.Vertices = append(p.dual.Vertices, algo.PricedVertex{Vertex: v, Price: p.export(price)})
 		}
 	}
 	p.nesting.eachOutermost(func(b *blossom) {
@@ -36,30 +36,45 @@ func (p *pricing) read() (dual *algo.Dual, ok bool) {
 	return p.dual, !p.drifted
 }
 
-// coveringPrices gives what a matched link gains above its cover to its ends of
-// capacity 1, where it costs the bound no more. It also makes up for rounded gains.
-func (p *pricing) coveringPrices() []fixed {
-	prices := make([]fixed, len(p.graph.nodes))
-	for v := range int32(len(prices)) {
-		list := &p.graph.lists[v]
-		prices[v] = p.nesting.price(v)
-		if p.gains.rounded && len(list.arcs) > 0 {
-			prices[v] = prices[v].plus(fixed{lo: 2})
+// linkedVertices lists the vertices that may have a price, in order. It goes by the edges if those are far fewer.
+func (p *pricing) linkedVertices() (vertices []int32) {
+	const sortingCost = 16
+	if int(p.store.end-p.store.first)*sortingCost >= len(p.graph.nodes) {
+		for v := range int32(len(p.graph.nodes)) {
+			if p.graph.hasLinks(v) {
+				vertices = append(vertices, v)
+			}
 		}
-		if list.load != 1 || p.graph.nodes[v].room > 0 || p.nesting.together(v, list.arcs[0].head) {
-			continue
-		}
-		n := list.arcs[0]
-		switch slack := p.nesting.slack(n.arc); {
-		case p.graph.capacity(n.head) > 1:
-			prices[v] = prices[v].plus(slack)
-		case v < n.head:
-			prices[v] = prices[v].plus(slack.half())
-		default:
-			prices[v] = prices[v].plus(slack.minus(slack.half()))
+		return vertices
+	}
+	for i := p.store.first; i < p.store.end; i++ {
+		if e := p.store.edge(i); e.link >= 0 {
+			vertices = append(vertices, e.u, e.v)
 		}
 	}
-	return prices
+	slices.Sort(vertices)
+	return slices.Compact(vertices)
+}
+
+// coveringPrice gives what a matched link gains above its cover to its ends of
+// capacity 1, where it costs the bound no more. It also makes up for rounded gains.
+func (p *pricing) coveringPrice(v int32) fixed {
+	list, price := &p.graph.lists[v], p.nesting.price(v)
+	if p.gains.rounded {
+		price = price.plus(fixed{lo: 2})
+	}
+	if list.load != 1 || p.graph.nodes[v].room > 0 || p.nesting.together(v, list.arcs[0].head) {
+		return price
+	}
+	n := list.arcs[0]
+	switch slack := p.nesting.slack(n.arc); {
+	case p.graph.capacity(n.head) > 1:
+		return price.plus(slack)
+	case v < n.head:
+		return price.plus(slack.half())
+	default:
+		return price.plus(slack.minus(slack.half()))
+	}
 }
 
 func (p *pricing) export(price fixed) algo.Price {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
+	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 	"github.com/slidematch/slidematch/internal/wire"
@@ -16,7 +17,7 @@ import (
 const OldestWritten = 2
 
 // layout2 leaves stuck vertices their prices. Those keep their numbers, which its journals rely on.
-var layout2 = &window.Layout{Number: 2, ImpliesHops: true, Tune: func(p *catalog.Params) { p.KeepStuckPrices = true }}
+var layout2 = &window.Layout{Number: 2, ImpliesHops: true, PlainBookings: true, Tune: func(p *catalog.Params) { p.KeepStuckPrices = true }}
 
 // LayoutFor returns how windows are saved in a format that is written.
 func LayoutFor(version int) *window.Layout {
@@ -24,6 +25,17 @@ func LayoutFor(version int) *window.Layout {
 		return layout2
 	}
 	return window.Present
+}
+
+// Adapt reads a release as the writers of a layout do. Format 2 has no ids of assignments, so it goes by the vertices alone.
+func Adapt(layout *window.Layout, e *input.Edge) *input.Refusal {
+	if e.Op != input.Release || !layout.PlainBookings {
+		return nil
+	}
+	if e.ID = nil; len(e.U)+len(e.V) == 0 {
+		return input.Refuse(input.BadOp, "the release names only an assignment, and a member of the group runs a release that keeps no ids of those; give u and v too, or upgrade that member")
+	}
+	return nil
 }
 
 // recognise returns a checkpoint or a journal in a form that a window reads. Layout 1 is layout 2 with

@@ -24,7 +24,7 @@ type Metrics struct {
 	StateWritten, Checkpoints                       prometheus.Counter
 	DeadLetters, Snapshots                          *prometheus.CounterVec
 	SelfLoops, NotPositive                          prometheus.Counter
-	RemovedEdges, LateEdges                         prometheus.Counter
+	RemovedEdges, LateEdges, Repeats, FastRecords   prometheus.Counter
 	FoundRemovals, AbsentRemovals, Ticks, IdleTicks prometheus.Counter
 	Dispatch                                        Dispatch
 
@@ -61,6 +61,8 @@ func New(ready func() error) *Metrics {
 		IdleTicks:        ticks.WithLabelValues("idle"),
 		Dispatch:         newDispatch(f),
 		RemovedEdges:     f.counter("removed_edges_total", "Edges removed or replaced."),
+		Repeats:          f.counter("repeated_records_total", "Records that had come before, and changed nothing under --order time."),
+		FastRecords:      f.counter("fast_clock_records_total", "Records that were dated ahead of the machine's time, and counted as dated now."),
 		LateEdges:        f.counter("late_edges_kept_total", "Late edges that were counted all the same."),
 		Edges:            f.counter("edges_total", "Edges accepted."),
 		InputBytes:       f.counter("input_bytes_total", "Bytes of keys and values read by the matching stage."),

@@ -27,7 +27,7 @@ type row struct {
 
 func readEdges(file *edgefile.Reader, plan *window.Plan, keepIDs bool) (*edges, error) {
 	all, numbers := &edges{keepsIDs: keepIDs}, map[string]int{}
-	var gates []window.Gate
+	var gates []*window.Gate
 	for e := new(input.Edge); ; {
 		if err := file.Next(e); errors.Is(err, io.EOF) {
 			return all, nil

@@ -13,7 +13,7 @@ type round struct {
 	rows, bytes int
 }
 
-// batch holds copies of edges, with their timings in place of their times. Their texts lie end to end, in the order U, V, ID, More, Tags.
+// batch holds copies of edges, with their timings. Their texts lie end to end, in the order U, V, ID, More, Tags.
 type batch struct {
 	rows []row
 	text []byte
@@ -24,6 +24,7 @@ type batch struct {
 type row struct {
 	window     *window.Window
 	weight     float64
+	time       int64
 	timing     window.Timing
 	u, v, id   int32 // lengths
 	more, tags int32 // counts
@@ -52,7 +53,7 @@ func (b *batch) add(w *window.Window, place int, e *input.Edge, timing window.Ti
 	if r.ends {
 		return 0
 	}
-	r.weight, r.timing, r.op = e.W, timing, e.Op
+	r.weight, r.time, r.timing, r.op = e.W, e.Time, timing, e.Op
 	r.u, r.v, r.id, r.more, r.tags = int32(len(e.U)), int32(len(e.V)), int32(len(e.ID)), int32(len(e.More)), int32(len(e.Tags))
 	before := len(b.text)
 	b.text = append(append(append(b.text, e.U...), e.V...), e.ID...)
@@ -76,7 +77,7 @@ type unpacker struct {
 
 func (u *unpacker) next(r *row) *input.Edge {
 	e := &u.edge
-	e.Op, e.W = r.op, r.weight
+	e.Op, e.W, e.Time = r.op, r.weight, r.time
 	e.U, e.V, e.ID = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id))
 	e.More, e.Tags = u.takeList(e.More[:0], r.more), u.takeList(e.Tags[:0], r.tags)
 	return e

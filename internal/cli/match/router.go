@@ -35,7 +35,7 @@ type router struct {
 
 type route struct {
 	id     string
-	gate   window.Gate
+	gate   *window.Gate
 	window *window.Window
 	worker int
 }

@@ -92,7 +92,7 @@ func (r *snapshotReader) join(part *located) (*located, error) {
 	case s != nil:
 		s.Part++
 		s.Edges, s.Added, s.Removed = append(s.Edges, part.Edges...), append(s.Added, part.Added...), append(s.Removed, part.Removed...)
-		s.Withdrawn, s.Queues = append(s.Withdrawn, part.Withdrawn...), append(s.Queues, part.Queues...)
+		s.Withdrawn, s.Queues, s.Expired = append(s.Withdrawn, part.Withdrawn...), append(s.Queues, part.Queues...), append(s.Expired, part.Expired...)
 		s.Prices, s.OddSets = append(s.Prices, part.Prices...), append(s.OddSets, part.OddSets...)
 	case part.Part == 1:
 		s, r.begun[id] = part, true
@@ -114,7 +114,7 @@ func (r *snapshotReader) join(part *located) (*located, error) {
 
 // head returns what all parts of a snapshot have in common.
 func head(s event.Snapshot) event.Snapshot {
-	s.Part, s.Edges, s.Added, s.Removed, s.Withdrawn, s.Queues, s.Prices, s.OddSets = 0, nil, nil, nil, nil, nil, nil, nil
+	s.Part, s.Edges, s.Added, s.Removed, s.Withdrawn, s.Queues, s.Expired, s.Prices, s.OddSets = 0, nil, nil, nil, nil, nil, nil, nil, nil
 	return s
 }
 

@@ -161,7 +161,7 @@ func (e *entry) record(snapshot *event.Snapshot) {
 		e.history = e.history[:copy(e.history, e.history[1:])]
 	}
 	e.head = *snapshot
-	e.head.Edges, e.head.Withdrawn, e.head.Queues, e.head.Prices, e.head.OddSets = nil, nil, nil, nil, nil
+	e.head.Edges, e.head.Withdrawn, e.head.Queues, e.head.Expired, e.head.Prices, e.head.OddSets = nil, nil, nil, nil, nil, nil
 	e.history = append(e.history, point{
 		Number: snapshot.Number, End: snapshot.End, Early: snapshot.Early,
 		Score: score(snapshot), UpperBound: snapshot.UpperBound, Share: provenShare(snapshot), Pulse: pulseOf(snapshot),

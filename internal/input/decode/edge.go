@@ -164,20 +164,30 @@ func (d *Decoder) fillLabels(l *layer, e *input.Edge) (refusal *input.Refusal) {
 			return refusal
 		}
 	}
-	if edgebuild.Named(d.mapping.WindowIDField) {
-		n := d.find(l.windowID)
-		if empty(n) {
-			return d.missing(l, "window-id-field", d.mapping.WindowIDField)
-		}
-		if e.WindowID, refusal = d.name("the window id", n); refusal != nil {
-			return refusal
-		}
+	if refusal = d.fillWindowID(l, e, nil); refusal != nil {
+		return refusal
 	}
 	if n := d.find(l.tags); !empty(n) {
 		refusal = d.eachName("a tag", n, func(tag []byte) *input.Refusal { return d.builder.AddTag(e, tag) })
 		if refusal != nil && refusal.Reason == input.BadName {
 			refusal.Detail += "; if tags are not needed, give --tags-field none"
 		}
+	}
+	return refusal
+}
+
+// fillWindowID takes the one that is implied, unless nil, if the record lacks the field.
+func (d *Decoder) fillWindowID(l *layer, e *input.Edge, implied []byte) (refusal *input.Refusal) {
+	if !edgebuild.Named(d.mapping.WindowIDField) {
+		return nil
+	}
+	switch n := d.find(l.windowID); {
+	case !empty(n):
+		e.WindowID, refusal = d.name("the window id", n)
+	case implied != nil:
+		e.WindowID, refusal = implied, d.builder.CheckName("the window id", implied)
+	default:
+		refusal = d.missing(l, "window-id-field", d.mapping.WindowIDField)
 	}
 	return refusal
 }

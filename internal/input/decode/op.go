@@ -23,7 +23,11 @@ func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
 	if refusal != nil || e.Op == input.Add {
 		return refusal
 	}
-	if refusal = d.fillAnyTime(l, e); refusal == nil {
+	switch refusal = d.fillAnyTime(l, e); {
+	case refusal != nil:
+	case e.Op == input.Release:
+		refusal = d.fillRelease(l, e)
+	default:
 		refusal = d.fillLabels(l, e)
 	}
 	e.Tags = nil
@@ -34,6 +38,22 @@ func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)
+}
+
+// fillRelease reads the assignment and the window id. A release has no use for an id of its own.
+func (d *Decoder) fillRelease(l *layer, e *input.Edge) (refusal *input.Refusal) {
+	var implied []byte
+	switch n := d.find(l.assignment); {
+	case empty(n):
+	case n.twice:
+		return repeated(n)
+	default:
+		_, id := d.nameText(n)
+		if implied, refusal = edgebuild.SetAssignment(e, id); refusal != nil {
+			return refusal
+		}
+	}
+	return d.fillWindowID(l, e, implied)
 }
 
 // fillOperands reads both ends if the record has them, and otherwise the first that it has.

@@ -23,6 +23,8 @@ var (
 	Vertices = []string{"vertices"}
 	Tags     = []string{"tags"}
 	Op       = []string{"op"}
+	// Assignment is read only in a release.
+	Assignment = []string{"assignment"}
 	// PerhapsTime is taken only where the value is evidently a time: "time" is often a duration.
 	PerhapsTime = []string{"time", "event_time"}
 )

@@ -2,6 +2,7 @@ package edgebuild
 
 import (
 	"bytes"
+	"unicode/utf8"
 
 	"github.com/slidematch/slidematch/internal/input"
 )
@@ -45,6 +46,16 @@ func (b *Builder) SetOp(e *input.Edge, text []byte) *input.Refusal {
 	return nil
 }
 
+// SetAssignment gives a release the assignment that it names, which also tells its window id.
+func SetAssignment(e *input.Edge, id []byte) (windowID []byte, refusal *input.Refusal) {
+	a, ok := input.ParseAssignment(string(id))
+	if !ok || !utf8.Valid(id) {
+		return nil, input.Refuse(input.BadOp, "the assignment %s is no id of one; give a pair's assignment.id, such as nyc:176631842:3", input.Quote(id))
+	}
+	e.ID = id
+	return id[:len(a.WindowID)], nil
+}
+
 // CheckOperands checks that a record which is no edge names what its op needs, and drops the rest.
 func CheckOperands(e *input.Edge) *input.Refusal {
 	hasU, hasV, hasID := len(e.U) > 0, len(e.V) > 0, len(e.ID) > 0
@@ -61,9 +72,9 @@ func CheckOperands(e *input.Edge) *input.Refusal {
 		return input.Refuse(input.BadOp, "the leave names two vertices; give either u or v, or the op remove for the edges of a pair")
 	case e.Op == input.Leave && !hasU && !hasV:
 		return input.Refuse(input.BadOp, "the leave names nothing; give either u or v")
-	case e.Op == input.Release && !hasU && !hasV:
-		return input.Refuse(input.BadOp, "the release names no vertex; give u or v to free it, or both to undo their pair")
-	case e.Op == input.Leave, e.Op == input.Release:
+	case e.Op == input.Release && !hasU && !hasV && !hasID:
+		return input.Refuse(input.BadOp, "the release names no vertex and no assignment; give the assignment's id, or u or v to free a vertex, or both to undo their pair")
+	case e.Op == input.Leave:
 		e.ID = nil
 	case e.Op == input.Clear && (hasU || hasV || hasID):
 		return input.Refuse(input.BadOp, "the clear names an edge or a vertex, but would remove every edge; give the op remove or leave")

@@ -131,7 +131,11 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 	if refusal == nil && len(r.cell(cells, roleTime)) > 0 {
 		refusal = r.readTime(cells, e)
 	}
-	if refusal == nil {
+	switch {
+	case refusal != nil:
+	case e.Op == input.Release:
+		refusal = r.readRelease(cells, e)
+	default:
 		refusal = r.readLabels(cells, e)
 	}
 	e.Tags = nil
@@ -139,6 +143,28 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)
+}
+
+// readRelease reads the assignment and the window id. A release has no use for an id of its own.
+func (r *cellReader) readRelease(cells [][]byte, e *input.Edge) (refusal *input.Refusal) {
+	var implied []byte
+	if id := r.cell(cells, roleAssignment); len(id) > 0 {
+		if implied, refusal = edgebuild.SetAssignment(e, id); refusal != nil {
+			return refusal
+		}
+	}
+	return r.readWindowID(cells, e, implied)
+}
+
+// readWindowID takes the one that is implied if the cell is empty.
+func (r *cellReader) readWindowID(cells [][]byte, e *input.Edge, implied []byte) *input.Refusal {
+	if r.columns.of[roleWindowID] == absent {
+		return nil
+	}
+	if e.WindowID = r.cell(cells, roleWindowID); len(e.WindowID) == 0 {
+		e.WindowID = implied
+	}
+	return r.builder.CheckName("the window id", e.WindowID)
 }
 
 func (r *cellReader) wrongWidth(cells int) *input.Refusal {
@@ -192,11 +218,8 @@ func (r *cellReader) readLabels(cells [][]byte, e *input.Edge) *input.Refusal {
 			return refusal
 		}
 	}
-	if r.columns.of[roleWindowID] != absent {
-		e.WindowID = r.cell(cells, roleWindowID)
-		if refusal := r.builder.CheckName("the window id", e.WindowID); refusal != nil {
-			return refusal
-		}
+	if refusal := r.readWindowID(cells, e, nil); refusal != nil {
+		return refusal
 	}
 	if tags := r.cell(cells, roleTags); len(tags) > 0 {
 		return eachItem(tags, func(tag []byte) *input.Refusal { return r.builder.AddTag(e, tag) })

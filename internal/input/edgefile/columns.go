@@ -25,6 +25,7 @@ const (
 	roleWindowID
 	roleTags
 	roleOp
+	roleAssignment
 	roleClock // the time of day, beside a column that has only the date
 	roleCount
 )
@@ -33,21 +34,22 @@ var roles = [roleCount]struct {
 	name, flag string
 	usual      []string
 }{
-	roleU:        {"u", "u-field", nil},
-	roleV:        {"v", "v-field", nil},
-	roleVertices: {"vertices", "vertices-field", nil},
-	roleWeight:   {"weight", "weight-field", edgebuild.Weight},
-	roleTime:     {"time", "time-field", edgebuild.Time},
-	roleID:       {"id", "id-field", edgebuild.ID},
-	roleWindowID: {"window id", "window-id-field", nil},
-	roleTags:     {"tags", "tags-field", edgebuild.Tags},
-	roleOp:       {"op", "op-field", nil},
-	roleClock:    {name: "time of day"},
+	roleU:          {"u", "u-field", nil},
+	roleV:          {"v", "v-field", nil},
+	roleVertices:   {"vertices", "vertices-field", nil},
+	roleWeight:     {"weight", "weight-field", edgebuild.Weight},
+	roleTime:       {"time", "time-field", edgebuild.Time},
+	roleID:         {"id", "id-field", edgebuild.ID},
+	roleWindowID:   {"window id", "window-id-field", nil},
+	roleTags:       {"tags", "tags-field", edgebuild.Tags},
+	roleOp:         {"op", "op-field", nil},
+	roleAssignment: {name: "assignment"},
+	roleClock:      {name: "time of day"},
 }
 
 // settingsOf lists a mapping's settings by role.
 func settingsOf(m config.Mapping) []string {
-	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, m.OpField, ""}
+	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, m.OpField, "", ""}
 }
 
 const absent = -1
@@ -154,7 +156,10 @@ func (c *columns) byNames(format string) error {
 	if err := c.edgeByNames(format); err != nil {
 		return err
 	}
-	return c.usual(roleOp, edgebuild.Op...)
+	if err := c.usual(roleOp, edgebuild.Op...); err != nil || c.of[roleOp] == absent {
+		return err
+	}
+	return c.usual(roleAssignment, edgebuild.Assignment...) // last, since an end may be called so
 }
 
 func isOp(cell string) bool {

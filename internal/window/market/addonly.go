@@ -15,10 +15,10 @@ func (a *addOnly) apply(e *step.Entry, pos int64) {
 	}
 }
 
-func (*addOnly) rest()                    {}
-func (*addOnly) beginSweep()              {}
-func (*addOnly) endSweep(_, _ bitset) int { return 1 }
-func (*addOnly) loaded(int64)             {}
+func (*addOnly) rest()                      {}
+func (*addOnly) beginSweep()                {}
+func (*addOnly) endSweep(_, _ bitset) int   { return 1 }
+func (*addOnly) loaded(*wire.Reader, int64) {}
 
 // AppendEntry marks an edge that is never matched by its weight of 0, unless the goal admits that.
 func (a *addOnly) AppendEntry(b []byte, e *step.Entry, _ int64) []byte {

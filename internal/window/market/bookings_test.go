@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/window/market"
 	"github.com/slidematch/slidematch/internal/window/order"
@@ -24,11 +25,9 @@ func (d *driver) applyAt(now int64, records ...string) {
 // assign closes the hop that ends at a time, and returns the pairs that it has booked.
 func (d *driver) assign(end int64) string {
 	d.t.Helper()
-	d.bookings.Review(end-1, windowLength, holdLength)
+	d.bookings.Review(end - 1)
 	pairs := d.matching()
-	for _, e := range d.market.Match().Edges {
-		equal(d.t, "booked", d.bookings.Book(e, end), true)
-	}
+	equal(d.t, "booked", d.bookings.Book(d.market.Match().Edges, end), true)
 	return pairs
 }
 
@@ -65,12 +64,12 @@ func TestBookNeedsTheEdgeAndRoomAtBothEnds(t *testing.T) {
 		entries = append(entries, d.enter(text))
 		d.do(step.Apply, entries[len(entries)-1])
 	}
-	equal(t, "at another edge's position", d.bookings.Book(entries[0].Edge(2), 10), false)
-	equal(t, "the edge", d.bookings.Book(entries[0].Edge(1), 10), true)
-	equal(t, "u is taken", d.bookings.Book(entries[1].Edge(2), 10), false)
-	equal(t, "v is taken", d.bookings.Book(entries[2].Edge(3), 10), false)
+	equal(t, "at another edge's position", d.bookings.Book([]algo.Edge{entries[0].Edge(2)}, 10), false)
+	equal(t, "the edge", d.bookings.Book([]algo.Edge{entries[0].Edge(1)}, 10), true)
+	equal(t, "u is taken", d.bookings.Book([]algo.Edge{entries[1].Edge(2)}, 10), false)
+	equal(t, "v is taken", d.bookings.Book([]algo.Edge{entries[2].Edge(3)}, 10), false)
 	d.apply("release ann rider")
-	equal(t, "the edge is used up", d.bookings.Book(entries[0].Edge(1), 10), false)
+	equal(t, "the edge is used up", d.bookings.Book([]algo.Edge{entries[0].Edge(1)}, 10), false)
 	equal(t, "held", d.market.Held(), 2)
 }
 
@@ -112,9 +111,9 @@ func TestLeavingEndsAWaitButNoAssignment(t *testing.T) {
 
 func TestAWaitEndsAWindowAfterTheLatestEdge(t *testing.T) {
 	d := annHasTheRider(t)
-	d.bookings.Review(4+windowLength-1, windowLength, holdLength)
+	d.bookings.Review(4 + windowLength - 1)
 	equal(t, "just before", d.counts.Census.Waiting, [2]int{1, 0})
-	d.bookings.Review(4+windowLength, windowLength, holdLength)
+	d.bookings.Review(4 + windowLength)
 	equal(t, "then", d.counts.Census.Waiting, [2]int{})
 	equal(t, "only bob went without a partner", d.counts.Tally, market.Tally{Expired: [2]int{1, 0}})
 }
@@ -131,7 +130,7 @@ func TestAHoldRunsFromTheAssignmentOrALaterEdge(t *testing.T) {
 		{10 + holdLength, 15, [2]int{1, 0}},
 		{15 + holdLength, order.Never, [2]int{}},
 	} {
-		d.bookings.Review(c.last, windowLength, holdLength)
+		d.bookings.Review(c.last)
 		equal(t, fmt.Sprint("taken at ", c.last), d.counts.Census.Taken, c.taken)
 		equal(t, fmt.Sprint("oldest hold at ", c.last), d.bookings.OldestHold(), c.oldest)
 	}
@@ -141,15 +140,19 @@ func TestAHoldRunsFromTheAssignmentOrALaterEdge(t *testing.T) {
 
 func TestAnEdgeAfterTheEndOfAHoldDoesNotRenewIt(t *testing.T) {
 	d := annHasTheRider(t)
-	d.bookings.Review(39, windowLength, holdLength)
+	d.bookings.Review(39)
 	d.applyAt(42, "ann other")
 	d.keepLast(1)
 	equal(t, "pairs", d.assign(50), "3: ann other 1")
 }
 
 func TestAWindowOrAHoldOfZeroNeverRunsOut(t *testing.T) {
-	d := annHasTheRider(t)
-	d.bookings.Review(1e12, 0, 0)
+	rules := books
+	rules.Length, rules.Hold = 0, 0
+	d := newDriver(t, rules)
+	d.apply("ann rider 9", "bob rider 5")
+	d.assign(10)
+	d.bookings.Review(1e12)
 	equal(t, "census", d.counts.Census, market.Census{Waiting: [2]int{1, 0}, Taken: [2]int{1, 1}})
 }
 

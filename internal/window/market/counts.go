@@ -25,6 +25,8 @@ type Tally struct {
 	Removed int
 	// Late counts the late edges that were kept.
 	Late int
+	// Repeats counts the records that had come before.
+	Repeats int
 	// Released counts the releases that gave back room, and Needless the others.
 	Released, Needless int
 	// Lapsed counts the holds that ran out.
@@ -36,7 +38,7 @@ type Tally struct {
 // Add adds another tally to this one.
 func (t *Tally) Add(more Tally) {
 	*t = Tally{
-		t.Found + more.Found, t.Absent + more.Absent, t.Removed + more.Removed, t.Late + more.Late,
+		t.Found + more.Found, t.Absent + more.Absent, t.Removed + more.Removed, t.Late + more.Late, t.Repeats + more.Repeats,
 		t.Released + more.Released, t.Needless + more.Needless, t.Lapsed + more.Lapsed,
 		[2]int{t.Expired[0] + more.Expired[0], t.Expired[1] + more.Expired[1]},
 	}

@@ -5,6 +5,7 @@ import (
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/order"
 	"github.com/slidematch/slidematch/internal/window/step"
+	"github.com/slidematch/slidematch/internal/wire"
 )
 
 // Edges is the [Market] whose records are edges.
@@ -19,7 +20,12 @@ type Edges struct {
 	solver     Solver
 	newSolver  NewSolver
 	capacities algo.Capacities
+	arrivals   algo.Arrivals
 	held       int
+
+	// These are nil unless the rules ask for them.
+	timeline *timeline
+	bookings *Bookings
 
 	names  names
 	ids    ids
@@ -39,7 +45,7 @@ type editing interface {
 	beginSweep()
 	endSweep(vertices, ids bitset) (cost int)
 	// loaded is told of each edge that a loaded solver holds.
-	loaded(pos int64)
+	loaded(r *wire.Reader, pos int64)
 	order.Codec
 }
 
@@ -52,23 +58,26 @@ func NewEdges(rules *Rules, waiting *order.Waiting, counts *Counts) (*Edges, *Bo
 	} else if usual := rules.Capacities.Usual(capacity.U); usual > 1 {
 		m.capacities = func(algo.Vertex) int { return usual }
 	}
-	var bookings *Bookings
+	if rules.ByTime {
+		m.timeline = newTimeline()
+	}
 	switch {
 	case rules.Books:
-		bookings = &Bookings{market: m, census: &counts.Census}
-		m.editing, m.capacities = &removals{market: m, follower: bookings}, bookings.Room
+		m.bookings = &Bookings{market: m, census: &counts.Census}
+		m.bookings.agenda.queues = [...]ranking{{names: &m.names}, {names: &m.names}}
+		m.editing, m.capacities, m.arrivals = &removals{market: m, follower: m.bookings}, m.bookings.Room, m.bookings.Since
 	case rules.Removals:
 		m.editing = &removals{market: m, follower: noFollower{}}
 	default:
 		m.editing = &addOnly{market: m}
 	}
-	return m, bookings
+	return m, m.bookings
 }
 
 // Use implements [Market].
 func (m *Edges) Use(newSolver NewSolver, carry bool) {
 	before := m.solver
-	m.newSolver, m.solver = newSolver, newSolver(m.capacities)
+	m.newSolver, m.solver = newSolver, newSolver(m.capacities, m.arrivals)
 	if !carry {
 		return
 	}
@@ -109,13 +118,29 @@ func (m *Edges) Do(s step.Step) {
 	case step.MarkStart:
 		m.solver.MarkStart(s.Pos)
 	case step.Expire:
-		m.solver.Expire(s.Pos)
+		m.expire(s.Pos)
 	case step.ExpireOne:
 		m.solver.Editor.Remove(s.Pos)
-	case step.ExpireAll: // an emptied window starts afresh, and soon gives back its memory
-		m.solver, m.shifts, m.held = m.newSolver(m.capacities), nil, 0
-		m.untilSweep = min(m.untilSweep, m.waiting.Len()/sweepShare)
+	case step.ExpireAll:
+		m.expireAll(s.Pos)
 	}
+}
+
+func (m *Edges) expire(first int64) {
+	m.solver.Expire(first)
+	m.timeline.expire(first)
+}
+
+// expireAll has an emptied window start afresh, and soon give back its memory.
+func (m *Edges) expireAll(end int64) {
+	m.shifts, m.held = nil, 0
+	if m.bookings.crowded() {
+		m.expire(end)
+		return
+	}
+	m.solver = m.newSolver(m.capacities, m.arrivals)
+	m.timeline.expire(end)
+	m.untilSweep = min(m.untilSweep, m.waiting.Len()/sweepShare)
 }
 
 func (m *Edges) insert(e *step.Entry, pos int64) {

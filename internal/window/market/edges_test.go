@@ -87,6 +87,7 @@ func TestEverFreshNamesTakeBoundedMemory(t *testing.T) {
 	const window = 20
 	for name, rules := range everyKind {
 		t.Run(name, func(t *testing.T) {
+			rules.Length, rules.Hold = window, window
 			d := newDriver(t, rules)
 			for i := range 5000 {
 				d.now++
@@ -95,7 +96,7 @@ func TestEverFreshNamesTakeBoundedMemory(t *testing.T) {
 				d.do(step.Apply, e)
 				d.keepLast(2 * window)
 				if rules.Books {
-					d.bookings.Review(d.now, window, window)
+					d.bookings.Review(d.now)
 				}
 				d.rest()
 				if size := len(d.market.Append(nil)); max(e.U, e.V) > 10*window || size > 200*window {

@@ -32,11 +32,14 @@ const (
 	bothEnds ends = iota
 	onlyU
 	onlyV
+	noEnds
 	kindsOfEnds
 )
 
 func endsOf(in *input.Edge) ends {
 	switch {
+	case len(in.U)+len(in.V) == 0:
+		return noEnds
 	case len(in.V) == 0:
 		return onlyU
 	case len(in.U) == 0:
@@ -72,9 +75,10 @@ func (r *Rules) tagsOf(in *input.Edge) [][]byte {
 }
 
 // numbersEnds reports whether a record that gives the solver no edge needs numbers for its vertices all the
-// same. Any edge renews a hold, and a release may come before the edge whose assignment it is to undo.
-func (r *Rules) numbersEnds(op input.Op) bool {
-	return r.Books && (op == input.Add || op == input.Release)
+// same. Any edge renews a hold, a release may come before the edge whose assignment it is to undo,
+// and in time order a removal may come before the edge that it drops.
+func (r *Rules) numbersEnds(in *input.Edge) bool {
+	return r.Books && (in.Op == input.Add || in.Op == input.Release) || r.ByTime && r.dropsByName(in)
 }
 
 // dropsByName reports whether a record drops the edges of the vertices that it names.
@@ -87,7 +91,11 @@ func (r *Rules) dropsOf(in *input.Edge, numbered bool) (effects step.Effect) {
 	if !r.Removals {
 		return 0
 	}
-	if len(in.ID) > 0 {
+	switch {
+	case len(in.ID) == 0:
+	case in.Op == input.Release:
+		effects = step.FreesAssignment
+	default:
 		effects = step.DropsID
 	}
 	if in.Op != input.Add {
@@ -117,11 +125,11 @@ func (m *Edges) enter(form Form, in *input.Edge, journal *wire.Reader, e *step.E
 	case form&isEdge != 0:
 		e.U = m.vertex(capacity.U, in.U, journal)
 		e.V = m.vertex(m.rules.SecondSide, in.V, journal)
-		e.W, e.Effects = in.W, step.Adds
+		e.W, e.Effects = in.W, e.Effects|step.Adds
 		if form&hasExtra != 0 {
 			e.Extra = m.extraOf(in, journal)
 		}
-	case m.rules.numbersEnds(in.Op):
+	case m.rules.numbersEnds(in):
 		m.numberEnds(in, journal, e)
 	case journal != nil && form&hasVertices != 0:
 		e.U, e.V = m.names.read(journal), m.names.read(journal)
@@ -133,6 +141,10 @@ func (m *Edges) enter(form Form, in *input.Edge, journal *wire.Reader, e *step.E
 	}
 	e.Effects |= m.rules.dropsOf(in, numbered)
 
+	if e.Has(step.Dated) {
+		m.timeline.ranks = append(m.timeline.ranks, rank{time: in.Time, seq: e.Seq})
+		m.untilSweep--
+	}
 	switch {
 	case len(in.ID) > 0 && e.Has(step.UsesID):
 		m.ids.add(e.Seq, in.ID)
@@ -179,19 +191,22 @@ func (m *Edges) numberEnds(in *input.Edge, journal *wire.Reader, e *step.Entry) 
 	if journal != nil {
 		named = ends(journal.Index(int(kindsOfEnds)))
 	}
-	if named != onlyV {
+	if named == bothEnds || named == onlyU {
 		e.U = m.vertex(capacity.U, in.U, journal)
 		e.V = e.U
 	}
-	if named != onlyU {
+	if named == bothEnds || named == onlyV {
 		e.V = m.vertex(m.rules.SecondSide, in.V, journal)
 	}
+	if named == onlyV {
+		e.U = e.V
+	}
 	switch {
-	case in.Op != input.Release:
+	case in.Op != input.Release || named == noEnds:
 	case named == bothEnds:
-		e.Effects = step.FreesPair
+		e.Effects |= step.FreesPair
 	default:
-		e.U, e.Effects = e.V, step.FreesVertex
+		e.Effects |= step.FreesVertex
 	}
 }
 

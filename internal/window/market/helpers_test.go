@@ -20,7 +20,7 @@ import (
 var (
 	addsOnly = market.Rules{}
 	removes  = market.Rules{Removals: true}
-	books    = market.Rules{Removals: true, Books: true, SecondSide: capacity.V}
+	books    = market.Rules{Extent: config.Extent{Length: windowLength, Hop: 10, Hold: holdLength}, Removals: true, Books: true, SecondSide: capacity.V}
 
 	everyKind = map[string]market.Rules{
 		"adds only": addsOnly, "removes": removes, "books": books,
@@ -56,8 +56,8 @@ func newDriver(t *testing.T, rules market.Rules) *driver {
 	return d
 }
 
-func (d *driver) newSolver(capacities algo.Capacities) market.Solver {
-	matcher := exact.NewFor(exact.Options{Goal: d.rules.Goal, Capacities: capacities, Prices: true})
+func (d *driver) newSolver(capacities algo.Capacities, arrivals algo.Arrivals) market.Solver {
+	matcher := exact.NewFor(exact.Options{Goal: d.rules.Goal, Capacities: capacities, Arrivals: arrivals, Prices: true})
 	return market.Solver{Matcher: matcher, Editor: matcher, Settle: matcher.Settle}
 }
 

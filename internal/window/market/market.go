@@ -4,6 +4,7 @@ package market
 
 import (
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/order"
@@ -13,7 +14,7 @@ import (
 
 // Market turns records into entries, and entries into changes to the solver.
 type Market interface {
-	// Enter fills in a record's entry, which has its seq and its time.
+	// Enter fills in a record's entry, which has its seq, and is [step.Dated] if the record's time is to decide.
 	Enter(*input.Edge, *step.Entry) Form
 	// Do carries out any step but those that close or skip hops.
 	Do(step.Step)
@@ -49,10 +50,11 @@ type Solver struct {
 }
 
 // NewSolver returns an empty solver.
-type NewSolver func(algo.Capacities) Solver
+type NewSolver func(algo.Capacities, algo.Arrivals) Solver
 
 // Rules are the settings that all markets of a plan have in common.
 type Rules struct {
+	config.Extent
 	Goal       algo.Goal
 	Capacities *capacity.Table
 	// SecondSide is the side of every vertex but an edge's first.
@@ -61,6 +63,8 @@ type Rules struct {
 	Tags bool
 	// Removals lets records drop edges, and ReplacesPairs has each edge drop those of its pair.
 	Removals, ReplacesPairs bool
+	// ByTime lets entries be [step.Dated]. It needs Removals.
+	ByTime bool
 	// Books has the market keep [Bookings]. It needs Removals.
 	Books bool
 }

@@ -72,6 +72,27 @@ func (p *pendingRemovals) latest(u, v algo.Vertex) int64 {
 // apply adds before it drops, so that a pair whose edge is replaced stays together.
 func (d *removals) apply(e *step.Entry, pos int64) {
 	m := d.market
+	var found bool
+	if e.Has(step.Dated) {
+		found = d.applyByTime(e, pos)
+	} else {
+		found = d.applyByArrival(e, pos)
+	}
+	switch {
+	case !e.Has(step.IsRemoval) || e.Has(step.Frees):
+	case found:
+		m.tally.Found++
+	case !e.Has(step.Dated) && m.waiting.HasBefore(e.Seq):
+		d.pending.addUndecided(e.Seq)
+	default:
+		m.tally.Absent++
+	}
+	d.follower.follow(e)
+}
+
+// applyByArrival reports whether the entry has dropped an edge. In time order, it takes the removals that have no time.
+func (d *removals) applyByArrival(e *step.Entry, pos int64) (found bool) {
+	m := d.market
 	own, hasID := 0, e.Has(step.DropsID)
 	var owner *ownerSlot
 	if hasID {
@@ -88,29 +109,64 @@ func (d *removals) apply(e *step.Entry, pos int64) {
 	}
 	before := m.tally.Removed
 	if hasID && owner.index() <= own {
-		if owner.pos != 0 {
-			d.drop(owner.pos)
-		}
+		d.drop(owner.pos)
 		owner.set(own, pos)
 	}
-	if e.Has(step.DropsPair | step.DropsVertex | step.DropsAll) {
-		d.dropTarget(e)
+	if hasID && m.timeline != nil {
+		if latest := m.timeline.ids[m.ids.at(own)]; latest.seq < e.Seq {
+			d.drop(latest.pos)
+		}
 	}
-	if e.Has(step.IsRemoval) && !e.Has(step.Frees) {
-		d.count(e.Seq, m.tally.Removed > before)
+	if e.Has(dropsTarget) {
+		aim := d.dropTarget(e, func(seq int64) bool { return seq < e.Seq })
+		if m.waiting.HasBefore(e.Seq) {
+			d.pending.add(aim, e.Seq)
+		}
 	}
-	d.follower.follow(e)
+	return m.tally.Removed > before
 }
 
+// applyByTime reports whether the entry has dropped an edge.
+func (d *removals) applyByTime(e *step.Entry, pos int64) (found bool) {
+	m, t := d.market, d.market.timeline
+	own, id := verdict{t.rankOf(e.Seq), pos}, ""
+	if e.Has(step.DropsID) {
+		id = m.ids.of(e.Seq)
+	}
+	if e.Has(step.Adds) {
+		d.applyPending(e)
+	}
+	switch {
+	case !e.Has(step.Adds):
+	case t.cancels(e, id, own.rank):
+		e.Effects ^= step.Adds | step.Overtaken
+		m.tally.Removed++
+	default:
+		m.insert(e, pos)
+	}
+	before := m.tally.Removed
+	if id != "" {
+		d.drop(t.noteID(id, own))
+	}
+	if e.Has(dropsTarget) {
+		t.noteTarget(d.dropTarget(e, func(seq int64) bool { return t.rankOf(seq).before(own.rank) }), own)
+	}
+	return m.tally.Removed > before
+}
+
+// drop takes the position 0 for none.
 func (d *removals) drop(pos int64) {
-	if m := d.market; m.solver.Editor.Remove(pos) {
+	if m := d.market; pos != 0 && m.solver.Editor.Remove(pos) {
 		m.onRemove(m.shifts.seqAt(pos))
 		m.held--
 		m.tally.Removed++
 	}
 }
 
-func (d *removals) dropTarget(e *step.Entry) {
+const dropsTarget = step.DropsPair | step.DropsVertex | step.DropsAll
+
+// dropTarget drops the edges of an entry's target that come before it, and returns the target.
+func (d *removals) dropTarget(e *step.Entry, comesBefore func(seq int64) bool) target {
 	m, aim := d.market, pairOf(anyVertex, anyVertex)
 	switch {
 	case e.Has(step.DropsPair):
@@ -123,24 +179,11 @@ func (d *removals) dropTarget(e *step.Entry) {
 	}
 	slices.Sort(d.positions) // oldest first, so that none is woken only to go
 	for _, pos := range d.positions {
-		if m.shifts.seqAt(pos) < e.Seq {
+		if comesBefore(m.shifts.seqAt(pos)) {
 			d.drop(pos)
 		}
 	}
-	if m.waiting.HasBefore(e.Seq) {
-		d.pending.add(aim, e.Seq)
-	}
-}
-
-func (d *removals) count(seq int64, found bool) {
-	switch m := d.market; {
-	case found:
-		m.tally.Found++
-	case m.waiting.HasBefore(seq):
-		d.pending.addUndecided(seq)
-	default:
-		m.tally.Absent++
-	}
+	return aim
 }
 
 // pendingFor returns the seq of a later record that has been applied and drops e, or 0.
@@ -202,9 +245,13 @@ func (d *removals) endSweep(vertices, ids bitset) (cost int) {
 	return 2 // for rehashing the owners
 }
 
-// loaded makes a held edge the owner of its id, if it has one.
-func (d *removals) loaded(pos int64) {
+// loaded makes a held edge the owner of its id, if it has one and arrival decides.
+func (d *removals) loaded(r *wire.Reader, pos int64) {
 	m := d.market
+	if m.timeline != nil {
+		m.timeline.check(r, m.shifts.seqAt(pos))
+		return
+	}
 	if index, found := m.ids.index(m.shifts.seqAt(pos)); found {
 		d.owners.claim(&m.ids, index).set(index, pos)
 	}
@@ -237,7 +284,10 @@ func (d *removals) ReadEntry(r *wire.Reader, e *step.Entry, now int64) {
 	if e.Has(step.UsesVertices) {
 		m.names.check(r, e.Edge(0))
 	}
-	if _, found := m.ids.index(e.Seq); e.Has(step.DropsID) && !found {
+	if _, found := m.ids.index(e.Seq); e.Has(step.DropsID|step.FreesAssignment) && !found {
 		r.Fail("a waiting record has lost its id")
+	}
+	if e.Has(step.Dated | step.Overtaken) {
+		m.timeline.check(r, e.Seq)
 	}
 }

@@ -27,13 +27,15 @@ func (m *Edges) AppendRecord(b []byte, form Form, in *input.Edge, e *step.Entry)
 				b = out.append(b, v)
 			}
 		}
-	case m.rules.numbersEnds(in.Op):
+	case m.rules.numbersEnds(in):
 		named := endsOf(in)
 		b = wire.AppendCount(b, int(named))
 		if named == bothEnds {
 			b = out.append(b, e.U)
 		}
-		b = out.append(b, e.V)
+		if named != noEnds {
+			b = out.append(b, e.V)
+		}
 	case form&hasVertices != 0:
 		b = wire.AppendCount(wire.AppendCount(b, e.U), e.V)
 	}
@@ -79,7 +81,11 @@ func (m *Edges) ReadRecord(r *wire.Reader, form Form, in *input.Edge, e *step.En
 
 // Append implements [Saved].
 func (m *Edges) Append(b []byte) []byte {
-	return m.shifts.appendTo(m.ids.appendTo(m.names.appendTo(wire.AppendInt(b, m.untilSweep))))
+	b = m.shifts.appendTo(m.ids.appendTo(m.names.appendTo(wire.AppendInt(b, m.untilSweep))))
+	if m.timeline != nil {
+		b = m.timeline.appendTo(b)
+	}
+	return b
 }
 
 // Load implements [Saved].
@@ -88,6 +94,9 @@ func (m *Edges) Load(r *wire.Reader) {
 	m.names.load(r, m.rules.Capacities)
 	m.ids.load(r)
 	m.shifts.load(r)
+	if m.timeline != nil {
+		m.timeline.load(r, &m.names)
+	}
 }
 
 // AppendEntry implements [Saved].
@@ -119,7 +128,7 @@ func (m *Edges) LoadSolver(r *wire.Reader) error {
 	m.solver.Holds(func(e algo.Edge) {
 		m.held++
 		m.names.check(r, e)
-		m.editing.loaded(e.Pos)
+		m.editing.loaded(r, e.Pos)
 	}, func(algo.Vertex) {})
 	return r.Err()
 }

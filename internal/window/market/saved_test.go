@@ -190,9 +190,9 @@ func TestACheckpointFailsIfItIsCutShortOrLacksTheSolversNames(t *testing.T) {
 
 func TestAnEdgeOfTheOpenHopStillRenewsAHoldAfterACheckpoint(t *testing.T) {
 	d := annHasTheRider(t)
-	d.bookings.Review(29, windowLength, holdLength)
+	d.bookings.Review(29)
 	d.applyAt(35, "ann other")
 	d = d.reloaded()
-	d.bookings.Review(49, windowLength, holdLength)
+	d.bookings.Review(49)
 	equal(t, "taken", d.counts.Census.Taken, [2]int{1, 0})
 }

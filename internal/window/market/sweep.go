@@ -13,6 +13,10 @@ const (
 // runs depends on the stream alone, because it decides later vertex numbers.
 func (m *Edges) sweep() {
 	vertices, ids, shifts := newBitset(len(m.names.vertices)), newBitset(len(m.ids.seqs)), newBitset(len(m.shifts))
+	var ranks bitset
+	if m.timeline != nil {
+		ranks = newBitset(len(m.timeline.ranks))
+	}
 	m.editing.beginSweep()
 	visited, lastID := 0, 0
 	keep := func(e algo.Edge, seq int64) {
@@ -24,6 +28,11 @@ func (m *Edges) sweep() {
 			ids.add(i)
 			lastID = i
 		}
+		if m.timeline != nil {
+			if i, found := m.timeline.index(seq); found {
+				ranks.add(i)
+			}
+		}
 	}
 	m.solver.Holds(func(e algo.Edge) {
 		seq, shift := m.shifts.find(e.Pos)
@@ -31,8 +40,14 @@ func (m *Edges) sweep() {
 		keep(e, seq)
 	}, func(v algo.Vertex) { vertices.add(int(v)) })
 	m.held = visited
+	if m.held == 0 && m.bookings != nil && !m.bookings.crowded() { // it may have been kept when the window emptied
+		m.solver = m.newSolver(m.capacities, m.arrivals)
+	}
 	for e := range m.waiting.All {
 		keep(e.Edge(0), e.Seq)
+	}
+	if m.timeline != nil {
+		visited += m.timeline.keepOnly(ranks, vertices)
 	}
 	cost := m.editing.endSweep(vertices, ids)
 	m.names.keepOnly(vertices)

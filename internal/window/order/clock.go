@@ -2,6 +2,7 @@ package order
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"time"
 
@@ -35,7 +36,7 @@ type eventClock struct {
 }
 
 func (c *eventClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
-	timing, dated := Timing{At: in.Time, Dating: Dated}, c.dates(in)
+	timing, dated := Timing{At: in.Time, Dating: Dated}, c.Dates(in)
 	switch {
 	case !dated && in.Op.Removes():
 		return c.placeUndated(), nil
@@ -64,9 +65,9 @@ func (c *eventClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
 	return timing, nil
 }
 
-// dates reports whether a record has a time that counts. A removal's timestamp
-// does not among edges with times of their own, which may be years from it.
-func (c *eventClock) dates(in *input.Edge) bool {
+// Dates implements [Clock]. A removal's timestamp does not count
+// among edges with times of their own, which may be years from it.
+func (c *eventClock) Dates(in *input.Edge) bool {
 	return in.HasTime && (!in.Stamped || c.stamped || !in.Op.Removes())
 }
 
@@ -81,10 +82,17 @@ func (c *eventClock) placeUndated() Timing {
 	return Timing{At: c.claim, Dating: Unplaced}
 }
 
+func (c *eventClock) Start() int64 {
+	if !c.started {
+		return math.MinInt64
+	}
+	return c.rules.hopAt(c.current.start)*c.rules.Hop - c.rules.Length
+}
+
 // refuseLate returns nil for a late edge that is kept.
 func (c *eventClock) refuseLate(at int64) *input.Refusal {
 	r := c.rules
-	inWindow := at >= r.hopAt(c.current.start)*r.Hop-r.Length
+	inWindow := at >= c.Start()
 	if inWindow && r.KeepsLate {
 		return nil
 	}
@@ -124,7 +132,7 @@ func (c *eventClock) follow(in *input.Edge) {
 func (c *eventClock) tooFar(at int64) bool { return !c.started || at > c.now+c.rules.MaxJump }
 
 func (c *eventClock) Leap(in *input.Edge) (Leap, bool) {
-	if !c.dates(in) {
+	if !c.Dates(in) {
 		return Leap{}, false
 	}
 	leap := Leap{From: c.now, To: in.Time, Started: c.started}

@@ -32,6 +32,8 @@ func (c *countClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
 	return Timing{At: c.seq, Watermark: c.seq, Advances: endsHop}, nil
 }
 
+func (*countClock) Dates(*input.Edge) bool        { return false }
+func (*countClock) Start() int64                  { return 0 }
 func (*countClock) Leap(*input.Edge) (Leap, bool) { return Leap{}, false }
 func (*countClock) Now(int64) (int64, bool)       { return 0, false }
 

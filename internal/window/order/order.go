@@ -60,12 +60,21 @@ const (
 	Unplaced
 	// Ignored is for a tick that moves no clock.
 	Ignored
+	// Repeated is for a record that has come before, and does nothing either.
+	Repeated
 )
+
+// Void reports whether the record takes no seq, and changes nothing.
+func (d Dating) Void() bool { return d >= Ignored }
 
 // Clock is a window id's time.
 type Clock interface {
 	// Admit follows the next record. A refused one changes nothing.
 	Admit(*input.Edge) (Timing, *input.Refusal)
+	// Dates reports whether a record has a time that counts.
+	Dates(*input.Edge) bool
+	// Start returns the time at which the open hop's window begins.
+	Start() int64
 	// Leap reports whether a record would make one.
 	Leap(*input.Edge) (Leap, bool)
 	// Now returns the event time, if there is one. A latest record that jumped

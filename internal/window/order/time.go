@@ -185,7 +185,7 @@ func (o *timeOrder) slide() {
 		clear(o.applied[:expired])
 		o.applied = o.applied[expired:]
 	default:
-		o.queue.push(step.ExpireAll, 0, nil)
+		o.queue.push(step.ExpireAll, o.pos+1, nil)
 		o.applied = nil
 		if !o.rules.Removals { // a removal may still know an old position, and would hit a new edge
 			o.pos = 0

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,8 +13,9 @@ import (
 
 // Bookings is what a policy that assigns needs of the market, beyond [Market].
 type Bookings interface {
-	Review(last, window, hold int64)
-	Book(e algo.Edge, at int64) bool
+	Review(last int64) []event.Expiry
+	Book(pairs []algo.Edge, at int64) bool
+	EndHop() (queued bool)
 	Room(algo.Vertex) int
 	Since(algo.Vertex) int64
 	Queues(now int64) []event.Queue
@@ -34,34 +36,40 @@ func NewAssigning(source *Source, bookings Bookings) Policy {
 	return &assigning{source: source, bookings: bookings}
 }
 
-func (p *assigning) Skip(last int64) {
-	p.bookings.Review(last, p.source.Rules.Length, p.source.Rules.Hold)
-}
+// Skip ends only holds. A wait ends in the hop that its last edge leaves, which is never skipped.
+func (p *assigning) Skip(last int64) { p.bookings.Review(last) }
 
-// solve returns the end of the open hop.
-func (p *assigning) solve() (end int64) {
+// solve returns the end of the open hop, and the waits that have run out by then.
+func (p *assigning) solve() (end int64, expired []event.Expiry) {
 	hop := p.source.Hops.Hop()
-	p.Skip(hop.LastInstant)
+	expired = p.bookings.Review(hop.LastInstant)
 	p.source.Market.Settle()
-	return hop.End
+	return hop.End, expired
 }
 
 // Close journals its pairs, since a later release might break a tie in another way.
 func (p *assigning) Close(journal []byte) (*event.Snapshot, []byte) {
-	end := p.solve()
-	result := p.source.Market.Match()
+	end, expired := p.solve()
+	result, everyHop := p.source.Market.Match(), p.source.Rules.EveryHop
 	pairs := slices.Clone(result.Edges)
 	journal = appendPairs(journal, pairs)
-	if len(pairs) == 0 {
+	var s *event.Snapshot
+	if len(pairs) > 0 || everyHop {
+		s = p.snapshot(result, end)
+	}
+	if !p.bookings.Book(pairs, end) {
+		panic("slidematch: the matching does not fit the rooms") // better no snapshot than a double booking
+	}
+	if queued := p.bookings.EndHop(); s == nil || len(pairs)+len(expired) == 0 && !queued {
 		return nil, journal
 	}
-	s := p.snapshot(result, end)
-	for _, e := range pairs {
-		if !p.bookings.Book(e, end) {
-			panic("slidematch: the matching does not fit the rooms") // better no snapshot than a double booking
-		}
-	}
 	s.Assign, s.Queues = true, p.bookings.Queues(end)
+	if everyHop {
+		slices.SortFunc(expired, func(a, b event.Expiry) int {
+			return cmp.Or(cmp.Compare(b.Waited, a.Waited), cmp.Compare(a.Side, b.Side), cmp.Compare(a.Vertex, b.Vertex))
+		})
+		s.Expired = expired
+	}
 	return s, journal
 }
 
@@ -90,15 +98,16 @@ func appendPairs(b []byte, pairs []algo.Edge) []byte {
 }
 
 func (p *assigning) Replay(journal *wire.Reader) {
-	end := p.solve()
-	var e algo.Edge
-	for range journal.Len() {
-		e = algo.Edge{Pos: e.Pos + journal.Count(), U: algo.Vertex(journal.Index(math.MaxInt32)), V: algo.Vertex(journal.Index(math.MaxInt32))}
-		if journal.Err() != nil || !p.bookings.Book(e, end) {
-			journal.Fail("the journal assigns an edge that is not in the window, or a vertex that has no room")
-			return
-		}
+	end, _ := p.solve()
+	pairs, pos := make([]algo.Edge, journal.Len()), int64(0)
+	for i := range pairs {
+		pos += journal.Count()
+		pairs[i] = algo.Edge{Pos: pos, U: algo.Vertex(journal.Index(math.MaxInt32)), V: algo.Vertex(journal.Index(math.MaxInt32))}
 	}
+	if journal.Err() != nil || !p.bookings.Book(pairs, end) {
+		journal.Fail("the journal assigns an edge that is not in the window, or a vertex that has no room")
+	}
+	p.bookings.EndHop()
 }
 
 // Preview has nothing to show: a pair that is published is final.
@@ -125,9 +134,6 @@ func (h holds) Len() int { return h.policy.bookings.Len() }
 
 func (h holds) NextEnd() int64 {
 	hold := h.policy.source.Rules.Hold
-	if hold == 0 {
-		return order.Never
-	}
 	return min(h.policy.bookings.OldestHold(), order.Never-hold) + hold
 }
 

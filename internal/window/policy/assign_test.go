@@ -29,16 +29,32 @@ func TestAHopWithoutPairsPublishesNothingButEndsHolds(t *testing.T) {
 	s, p := newAssigning(50)
 	s.open(3)
 	equal(t, "snapshot", closeHop(p), nil)
-	equal(t, "calls", s.takeCalls(), "review 29 20 50, settle")
+	equal(t, "calls", s.takeCalls(), "review 29, settle")
 	p.Skip(99)
-	equal(t, "calls of a skip", s.takeCalls(), "review 99 20 50")
+	equal(t, "calls of a skip", s.takeCalls(), "review 99")
+}
+
+func TestEveryHopPublishesWhileThereIsNewsOfTheQueues(t *testing.T) {
+	s, source := newStages(policy.Rules{EveryHop: true})
+	p := policy.NewAssigning(source, s)
+	s.open(3)
+	equal(t, "with nobody", closeHop(p), nil)
+	s.queued = true
+	equal(t, "with someone waiting", outline(closeHop(p)), "[]")
+	s.queued, s.expired = false, []event.Expiry{{Vertex: "b", Waited: 20}, {Vertex: "c", Waited: 25}, {Vertex: "a", Waited: 20}}
+	equal(t, "expired", fmt.Sprint(closeHop(p).Expired), "[{c  25} {a  20} {b  20}]")
+
+	source.Rules.EveryHop = false
+	equal(t, "without the setting", closeHop(p), nil)
+	s.open(4, 2)
+	equal(t, "expired, without the setting", len(closeHop(p).Expired), 0)
 }
 
 func TestEachPairIsBookedAndPublishedWithItsIDAndWaits(t *testing.T) {
 	s, p := newAssigning(50)
 	s.open(3, 2, 5)
 	got, journal := p.Close([]byte("before"))
-	equal(t, "calls", s.takeCalls(), "review 29 20 50, settle, book 2 of 4 5 at 30, book 5 of 10 11 at 30")
+	equal(t, "calls", s.takeCalls(), "review 29, settle, book 2 of 4 5 at 30, book 5 of 10 11 at 30")
 	equal(t, "pairs", outline(got), "[2 5]")
 	equal(t, "assign", got.Assign, true)
 	equal(t, "first", *got.Edges[0].Assignment, event.Assignment{ID: "nyc:3:2", UWaited: 26, VWaited: 25})
@@ -76,10 +92,10 @@ func TestAReplayBooksTheJournalsPairsAndNotTheSolvers(t *testing.T) {
 	r := wire.NewReader(append(journalOf(), journalOf(2, 5)...))
 	s.open(2, 7)
 	p.Replay(r)
-	equal(t, "a hop without pairs", s.takeCalls(), "review 19 20 50, settle")
+	equal(t, "a hop without pairs", s.takeCalls(), "review 19, settle")
 	s.open(3, 7)
 	p.Replay(r)
-	equal(t, "a hop with two", s.takeCalls(), "review 29 20 50, settle, book 2 of 4 5 at 30, book 5 of 10 11 at 30")
+	equal(t, "a hop with two", s.takeCalls(), "review 29, settle, book 2 of 4 5 at 30, book 5 of 10 11 at 30")
 	equal(t, "error", r.Close(), nil)
 }
 
@@ -90,7 +106,7 @@ func TestAReplayFailsAtAPairThatCannotBeBooked(t *testing.T) {
 	r := wire.NewReader(journalOf(2, 5))
 	p.Replay(r)
 	equal(t, "failed", r.Err() != nil, true)
-	equal(t, "calls", s.takeCalls(), "review 29 20 50, settle")
+	equal(t, "calls", s.takeCalls(), "review 29, settle")
 }
 
 func TestAReplayBooksNoPairThatIsCutShort(t *testing.T) {
@@ -107,7 +123,7 @@ func TestAReplayBooksNoPairThatIsCutShort(t *testing.T) {
 }
 
 func TestTheFirstCommitmentEndsAHoldAfterTheOldestBegan(t *testing.T) {
-	for _, c := range []struct{ hold, oldest, want int64 }{{50, 30, 80}, {50, order.Never, order.Never}, {0, 30, order.Never}} {
+	for _, c := range []struct{ hold, oldest, want int64 }{{50, 30, 80}, {50, order.Never, order.Never}, {0, order.Never, order.Never}} {
 		s, p := newAssigning(c.hold)
 		s.oldestHold = c.oldest
 		equal(t, fmt.Sprintf("%+v", c), p.Commitments().NextEnd(), c.want)

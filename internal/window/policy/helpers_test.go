@@ -22,6 +22,8 @@ type stages struct {
 
 	taken      []algo.Vertex
 	oldestHold int64
+	expired    []event.Expiry
+	queued     bool
 	// calls lists those that would change the real stages.
 	calls []string
 }
@@ -79,12 +81,17 @@ func (s *stages) Describe(result algo.Result, snapshot *event.Snapshot) {
 	}
 }
 
-func (s *stages) Review(last, window, hold int64) { s.note("review", last, window, hold) }
-func (s *stages) Since(v algo.Vertex) int64       { return int64(v) }
-func (s *stages) OldestHold() int64               { return s.oldestHold }
-func (s *stages) Len() int                        { return len(s.taken) }
-func (s *stages) Append(b []byte) []byte          { return wire.AppendInt(b, s.oldestHold) }
-func (s *stages) Load(r *wire.Reader)             { s.oldestHold = r.Int() }
+func (s *stages) Review(last int64) []event.Expiry {
+	s.note("review", last)
+	return s.expired
+}
+
+func (s *stages) EndHop() bool              { return s.queued }
+func (s *stages) Since(v algo.Vertex) int64 { return int64(v) }
+func (s *stages) OldestHold() int64         { return s.oldestHold }
+func (s *stages) Len() int                  { return len(s.taken) }
+func (s *stages) Append(b []byte) []byte    { return wire.AppendInt(b, s.oldestHold) }
+func (s *stages) Load(r *wire.Reader)       { s.oldestHold = r.Int() }
 
 func (s *stages) Room(v algo.Vertex) int {
 	if slices.Contains(s.taken, v) {
@@ -93,12 +100,14 @@ func (s *stages) Room(v algo.Vertex) int {
 	return 1
 }
 
-func (s *stages) Book(e algo.Edge, at int64) bool {
-	if s.Room(e.U) == 0 || s.Room(e.V) == 0 {
-		return false
+func (s *stages) Book(pairs []algo.Edge, at int64) bool {
+	for _, e := range pairs {
+		if s.Room(e.U) == 0 || s.Room(e.V) == 0 {
+			return false
+		}
+		s.taken = append(s.taken, e.U, e.V)
+		s.note("book", e.Pos, "of", e.U, e.V, "at", at)
 	}
-	s.taken = append(s.taken, e.U, e.V)
-	s.note("book", e.Pos, "of", e.U, e.V, "at", at)
 	return true
 }
 

@@ -67,6 +67,8 @@ type Rules struct {
 	Prices    bool
 	// Withdrawals has a snapshot list the pairs of the last one that were removed.
 	Withdrawals bool
+	// EveryHop has a hop of assignments publish news of the queues, even with no pair.
+	EveryHop bool
 	// FullEvery is the number of hops between whole snapshots, or 0 if none lists only changes.
 	FullEvery int64
 }

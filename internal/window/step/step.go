@@ -22,7 +22,7 @@ const (
 	Expire
 	// ExpireOne expires only the late edge at position Pos.
 	ExpireOne
-	// ExpireAll empties the window.
+	// ExpireAll empties the window, all of which lies before position Pos.
 	ExpireAll
 	// SkipHops passes over the empty hops up to the instant Pos.
 	SkipHops
@@ -58,8 +58,8 @@ func (e *Entry) Edge(pos int64) algo.Edge {
 	return algo.Edge{Pos: pos, U: e.U, V: e.V, W: e.W, Extra: e.Extra}
 }
 
-// Effect is a set of things that an entry does. It drops only edges of a lower seq.
-type Effect uint8
+// Effect is a set of things that an entry does. It drops only edges of a lower seq or, if it is [Dated], of an earlier time.
+type Effect uint16
 
 // The effects. Checkpoints hold their numbers.
 const (
@@ -72,10 +72,16 @@ const (
 	IsRemoval
 	FreesVertex // U
 	FreesPair
+	// FreesAssignment limits a release to the assignment with the entry's id. Alone, it frees both ends.
+	FreesAssignment
+	// Dated marks a record that is ordered among others by its own time, and not by its arrival.
+	Dated
+	// Overtaken stands in for Adds where a record with a later time has dropped the edge before its turn.
+	Overtaken
 
 	AllEffects = 1<<iota - 1
-	Frees      = FreesVertex | FreesPair
+	Frees      = FreesVertex | FreesPair | FreesAssignment
 	// UsesVertices has the effects that need the entry's vertices, and UsesID those that need its id.
-	UsesVertices = Adds | DropsPair | DropsVertex | Frees
-	UsesID       = Adds | DropsID
+	UsesVertices = Adds | DropsPair | DropsVertex | FreesVertex | FreesPair
+	UsesID       = Adds | DropsID | FreesAssignment
 )
