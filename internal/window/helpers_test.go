@@ -7,11 +7,13 @@ import (
 	"io"
 	"math/rand/v2"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/window"
 )
@@ -52,6 +54,24 @@ func edgeAt(u, v string, milliseconds int64) input.Edge {
 	e.Time, e.HasTime = milliseconds, true
 	return e
 }
+
+// decodeJSON reads a record with its time in milliseconds, as under --removals.
+func decodeJSON(tb testing.TB, record []byte) (e input.Edge) {
+	tb.Helper()
+	decoder, err := millisecondDecoder()
+	if err == nil {
+		err = decoder.DecodeJSON(record, &e)
+	}
+	if err != nil {
+		tb.Fatalf("%s: %v", record, err)
+	}
+	return e
+}
+
+var millisecondDecoder = sync.OnceValues(func() (*decode.Decoder, error) {
+	records := config.Records{Mapping: config.Mapping{TimeFormat: "ms"}, Limits: config.Default[config.Limits]()}
+	return decode.New(records, decode.Options{Removal: config.Removal{Removals: true}})
+})
 
 // drifting draws edges among a few names, short and long, that are slowly
 // replaced, so that sweeps have work. Times rise by about 10 ms an edge, with

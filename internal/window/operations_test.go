@@ -13,7 +13,6 @@ import (
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/verify"
 	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/testkit/model"
 	"github.com/slidematch/slidematch/internal/window"
@@ -35,7 +34,7 @@ func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 			return
 		}
 	}
-	if min(total.Found, total.Absent, total.Removed, total.Late, total.Released, total.Needless, total.Lapsed, total.Expired[0], total.Expired[1]) == 0 {
+	if min(total.Found, total.Absent, total.Removed, total.Late, total.Repeats, total.Released, total.Needless, total.Lapsed, total.Expired[0], total.Expired[1]) == 0 {
 		t.Errorf("the streams should have had some of everything, but had %+v", total)
 	}
 }
@@ -48,11 +47,14 @@ type trial struct {
 	model            model.Model
 	steady, restored *window.Window
 	saved            store
-	gate             *window.Gate
+	// gate is that of a window which takes nothing.
+	gate *window.Gate
 
 	rebuilder event.Rebuilder
 	previous  event.Snapshot
 	published recorder
+	// queued is set if the last hop left someone waiting.
+	queued bool
 }
 
 func newTrial(t *testing.T, rules model.Rules, flags string, random *rand.Rand) *trial {
@@ -62,22 +64,16 @@ func newTrial(t *testing.T, rules model.Rules, flags string, random *rand.Rand) 
 	}
 	plan := newPlan(t, "%s", flags)
 	return &trial{T: t, random: random, settings: settings, model: model.Model{Rules: rules},
-		steady: plan.New("id"), restored: plan.New("id"), saved: store{plan: plan}, gate: plan.NewGate()}
+		steady: plan.New("id"), restored: plan.New("id"), saved: store{plan: plan}, gate: plan.New("id").Gate()}
 }
 
 func (t *trial) run(records []model.Record) window.Tally {
 	reading := config.Default[config.File]()
 	reading.TimeFormat, reading.TimeField = "ms", "ts"
-	decoder, err := decode.New(config.Records{Mapping: config.Mapping{TimeFormat: "ms"}, Limits: reading.Limits}, decode.Options{Removal: t.settings.Removal})
-	if err != nil {
-		t.Fatal(err)
-	}
 	var file bytes.Buffer
 	for _, record := range records {
-		var in input.Edge
-		if err := decoder.DecodeJSON(record.JSON(), &in); err != nil {
-			t.Fatal(err)
-		}
+		record = t.model.Answer(t.random, record)
+		in := decodeJSON(t, record.JSON())
 		t.Logf("%d: %s", t.steady.Seq()+1, record.JSON())
 		t.step(record, &in)
 		file.Write(append(record.JSON(), '\n'))
@@ -151,7 +147,8 @@ func (t *trial) checkAssignments(got recorder, due []model.Window) {
 	for _, hop := range due {
 		want := t.model.Open(hop.Number)
 		s := &event.Snapshot{Number: want.Number, First: want.First, Last: want.Last}
-		if len(got) > 0 && got[0].Number == hop.Number && got[0].Size > 0 {
+		published := len(got) > 0 && got[0].Number == hop.Number
+		if published {
 			s, got = got[0], got[1:]
 			t.published.emit(s)
 		}
@@ -159,14 +156,26 @@ func (t *trial) checkAssignments(got recorder, due []model.Window) {
 			t.Fatalf("%v: %s", err, s.AppendJSON(nil))
 		}
 		t.model.Book(s.Number, s.Edges)
-		if last := len(s.Queues) - 1; last >= 0 && s.Queues[0].Taken+last*s.Queues[last].Taken != t.model.Taken() {
-			t.Fatalf("want %d taken: %s", t.model.Taken(), s.AppendJSON(nil))
-		}
+		t.checkQueues(s, want, published)
 	}
 	if len(got) > 0 {
 		t.Fatalf("want no more than the hops %+v, got:\n%s", due, got.lines())
 	}
 	if t.restored.Census() != t.steady.Census() {
 		t.Fatalf("the census is %+v, but after a restore %+v", t.steady.Census(), t.restored.Census())
+	}
+}
+
+func (t *trial) checkQueues(s *event.Snapshot, want model.Window, published bool) {
+	queues, wasQueued := t.model.Queues(), t.queued
+	t.queued = slices.ContainsFunc(queues, func(q event.Queue) bool { return q.Waiting > 0 })
+	if !t.model.EveryHop {
+		want.Expired = nil
+	}
+	switch {
+	case published != (s.Size > 0 || t.model.EveryHop && (t.queued || wasQueued || len(want.Expired) > 0)):
+		t.Fatalf("whether hop %d was published is %t, with the queues %v and the expired %v", s.Number, published, queues, want.Expired)
+	case published && (fmt.Sprint(s.Queues) != fmt.Sprint(queues) || !slices.Equal(s.Expired, want.Expired)):
+		t.Fatalf("want the queues %v and the expired %v: %s", queues, want.Expired, s.AppendJSON(nil))
 	}
 }

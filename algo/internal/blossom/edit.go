@@ -48,6 +48,9 @@ func (s *Solver) RemoveVertex(v algo.Vertex) {
 // Resize reads a vertex's capacity again.
 func (s *Solver) Resize(v algo.Vertex) {
 	if !s.graph.hasLinks(v) {
+		if int(v) < len(s.graph.lists) && s.options.capacityOf(v) == 0 {
+			s.graph.lists[v].arcs = nil
+		}
 		return
 	}
 	before, after := s.graph.capacity(v), s.options.capacityOf(v)

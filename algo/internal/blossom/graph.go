@@ -135,6 +135,9 @@ func (g *graph) disconnect(id int32) {
 		if last == 0 {
 			g.nodes[v].price = zero
 		}
+		if last == 0 && g.nodes[v].room == 0 { // it may never have a link again
+			list.arcs = nil
+		}
 	}
 	l.edge, g.unused = none, append(g.unused, id)
 }

@@ -26,6 +26,9 @@ type history struct {
 	clock    clock
 	// removals lists, in order of seq, the records that remove or replace each target.
 	removals map[target][]removal
+	// Under --order time, dated has those with a time in its place, and seen has where each such record was placed.
+	dated map[target][]datedRemoval
+	seen  map[content]int64
 
 	// ledger is nil without --assign.
 	ledger *ledger
@@ -50,11 +53,15 @@ type edge struct {
 	from int64
 	// ends are indexes in history.vertices. A removal has none.
 	ends []int32
-	// frees has the vertices that a release names.
-	frees []int32
-	w     float64
-	id    string
-	tags  []string
+	// own is the record's own time, if that decides among others.
+	own *int64
+	// A release has release, a leave has its vertex in leaves, and a clear has clears.
+	release *release
+	leaves  []int32
+	clears  bool
+	w       float64
+	id      string
+	tags    []string
 }
 
 // readEdges files the edges under their window ids. If no window id is given
@@ -73,9 +80,13 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 		anyNamed = anyNamed || in.WindowID != nil
 		id := cmp.Or(string(in.WindowID), v.WindowID, defaultID)
 		if v.histories[id] == nil {
-			v.histories[id] = &history{numbers: map[vertex]int32{}, removals: map[target][]removal{}}
+			v.histories[id] = &history{numbers: map[vertex]int32{}, removals: map[target][]removal{}, dated: map[target][]datedRemoval{}, seen: map[content]int64{}}
 		}
-		if refusal := v.accept(v.histories[id], in, hyperedges); refusal != nil {
+		refusal := in.CheckAssignment(cmp.Or(string(in.WindowID), v.WindowID, snapshotID))
+		if refusal == nil {
+			refusal = v.accept(v.histories[id], in, hyperedges)
+		}
+		if refusal != nil {
 			if err := file.Reject(refusal); err != nil {
 				return err
 			}
@@ -93,6 +104,8 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 // accept gives an edge its seq, unless a window would have refused it.
 func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Refusal {
 	switch timed := v.extent.Timed; {
+	case h.repeats(in, &v.extent):
+		return nil
 	case in.Op == input.Release && !v.Assign:
 		return input.RefuseRemoval(in.Op)
 	case len(in.More) > 0 && !hyperedges:
@@ -110,33 +123,49 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 		return nil
 	}
 
-	e := edge{seq: int64(len(h.edges) + 1), w: in.W, id: string(in.ID)}
+	e := edge{seq: int64(len(h.edges) + 1), w: in.W}
 	if v.extent.Timed {
 		e.time, e.from = h.date(in, &v.extent)
 	}
+	if v.OrdersByTime() && in.HasTime {
+		e.own, h.seen[contentOf(in)] = new(in.Time), e.time
+	}
+	v.describe(h, in, &e)
+	h.edges = append(h.edges, e)
+	return nil
+}
+
+// describe fills in what a record names, and notes what it removes.
+func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
+	var ends []int32
 	for i, name := range append([][]byte{in.U, in.V}, in.More...) {
 		side := capacity.U
 		if v.Bipartite && i > 0 {
 			side = capacity.V
 		}
 		if len(name) > 0 {
-			e.ends = append(e.ends, h.number(vertex{side, string(name)}))
+			ends = append(ends, h.number(vertex{side, string(name)}))
 		}
 	}
+	switch e.clears = in.Op == input.Clear; in.Op {
+	case input.Release:
+		e.release = &release{ends: ends}
+		if named, ok := input.ParseAssignment(string(in.ID)); ok {
+			e.release.assignment = &named
+		}
+		return
+	case input.Add:
+		e.ends = ends
+	case input.Leave:
+		e.leaves = ends
+	}
+	e.id = string(in.ID)
 	if v.Removes() {
-		h.noteRemovals(in.Op, e, v.ReplacesPairs())
-	}
-	if in.Op == input.Release {
-		e.frees = e.ends
-	}
-	if in.Op != input.Add {
-		e.ends = nil
+		v.noteRemovals(h, in.Op, e, ends)
 	}
 	for _, tag := range in.Tags {
 		e.tags = append(e.tags, string(tag))
 	}
-	h.edges = append(h.edges, e)
-	return nil
 }
 
 // date returns the time by which a record is in a window, and the first snapshot that it can show in.

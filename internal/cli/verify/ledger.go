@@ -2,11 +2,9 @@ package verify
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 
-	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/input"
 )
 
 // ledger follows a window id's assignments, from one snapshot to the next.
@@ -18,12 +16,20 @@ type ledger struct {
 	// touched is the time of such a vertex's last assignment or edge.
 	touched map[int32]int64
 	// used gives, by seq, the snapshot that assigned an edge.
-	used map[int64]int64
+	used  map[int64]int64
+	waits waits
 }
 
 type booking struct {
 	partner       int32
 	seq, snapshot int64
+}
+
+// release is what a record of that op asks for.
+type release struct {
+	ends []int32
+	// assignment is nil unless the record names one.
+	assignment *input.Assignment
 }
 
 // hopOf returns the first snapshot that a record shows in.
@@ -55,38 +61,31 @@ func newLedger(h *history, x *extent) *ledger {
 	slices.SortStableFunc(unread, func(a, b edge) int {
 		return cmp.Or(cmp.Compare(x.hopOf(a), x.hopOf(b)), cmp.Compare(x.instantOf(a), x.instantOf(b)))
 	})
-	return &ledger{unread: unread, bookings: map[int32][]booking{}, touched: map[int32]int64{}, used: map[int64]int64{}}
+	return &ledger{
+		unread: unread, bookings: map[int32][]booking{}, touched: map[int32]int64{}, used: map[int64]int64{},
+		waits: waits{possible: map[int32]bool{}},
+	}
 }
 
-// catchUp enters the records up to a snapshot, and checks that the hops before it were right to publish nothing.
-func (v *verifier) catchUp(h *history, number int64) error {
-	x := &v.extent
-	if h.ledger == nil {
-		h.ledger = newLedger(h, x)
-	}
-	l := h.ledger
-	if h.checked && number <= h.latest {
-		return fmt.Errorf("it follows snapshot %d, but assignments are published once, and in order", h.latest)
-	}
-	for len(l.unread) > 0 && x.hopOf(l.unread[0]) < number {
-		hop := x.hopOf(l.unread[0])
-		l.enter(hop, x)
-		if e, found := v.assignable(h, hop); found {
-			return fmt.Errorf("snapshot %d is missing before it: that hop could have assigned edge %d, which joins %q; give every snapshot from the first", hop, e.seq, h.names(e))
-		}
-	}
-	l.enter(number, x)
-	return nil
-}
-
-func (l *ledger) enter(hop int64, x *extent) {
+// enter takes the records that first show in a hop.
+func (l *ledger) enter(h *history, hop int64, x *extent) {
 	l.endHolds(hop-1, x) // a late edge cannot renew those
-	for ; len(l.unread) > 0 && x.hopOf(l.unread[0]) == hop; l.unread = l.unread[1:] {
-		e := l.unread[0]
-		l.release(e.frees)
+	count := 0
+	for count < len(l.unread) && x.hopOf(l.unread[count]) == hop {
+		count++
+	}
+	records := l.unread[:count]
+	l.unread = l.unread[count:]
+	releases := slices.DeleteFunc(slices.Clone(records), func(e edge) bool { return e.release == nil })
+	slices.SortFunc(releases, func(a, b edge) int { return cmp.Compare(a.place, b.place) })
+	for _, e := range releases {
+		l.release(h, e, x)
+	}
+	for _, e := range records {
+		l.waits.enter(e)
 		for _, end := range e.ends {
 			if touched, booked := l.touched[end]; booked && x.lapsed(touched, x.instantOf(e)) {
-				l.release([]int32{end})
+				l.keep(end, nil)
 			} else if booked {
 				l.touched[end] = max(touched, x.instantOf(e))
 			}
@@ -102,73 +101,36 @@ func (l *ledger) endHolds(hop int64, x *extent) {
 	}
 	for end, touched := range l.touched {
 		if x.lapsed(touched, last) {
-			l.release([]int32{end})
+			l.keep(end, nil)
 		}
 	}
 }
 
-func (l *ledger) release(ends []int32) {
+// release frees a vertex from all the assignments that fit, and each end of a pair from the first.
+func (l *ledger) release(h *history, e edge, x *extent) {
+	ends, named := e.release.ends, e.release.assignment
+	fits := func(b booking) bool { return e.own == nil || b.snapshot*x.Hop <= *e.own }
+	if named != nil {
+		fits = func(b booking) bool { return b.snapshot == named.Snapshot && b.seq == named.Seq }
+		if _, used := l.used[named.Seq]; used && len(ends) == 0 {
+			ends = h.edges[h.places[named.Seq-1]].ends
+		}
+	}
 	for i, end := range ends {
 		if len(ends) == 1 {
-			l.bookings[end] = nil
-		} else if at := slices.IndexFunc(l.bookings[end], func(b booking) bool { return b.partner == ends[1-i] }); at >= 0 {
-			l.bookings[end] = slices.Delete(l.bookings[end], at, at+1)
-		}
-		if len(l.bookings[end]) == 0 {
-			delete(l.bookings, end)
-			delete(l.touched, end)
+			l.keep(end, slices.DeleteFunc(l.bookings[end], fits))
+		} else if at := slices.IndexFunc(l.bookings[end], func(b booking) bool { return b.partner == ends[1-i] && fits(b) }); at >= 0 {
+			l.keep(end, slices.Delete(l.bookings[end], at, at+1))
 		}
 	}
 }
 
-// assignable finds an edge that a hop could have assigned.
-func (v *verifier) assignable(h *history, hop int64) (edge, bool) {
-	x := &v.extent
-	end, known := hop*x.Hop, int64(never-1)
-	var records []edge
-	switch {
-	case x.Timed:
-		records = h.edges[h.firstAt(end-x.Length):h.firstAt(end)]
-	case x.Length > 0:
-		records, known = h.edges[max(end-x.Length, 0):end], end
-	default:
-		records, known = h.edges[:end], end
+// keep leaves a vertex these bookings.
+func (l *ledger) keep(end int32, bookings []booking) {
+	if l.bookings[end] = bookings; len(bookings) == 0 {
+		delete(l.bookings, end)
+		delete(l.touched, end)
 	}
-	for _, e := range records {
-		if e.from <= hop && v.awake(h, e) && v.matchable(e) && h.removedAt(e, hop) > known {
-			return e, true
-		}
-	}
-	return edge{}, false
-}
-
-// awake is true for an unused edge with room at both ends.
-func (v *verifier) awake(h *history, e edge) bool {
-	_, used := h.ledger.used[e.seq]
-	return e.ends != nil && !used && v.capacity(h, e.ends[0]) > 0 && v.capacity(h, e.ends[1]) > 0
-}
-
-// checkAssignments checks the listed edges against the earlier assignments.
-func (v *verifier) checkAssignments(h *history, s *event.Snapshot) error {
-	for _, listed := range s.Edges {
-		if listed.Seq < 1 || listed.Seq > int64(len(h.edges)) {
-			continue // checkMatching says so
-		}
-		if before, used := h.ledger.used[listed.Seq]; used {
-			return fmt.Errorf("edge %d was assigned before, in snapshot %d", listed.Seq, before)
-		}
-		for _, end := range h.edges[h.places[listed.Seq-1]].ends {
-			if v.capacity(h, end) == 0 {
-				last := h.ledger.bookings[end][len(h.ledger.bookings[end])-1]
-				return fmt.Errorf("edge %d double-books %q, which has had no room since snapshot %d assigned edge %d (were --capacity or --hold in force?)",
-					listed.Seq, h.vertices[end].name, last.snapshot, last.seq)
-			}
-		}
-		if id := event.AssignmentID(s.WindowID, s.Number, listed.Seq); listed.Assignment != nil && listed.Assignment.ID != id {
-			return fmt.Errorf("the assignment of edge %d has the id %q, not %q", listed.Seq, listed.Assignment.ID, id)
-		}
-	}
-	return nil
 }
 
 func (l *ledger) book(matching []edge, number int64, x *extent) {
@@ -178,24 +140,4 @@ func (l *ledger) book(matching []edge, number int64, x *extent) {
 			l.bookings[end], l.touched[end] = append(l.bookings[end], booking{e.ends[1-i], e.seq, number}), number*x.Hop
 		}
 	}
-}
-
-// checkHop checks a snapshot of assignments against what earlier ones have left of its window, and enters it.
-func (v *verifier) checkHop(h *history, records []edge, s *event.Snapshot) error {
-	if s.Early || len(s.Edges) == 0 {
-		return errors.New("under --assign no snapshot is early or empty")
-	}
-	if err := v.catchUp(h, s.Number); err != nil {
-		return err
-	}
-	if err := v.checkAssignments(h, s); err != nil {
-		return err
-	}
-	window := slices.DeleteFunc(slices.Clone(h.survivors(records, s)[0]), func(e edge) bool { return !v.awake(h, e) })
-	matching, err := v.checkWindow(h, window, s)
-	if err == nil {
-		h.ledger.book(matching, s.Number, &v.extent)
-		v.report.Assignments += len(matching)
-	}
-	return err
 }

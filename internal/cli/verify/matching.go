@@ -62,8 +62,8 @@ func (h *history) find(seq int64, window []edge, s *event.Snapshot) (edge, error
 		return window[at], nil
 	case e.ends == nil:
 		return edge{}, errors.New("is a removal in the file")
-	case s.First <= seq && h.removedAt(e, s.Number) <= s.Last:
-		return edge{}, fmt.Errorf("was removed or replaced by record %d", h.removedAt(e, s.Number))
+	case s.First <= seq && h.removedAt(e, s.Number, 0) <= s.Last:
+		return edge{}, fmt.Errorf("was removed or replaced by record %d", h.removedAt(e, s.Number, 0))
 	case at == 0:
 		return edge{}, errors.New("has expired: it lies before the window")
 	}

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -29,7 +30,18 @@ type removal struct {
 	soonest int64
 }
 
-func (h *history) noteRemovals(op input.Op, e edge, byPair bool) {
+// datedRemoval takes out the edges of an earlier time, or of the same time and a lower seq, from a snapshot on.
+type datedRemoval struct {
+	time, seq, from int64
+	// hop is the one that its time lies in. It shows only later if it came late.
+	hop int64
+}
+
+func (r datedRemoval) compare(other datedRemoval) int {
+	return cmp.Or(cmp.Compare(r.time, other.time), cmp.Compare(r.seq, other.seq))
+}
+
+func (v *verifier) noteRemovals(h *history, op input.Op, e *edge, ends []int32) {
 	var targets []target
 	if e.id != "" {
 		targets = append(targets, target{id: e.id})
@@ -38,16 +50,23 @@ func (h *history) noteRemovals(op input.Op, e edge, byPair bool) {
 	case op == input.Clear:
 		targets = append(targets, everyEdge)
 	case op == input.Leave:
-		targets = append(targets, between(e.ends[0], anyVertex))
-	case op == input.Remove && e.id == "", op == input.Add && byPair:
-		targets = append(targets, between(e.ends[0], e.ends[1]))
+		targets = append(targets, between(ends[0], anyVertex))
+	case op == input.Remove && e.id == "", op == input.Add && v.ReplacesPairs():
+		targets = append(targets, between(ends[0], ends[1]))
 	}
 	for _, t := range targets {
-		h.removals[t] = append(h.removals[t], removal{seq: e.seq, from: e.from})
+		if e.own != nil {
+			h.dated[t] = append(h.dated[t], datedRemoval{*e.own, e.seq, e.from, v.extent.firstToHold(*e.own)})
+		} else {
+			h.removals[t] = append(h.removals[t], removal{seq: e.seq, from: e.from})
+		}
 	}
 }
 
 func (h *history) arrangeRemovals() {
+	for _, list := range h.dated {
+		slices.SortFunc(list, datedRemoval.compare)
+	}
 	for _, list := range h.removals {
 		soonest := int64(math.MaxInt64)
 		for i := range slices.Backward(list) {
@@ -58,7 +77,8 @@ func (h *history) arrangeRemovals() {
 }
 
 // removedAt returns the seq of the first record that keeps an edge out of a snapshot, or never.
-func (h *history) removedAt(e edge, snapshot int64) int64 {
+// It may return any such seq that is at most enough.
+func (h *history) removedAt(e edge, snapshot, enough int64) int64 {
 	u, v := e.ends[0], e.ends[1]
 	targets := []target{between(u, v), between(u, anyVertex), between(v, anyVertex), everyEdge}
 	if e.id != "" {
@@ -71,6 +91,24 @@ func (h *history) removedAt(e edge, snapshot int64) int64 {
 		if len(later) > 0 && later[0].soonest <= snapshot {
 			first = min(first, later[slices.IndexFunc(later, func(r removal) bool { return r.from <= snapshot })].seq)
 		}
+		if e.own != nil {
+			first = min(first, firstAfter(h.dated[t], datedRemoval{time: *e.own, seq: e.seq + 1}, snapshot, enough))
+		}
+	}
+	return first
+}
+
+// firstAfter returns the lowest seq of those from a place in time order on that show in a snapshot, or one that is at most enough.
+func firstAfter(list []datedRemoval, place datedRemoval, snapshot, enough int64) int64 {
+	at, _ := slices.BinarySearchFunc(list, place, datedRemoval.compare)
+	first := int64(never)
+	for _, r := range list[at:] {
+		if r.from <= snapshot {
+			first = min(first, r.seq)
+		}
+		if first <= enough || r.hop > snapshot {
+			break
+		}
 	}
 	return first
 }
@@ -82,7 +120,7 @@ const never = math.MaxInt64
 // There is more than one answer only for an early snapshot of a time window. A removal
 // that is dated before the window's start shows in it, and it does not say whether that had come.
 func (h *history) survivors(records []edge, s *event.Snapshot) (windows [][]edge) {
-	if len(h.removals) == 0 {
+	if len(h.removals)+len(h.dated) == 0 {
 		return [][]edge{records}
 	}
 	// The snapshot was made before the next record of its window came.
@@ -95,7 +133,7 @@ func (h *history) survivors(records []edge, s *event.Snapshot) (windows [][]edge
 		if e.ends == nil {
 			continue
 		}
-		removedAt[i] = h.removedAt(e, s.Number)
+		removedAt[i] = h.removedAt(e, s.Number, s.Last)
 		if s.Last < removedAt[i] && removedAt[i] < next {
 			cuts = append(cuts, removedAt[i])
 		}

@@ -21,6 +21,8 @@ type Report struct {
 	Best, Priced int
 	// Assignments counts the final pairs.
 	Assignments int
+	// Unseen counts the window ids that have edges, and no snapshot.
+	Unseen int
 
 	unchecked []gap
 }
@@ -37,6 +39,8 @@ const (
 	goalNotSolved   = "whether it is the best matching was not checked, because of --exact=false"
 	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
 	missing         = "not checked, because they are missing between the others"
+	missingFromEnd  = "not checked, because they are missing from the end"
+	stillOpen       = "not checked, because it is missing from the end: match publishes a hop that is not full, and the service does not"
 	otherWindowID   = "not checked, because the file has no edge of their window id"
 	afterDrop       = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"
 	baseUnseen      = "not checked, because they list changes and no full snapshot comes before them"
@@ -50,7 +54,9 @@ func (r *Report) add(why string, snapshots int) {
 		r.unchecked[i].snapshots += snapshots
 		return
 	}
-	r.unchecked = append(r.unchecked, gap{why, snapshots})
+	if snapshots > 0 {
+		r.unchecked = append(r.unchecked, gap{why, snapshots})
+	}
 }
 
 func (r *Report) compared(achieved, best float64, optimal bool) {
@@ -87,6 +93,9 @@ func (r *Report) String() string {
 	}
 	for _, g := range r.unchecked {
 		fmt.Fprintf(&b, "  %s: %s\n", counted(g.snapshots, "snapshot"), g.why)
+	}
+	if r.Unseen > 0 {
+		fmt.Fprintf(&b, "  %s: not checked, for lack of any snapshot\n", counted(r.Unseen, "window id"))
 	}
 	return b.String()
 }

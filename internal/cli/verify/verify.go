@@ -111,6 +111,9 @@ func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options)
 	if v.report.Snapshots == 0 {
 		return nil, fmt.Errorf("no snapshot could be checked: %s", v.report.unchecked[0].why)
 	}
+	if err := v.checkEndings(); err != nil {
+		return nil, err
+	}
 	v.report.Window = v.extent.describe()
 	return &v.report, nil
 }

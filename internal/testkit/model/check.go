@@ -9,12 +9,22 @@ import (
 	"github.com/slidematch/slidematch/event"
 )
 
-// worth orders matchings: pairs count first, under a goal that makes the most.
-type worth struct{ pairs, gain float64 }
+// worth orders matchings: pairs count first, under a goal that makes the most, and the waits that they end last.
+type worth [3]float64
 
-func (a worth) plus(b worth) worth { return worth{a.pairs + b.pairs, a.gain + b.gain} }
+func (a worth) plus(b worth) worth { return worth{a[0] + b[0], a[1] + b[1], a[2] + b[2]} }
 
-func (a worth) below(b worth) bool { return a.pairs < b.pairs || a.pairs == b.pairs && a.gain < b.gain }
+func (a worth) below(b worth) bool { return slices.Compare(a[:], b[:]) < 0 }
+
+func (r Rules) worthIn(w *Window, e Record) worth {
+	ends := r.ends(e)
+	return r.worthOf(e).plus(worth{2: float64(w.waited[ends[0]] + w.waited[ends[1]])})
+}
+
+func (r Rules) matchable(e Record) bool {
+	ends := r.ends(e)
+	return e.Op == "" && ends[0] != ends[1] && worth{}.below(r.worthOf(e))
+}
 
 func (r Rules) worthOf(e Record) worth {
 	switch {
@@ -41,7 +51,7 @@ func (w Window) load() load {
 // take reports whether an edge fits, and adds it if so.
 func (r Rules) take(l load, e Record) bool {
 	ends := r.ends(e)
-	if ends[0] == ends[1] || l[ends[0]] >= r.Capacity || l[ends[1]] >= r.Capacity || !(worth{}).below(r.worthOf(e)) {
+	if l[ends[0]] >= r.Capacity || l[ends[1]] >= r.Capacity || !r.matchable(e) {
 		return false
 	}
 	l[ends[0]]++
@@ -50,13 +60,13 @@ func (r Rules) take(l load, e Record) bool {
 }
 
 // best tries every matching.
-func (r Rules) best(edges []Accepted, l load) worth {
+func (r Rules) best(w *Window, edges []Accepted, l load) worth {
 	if len(edges) == 0 {
 		return worth{}
 	}
-	best := r.best(edges[1:], l)
+	best := r.best(w, edges[1:], l)
 	if e := edges[0].Record; r.take(l, e) {
-		if with := r.worthOf(e).plus(r.best(edges[1:], l)); best.below(with) {
+		if with := r.worthIn(w, e).plus(r.best(w, edges[1:], l)); best.below(with) {
 			best = with
 		}
 		for _, v := range r.ends(e) {
@@ -83,12 +93,15 @@ func (r Rules) Check(s *event.Snapshot, w Window) error {
 		if e.U != listed.U || e.V != listed.V || e.W != listed.W || e.ID != listed.ID || !r.take(l, e) {
 			return fmt.Errorf("edge %d does not fit, or differs from %s", listed.Seq, e.JSON())
 		}
-		total, weight = total.plus(r.worthOf(e)), weight+e.W
+		if a, ends := listed.Assignment, r.ends(e); r.Assign && (a.UWaited != w.waited[ends[0]] || a.VWaited != w.waited[ends[1]]) {
+			return fmt.Errorf("the ends of edge %d have waited %d and %d", listed.Seq, w.waited[ends[0]], w.waited[ends[1]])
+		}
+		total, weight = total.plus(r.worthIn(&w, e)), weight+e.W
 	}
 	if s.Size != len(s.Edges) || s.Weight != weight {
 		return errors.New("the size or the weight is not that of the edges")
 	}
-	if best := r.best(w.Edges, w.load()); total != best {
+	if best := r.best(&w, w.Edges, w.load()); total != best {
 		return fmt.Errorf("the matching is worth %v, and the best %v", total, best)
 	}
 	return nil

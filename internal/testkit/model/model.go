@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/slidematch/slidematch/event"
 )
 
 // Record is an input record, in the form of its JSON.
@@ -18,6 +20,8 @@ type Record struct {
 	W    float64 `json:"w"`
 	ID   string  `json:"id,omitempty"`
 	Time *int64  `json:"ts,omitempty"`
+	// Assignment is for a release.
+	Assignment string `json:"assignment,omitempty"`
 }
 
 // JSON returns the record as one line, with no line end.
@@ -34,7 +38,9 @@ type Rules struct {
 	Timed                       bool
 	Length, Hop, Grace, MaxJump int64
 	Removals, ByPair, KeepsLate bool
-	Bipartite, Assign           bool
+	Bipartite, Assign, EveryHop bool
+	// ByTime is --order time.
+	ByTime bool
 	// Hold is 0 for all.
 	Hold int64
 	// Capacity is that of every vertex.
@@ -62,6 +68,12 @@ func (r Rules) Flags() string {
 	default:
 		fmt.Fprintf(&b, " assign=true hold=%d", r.Hold)
 	}
+	if r.EveryHop {
+		b.WriteString(" every-hop=true")
+	}
+	if r.ByTime {
+		b.WriteString(" order=time")
+	}
 	if r.ByPair {
 		b.WriteString(" replace-by=pair")
 	}
@@ -79,6 +91,8 @@ type Accepted struct {
 	at int64
 	// from is the first hop that it shows in.
 	from int64
+	// turn orders the records that first show in one hop, before their seqs do.
+	turn int64
 }
 
 // Window is what one snapshot speaks of.
@@ -90,6 +104,9 @@ type Window struct {
 	Removed []int64
 	// booked counts each vertex's assignments.
 	booked load
+	// waited has how long each vertex has waited by the hop's end, and Expired those that wait no longer.
+	waited  map[string]int64
+	Expired []event.Expiry
 }
 
 // Model is the history of one window id.
@@ -109,11 +126,16 @@ func (m *Model) Add(r Record) (due []Window, refused bool) {
 	if !m.Timed {
 		return m.addCounted(r), false
 	}
+	if m.repeats(r) {
+		return nil, false
+	}
 	at, watermark := m.clock.doubted, m.clock.now-m.Grace
-	late := m.clock.runs && (r.Time == nil || m.cutBetween(*r.Time, watermark))
+	late := m.clock.runs && (r.Time == nil || *r.Time < m.cutBefore(watermark))
 	switch {
 	case r.Op == "" && late && (!m.KeepsLate || *r.Time < (m.closed+1)*m.Hop-m.Length):
 		return nil, true
+	case r.Op != "" && late && r.Time != nil:
+		at = new(m.cutBefore(watermark))
 	case r.Op != "" && late:
 		at = &watermark
 	case r.Time != nil:
@@ -122,13 +144,20 @@ func (m *Model) Add(r Record) (due []Window, refused bool) {
 		at = new(int64(longAgo))
 	}
 	if r.Op != "tick" {
-		from := *at/m.Hop + 1
+		from, turn := *at/m.Hop+1, *at
 		if m.clock.runs {
-			from = max(from, m.closed+1)
+			from, turn = max(from, m.closed+1), max(turn, watermark)
 		}
-		m.records = append(m.records, Accepted{r, int64(len(m.records) + 1), *at, from})
+		m.records = append(m.records, Accepted{r, int64(len(m.records) + 1), *at, from, m.cutBefore(turn)})
 	}
 	return m.moveClock(r), false
+}
+
+// repeats reports whether a record is the same as one that has not left the window.
+func (m *Model) repeats(r Record) bool {
+	return m.ByTime && r.Time != nil && slices.ContainsFunc(m.records, func(e Accepted) bool {
+		return (!m.clock.runs || e.at >= (m.closed+1)*m.Hop-m.Length) && e.Time != nil && *e.Time == *r.Time && string(e.JSON()) == string(r.JSON())
+	})
 }
 
 // longAgo is the time of a removal that comes before any other time is known.
@@ -139,21 +168,19 @@ func (m *Model) addCounted(r Record) []Window {
 		return nil
 	}
 	seq := int64(len(m.records) + 1)
-	m.records = append(m.records, Accepted{r, seq, seq - 1, (seq-1)/m.Hop + 1})
+	m.records = append(m.records, Accepted{r, seq, seq - 1, (seq-1)/m.Hop + 1, 0})
 	if seq%m.Hop != 0 {
 		return nil
 	}
 	return []Window{m.Window(seq / m.Hop)}
 }
 
-// cutBetween reports whether a window starts or ends in (from, to].
-func (m *Model) cutBetween(from, to int64) bool {
-	for cut := from + 1; cut <= to; cut++ {
-		if cut%m.Hop == 0 || (cut+m.Length)%m.Hop == 0 {
-			return true
-		}
+// cutBefore returns the latest start or end of a window that is not after a time.
+func (m *Model) cutBefore(at int64) int64 {
+	for at%m.Hop != 0 && (at+m.Length)%m.Hop != 0 {
+		at--
 	}
-	return false
+	return at
 }
 
 func (m *Model) moveClock(r Record) (due []Window) {
@@ -185,7 +212,7 @@ func (m *Model) moveClock(r Record) (due []Window) {
 // Window returns a snapshot's window as the records so far make it.
 func (m *Model) Window(number int64) Window {
 	w, end := Window{Number: number}, number*m.Hop
-	for i, e := range m.records {
+	for _, e := range m.records {
 		if e.at < end-m.Length || e.at >= end {
 			continue
 		}
@@ -195,13 +222,23 @@ func (m *Model) Window(number int64) Window {
 		}
 		switch {
 		case e.Op != "":
-		case slices.ContainsFunc(m.records[i+1:], func(r Accepted) bool { return r.at < end && m.removes(r.Record, e.Record) }):
+		case slices.ContainsFunc(m.records, func(r Accepted) bool { return r.at < end && m.follows(r, e) && m.removes(r.Record, e.Record) }):
 			w.Removed = append(w.Removed, e.Seq)
 		default:
 			w.Edges = append(w.Edges, e)
 		}
 	}
 	return w
+}
+
+// dated reports whether a record's time decides what it follows, and not its arrival.
+func (r Rules) dated(e Accepted) bool { return r.ByTime && e.Time != nil }
+
+func (r Rules) follows(later, edge Accepted) bool {
+	if r.dated(later) && *later.Time != *edge.Time {
+		return *later.Time > *edge.Time
+	}
+	return later.Seq > edge.Seq
 }
 
 func (r Rules) removes(later, edge Record) bool {

@@ -6,10 +6,11 @@ import (
 )
 
 // Stream draws records of every kind that the rules allow, among a few names and ids
-// that are slowly replaced. Times rise by about 10 ms a record, with disorder, gaps and leaps.
+// that are slowly replaced. Times rise by about 10 ms a record, with disorder, gaps, leaps and repeats.
 func (r Rules) Stream(random *rand.Rand, count int) []Record {
 	records := make([]Record, count)
 	now, disorder := int64(1000), []int64{1, 40, 150}[random.IntN(3)]
+	weights := []int{40, 40, 6}[random.IntN(3)] // few make for ties
 	for i := range records {
 		name := func() string { return fmt.Sprint("n", i/12+random.IntN(6)) }
 		id := fmt.Sprint("id", i/4+random.IntN(6))
@@ -25,7 +26,7 @@ func (r Rules) Stream(random *rand.Rand, count int) []Record {
 		case kind < 5:
 			e.Op, e.Time = "tick", new(now)
 		case kind < 65 || !r.Removals:
-			e.U, e.V, e.W = name(), name(), float64(random.IntN(40)-3)/4
+			e.U, e.V, e.W = name(), name(), float64(random.IntN(weights)-3)/4
 			if random.IntN(3) > 0 {
 				e.ID = id
 			}
@@ -53,6 +54,9 @@ func (r Rules) Stream(random *rand.Rand, count int) []Record {
 		if e.Op != "" && e.Op != "tick" && random.IntN(4) == 0 {
 			e.Time = nil
 		}
+		if i > 0 && random.IntN(10) == 0 {
+			e = records[max(i-1-random.IntN(12), 0)]
+		}
 		records[i] = e
 	}
 	return records
@@ -69,6 +73,7 @@ func Draw(random *rand.Rand) Rules {
 	}
 	r.Hop = 1 + random.Int64N(r.Length)
 	r.Assign = r.Removals && random.IntN(5) < 2
+	r.ByTime, r.EveryHop = r.Removals && r.Timed && coin(), r.Assign && coin()
 	if r.Assign {
 		r.Hold = []int64{0, r.Length, r.Length, r.Length + 1 + random.Int64N(r.Length)}[random.IntN(4)]
 	}

@@ -33,7 +33,7 @@ func (b *Bookings) update() {
 		return order.Never
 	}
 	for _, v := range a.stale {
-		s := &b.states[v]
+		s := b.states.at(v)
 		s.stale = false
 		a.waits.set(v, when(s.present, s.named))
 		a.holds.set(v, when(len(s.bookings) > 0 && b.market.rules.Hold > 0, s.touched))
@@ -51,7 +51,7 @@ func (b *Bookings) Review(last int64) (expired []event.Expiry) {
 	}
 	b.agenda.holds.takeThrough(last-b.market.rules.Hold, func(v algo.Vertex) { b.reviewHold(v, last) })
 	for _, v := range b.agenda.named {
-		if int(v) < len(b.states) && !b.states[v].empty() {
+		if v < b.states.length && !b.states.at(v).empty() {
 			b.change(v, func(s *vertexState) { s.touched, s.earliest = max(s.touched, s.named), order.Never })
 		}
 	}
@@ -61,7 +61,7 @@ func (b *Bookings) Review(last int64) (expired []event.Expiry) {
 
 func (b *Bookings) expire(v algo.Vertex, expired []event.Expiry) []event.Expiry {
 	m := b.market
-	if s, side := &b.states[v], m.names.side(v); len(s.bookings) == 0 {
+	if s, side := b.states.at(v), m.names.side(v); len(s.bookings) == 0 {
 		m.tally.Expired[side]++
 		expired = append(expired, event.Expiry{Vertex: m.names.of(v), Side: m.rules.sideName(side), Waited: max(s.named+m.rules.Length-s.since, 0)})
 	}

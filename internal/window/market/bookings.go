@@ -15,8 +15,8 @@ type Bookings struct {
 	census *Census
 	// plain is set while assignments have no ids, and nothing else is kept that came with those.
 	plain bool
-	// states is indexed by vertex, and may be shorter than the names. So many of them are inUse.
-	states []vertexState
+	// states may be shorter than the names. So many of them are inUse.
+	states paged[vertexState]
 	inUse  int
 	ledger ledger
 	agenda agenda
@@ -72,23 +72,24 @@ func (b *Bookings) Room(v algo.Vertex) int {
 }
 
 func (b *Bookings) bookingsOf(v algo.Vertex) []booking {
-	if int(v) < len(b.states) {
-		return b.states[v].bookings
+	if v < b.states.length {
+		return b.states.at(v).bookings
 	}
 	return nil
 }
 
 func (b *Bookings) isPresent(v algo.Vertex) bool {
-	return int(v) < len(b.states) && b.states[v].present
+	return v < b.states.length && b.states.at(v).present
 }
 
 // Since returns when a vertex that is present began to wait.
-func (b *Bookings) Since(v algo.Vertex) int64 { return b.states[v].since }
+func (b *Bookings) Since(v algo.Vertex) int64 { return b.states.at(v).since }
 
 // Book uses up a hop's edges, and a unit of room at each end. It reports false if one of those is not there.
+// It may reorder the pairs.
 func (b *Bookings) Book(pairs []algo.Edge, at int64) bool {
 	shifts := b.market.shifts
-	pairs = slices.SortedFunc(slices.Values(pairs), func(e, f algo.Edge) int { return cmp.Compare(shifts.seqAt(e.Pos), shifts.seqAt(f.Pos)) })
+	slices.SortFunc(pairs, func(e, f algo.Edge) int { return cmp.Compare(shifts.seqAt(e.Pos), shifts.seqAt(f.Pos)) })
 	return !slices.ContainsFunc(pairs, func(e algo.Edge) bool { return !b.book(e, assignmentKey{made: at, seq: shifts.seqAt(e.Pos)}) })
 }
 
@@ -112,10 +113,7 @@ func (b *Bookings) book(e algo.Edge, key assignmentKey) bool {
 
 // change is the one way to change who waits or is taken. It keeps the census, the agenda and the solver up to date.
 func (b *Bookings) change(v algo.Vertex, change func(*vertexState)) {
-	for int(v) >= len(b.states) {
-		b.states = append(b.states, vertexState{})
-	}
-	s := &b.states[v]
+	s := b.states.reach(v)
 	before := len(s.bookings)
 	if !s.stale {
 		b.agenda.stale = append(b.agenda.stale, v)
@@ -133,13 +131,13 @@ func (b *Bookings) change(v algo.Vertex, change func(*vertexState)) {
 }
 
 func (b *Bookings) count(v algo.Vertex, by int) {
-	if !b.states[v].empty() {
+	if !b.states.at(v).empty() {
 		b.inUse += by
 	}
 	switch side := b.market.names.side(v); {
 	case b.Room(v) == 0:
 		b.census.Taken[side] += by
-	case b.states[v].present:
+	case b.states.at(v).present:
 		b.census.Waiting[side] += by
 	}
 }
@@ -161,10 +159,10 @@ func (b *Bookings) follow(e *step.Entry) {
 // keep also gives back the memory of the states beyond the vertices that it needs.
 func (b *Bookings) keep(vertices bitset) {
 	b.update()
-	end := 0
-	for v := range b.states {
-		if s := &b.states[v]; !s.empty() {
-			vertices.add(v)
+	end := algo.Vertex(0)
+	for v := range b.states.length {
+		if s := b.states.at(v); !s.empty() {
+			vertices.add(int(v))
 			for _, one := range s.bookings {
 				vertices.add(int(one.partner))
 			}
@@ -176,6 +174,7 @@ func (b *Bookings) keep(vertices bitset) {
 		vertices.add(int(partner))
 	}
 	b.ledger.keepOnly(b.holds)
-	b.states, b.positions = shrunk(b.states[:end]), nil
-	b.agenda.trim(end)
+	b.states.truncate(end)
+	b.agenda.trim(int(end))
+	b.positions = nil
 }

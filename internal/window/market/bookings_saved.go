@@ -19,8 +19,8 @@ const (
 
 // Append appends the saved form.
 func (b *Bookings) Append(out []byte) []byte {
-	for v := range b.states {
-		if s := &b.states[v]; !s.empty() {
+	for v := range b.states.length {
+		if s := b.states.at(v); !s.empty() {
 			out = s.appendTo(wire.AppendCount(out, v+1), b.plain)
 		}
 	}

@@ -75,10 +75,13 @@ func (r *Rules) tagsOf(in *input.Edge) [][]byte {
 }
 
 // numbersEnds reports whether a record that gives the solver no edge needs numbers for its vertices all the
-// same. Any edge renews a hold, a release may come before the edge whose assignment it is to undo,
-// and in time order a removal may come before the edge that it drops.
-func (r *Rules) numbersEnds(in *input.Edge) bool {
-	return r.Books && (in.Op == input.Add || in.Op == input.Release) || r.ByTime && r.dropsByName(in)
+// same. Any edge renews a hold. A release or a leave may come before the edge whose assignment or wait it is to end,
+// and in time order any removal may come before the edge that it drops.
+func (m *Edges) numbersEnds(in *input.Edge) bool {
+	if b := m.bookings; b != nil && (in.Op == input.Add || in.Op == input.Release || in.Op == input.Leave && !b.plain) {
+		return true
+	}
+	return m.rules.ByTime && m.rules.dropsByName(in)
 }
 
 // dropsByName reports whether a record drops the edges of the vertices that it names.
@@ -129,7 +132,7 @@ func (m *Edges) enter(form Form, in *input.Edge, journal *wire.Reader, e *step.E
 		if form&hasExtra != 0 {
 			e.Extra = m.extraOf(in, journal)
 		}
-	case m.rules.numbersEnds(in):
+	case m.numbersEnds(in):
 		m.numberEnds(in, journal, e)
 	case journal != nil && form&hasVertices != 0:
 		e.U, e.V = m.names.read(journal), m.names.read(journal)

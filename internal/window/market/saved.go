@@ -27,7 +27,7 @@ func (m *Edges) AppendRecord(b []byte, form Form, in *input.Edge, e *step.Entry)
 				b = out.append(b, v)
 			}
 		}
-	case m.rules.numbersEnds(in):
+	case m.numbersEnds(in):
 		named := endsOf(in)
 		b = wire.AppendCount(b, int(named))
 		if named == bothEnds {

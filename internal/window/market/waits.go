@@ -28,7 +28,7 @@ func (b *Bookings) noteEdge(v algo.Vertex, e *step.Entry) {
 
 // noteLeave spares a vertex with an edge that comes after the leave, but was applied before it.
 func (b *Bookings) noteLeave(v algo.Vertex, e *step.Entry) {
-	if int(v) >= len(b.states) || b.states[v].empty() {
+	if v >= b.states.length || b.states.at(v).empty() {
 		return
 	}
 	b.change(v, func(s *vertexState) {
