@@ -165,8 +165,8 @@ func (f *forwarding) timeOf(record *kgo.Record) merge.Timed {
 	case f.hasLatest && f.edge.Op.Removes():
 		at = f.latest
 	}
-	if f.fastClocks.suspects(at, f.at.now) { // or the partition's later records would wait for the others to get there
-		at = f.fastClocks.date(at, f.at.now, f.keyer.Key(), f.keyer.Key() != merge.Earliest)
+	if f.fastClocks.suspects(at, timestamp, f.at) { // or the partition's later records would wait for the others to get there
+		at = f.fastClocks.date(at, f.at, f.keyer.Key(), f.keyer.Key() != merge.Earliest)
 	}
 	return merge.Timed{Time: min(max(at, -farthestKey), farthestKey), Witness: witness(timestamp, f.at.now)}
 }

@@ -145,7 +145,7 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 		e.Time, e.HasTime, e.Stamped = timestamp, timestamp >= 0, true
 	}
 	m.packer.used(w)
-	m.redate(w, e)
+	m.redate(w, e, timestamp)
 	if refusal := cmp.Or(legacy.Adapt(m.layout, e), m.checkLeap(w, e, timestamp)); refusal != nil {
 		return refusal
 	}

@@ -3,6 +3,7 @@ package event
 import (
 	"encoding/json"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -86,6 +87,7 @@ func TestWhatLacksItsBeginningIsNotReturned(t *testing.T) {
 
 func TestPartsKeepAssignmentsAndQueues(t *testing.T) {
 	s := randomSnapshot(rand.New(rand.NewPCG(2, 2)), 1)
+	s.Expired = slices.Repeat([]Expiry{{Vertex: "late\n", Side: "v", Waited: 300}, {Vertex: "z"}}, 40)
 	s.Assign, s.Queues = true, []Queue{{Side: "u", Taken: 3, Longest: []Waiter{}}, {Side: "v", Waiting: 2, Longest: []Waiter{{"x\"", 7}, {"y", 0}}}}
 	for i := range s.Edges {
 		s.Edges[i].Assignment = &Assignment{ID: AssignmentID("id", 1, s.Edges[i].Seq), UWaited: 4, VWaited: int64(i)}

@@ -1,4 +1,4 @@
-// Package producer writes edges, removals and ticks to slidematch's input topic.
+// Package producer writes edges, removals, releases and ticks to slidematch's input topic.
 //
 // An edge's window id is its record's key, and keys are spread over partitions
 // by murmur2, as the Java client and franz-go spread them. Every other writer of
@@ -7,6 +7,7 @@
 // Delivery is at least once. Every in-sync replica acknowledges each write, but
 // kafka-go is not idempotent: if an acknowledgement is lost, the batch goes again,
 // and its edges may count twice. [Producer.Doubts] tells whether that can have happened.
+// A service under --order time counts a record once, however often it comes, if it has a Time.
 package producer
 
 import (

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 	"github.com/slidematch/slidematch/internal/testkit/shareddata"
 )
 
@@ -67,6 +71,11 @@ func TestWhatAssignmentsRefuse(t *testing.T) {
 	slidematch(t, edge+`{"op":"release","id":7}`, "match - --assign").says(t, 0, "names no vertex")
 	slidematch(t, edge+`{"op":"release","v":"c"}`, "match - --assign").says(t, 0, "found no assignment: 1")
 	slidematch(t, edge, "match - --assign --algorithm greedy").says(t, 2, "greedy does not support assignments")
+	slidematch(t, edge+`{"op":"release","assignment":"trip-7"}`, "match - --assign").says(t, 0, `the assignment "trip-7" is no id of one`)
+	slidematch(t, edge+`{"op":"release","assignment":"nyc:1:1"}`, "match - --assign").says(t, 0, `was made in the window id "nyc"`)
+	slidematch(t, edge, "match - --assign --order time").says(t, 2, "only a time window")
+	slidematch(t, edge, "match - --window 5m --order time").says(t, 2, "only under --removals or --assign")
+	slidematch(t, edge, "match - --every-hop").says(t, 2, "add --assign")
 	slidematch(t, edge, "compare - --assign").says(t, 2, "--assign")
 }
 
@@ -128,4 +137,106 @@ func TestNoCabOrRiderIsAssignedTwice(t *testing.T) {
 		}
 	}
 	slidematch(t, printed, "verify"+flags, path, "-").ok(t)
+}
+
+// safeOffers has a repeat, a cancellation that overtakes its offer, releases by assignment, a tie and an expiry.
+const safeOffers = `op,u,v,w,ts,assignment
+,ann,xia,5,1735689601,
+,ann,old,6,1735689601,
+leave,cat,,,1735689603,
+,cat,yan,1,1735689602,
+,bob,new,2,1735689606,
+,bob,old,2,1735689606,
+,ann,xia,5,1735689601,
+tick,,,,1735689610,
+release,ann,,,1735689611,default:347137921:1
+release,,,,1735689612,default:347137922:6
+leave,,new,,1735689612,
+tick,,,,1735689650,
+`
+
+const safeFlags = " --assign --minimize --bipartite --order time --every-hop --window 30s --hop 5s --strict"
+
+func TestVerifyKnowsTimeOrderAndEveryHop(t *testing.T) {
+	file, validate := writeFile(t, "offers.csv", safeOffers), validator(t, event.SnapshotSchema)
+	printed := slidematch(t, "", "match"+safeFlags, file).ok(t)
+	if got, want := assigned(t, printed), "347137921:ann-xia(4000,4000) 347137922:bob-old(4000,9000) 347137923:ann-old(4000,14000)"; got != want {
+		t.Fatalf("got %s, want %s", got, want)
+	}
+	lines := slices.Collect(strings.Lines(printed))
+	for _, line := range lines {
+		if err := validate(line); err != nil {
+			t.Error(err)
+		}
+	}
+	check := func(snapshots string) outcome { return slidematch(t, snapshots, "verify"+safeFlags, file, "-") }
+	with := func(before, after string) outcome { return check(strings.Replace(printed, before, after, 1)) }
+	check(printed).ok(t)
+	slidematch(t, printed, "verify --assign --bipartite --order time", file, "-").says(t, 1, "was --every-hop in force?")
+	slidematch(t, printed, "verify --assign --bipartite --every-hop", file, "-").says(t, 1, "is wrong")
+	check(strings.Join(slices.Delete(slices.Clone(lines), 3, 4), "")).says(t, 1, "snapshot 347137924 is missing before it: someone was waiting")
+	check(strings.Join(lines[:len(lines)-1], "")).says(t, 1, "is missing from the end")
+	with(`{"vertex":"bob","side":"u","waited":30000},`, "").says(t, 1, `does not list "bob" as expired`)
+	with(`"expired":[`, `"expired":[{"vertex":"ann","side":"u","waited":1},`).says(t, 1, `lists "ann" as expired`)
+	with(`{"vertex":"new","waited":4000}`, `{"vertex":"new","waited":9001}`).says(t, 1, `would serve "new", which has waited longer`)
+}
+
+func TestVerifyNoticesHopsThatAreMissingFromTheEnd(t *testing.T) {
+	const rows = "op,u,v,ts\n,a,x,1735689601\n,b,y,1735689606\n,c,z,1735689611\n"
+	for _, flags := range []string{" --assign --window 30s --hop 5s", " --window 30s --hop 5s"} {
+		file := writeFile(t, "offers.csv", rows)
+		lines := slices.Collect(strings.Lines(slidematch(t, "", "match"+flags, file).ok(t)))
+		upTo := func(count int) outcome {
+			return slidematch(t, strings.Join(lines[:count], ""), "verify"+flags, file, "-")
+		}
+		assigns := strings.Contains(flags, "assign")
+		for count, noticed := range map[int]bool{3: false, 2: assigns} {
+			if report := upTo(count).ok(t); strings.Contains(report, "missing from the end") != noticed {
+				t.Errorf("with%s and %d snapshots: %s", flags, count, report)
+			}
+		}
+		if assigns {
+			upTo(1).says(t, 1, `snapshot 347137922 of window id "default" is missing from the end: that hop could have assigned edge 2`)
+		} else if report := upTo(1).ok(t); !strings.Contains(report, "1 snapshot: not checked, because they are missing from the end") {
+			t.Error(report)
+		}
+	}
+}
+
+func TestAFileThatIsSentAgainChangesNothingInTimeOrder(t *testing.T) {
+	validate, cluster := validator(t, event.EdgeSchema), kafkatest.Embedded(t)
+	cluster.CreateTopic(t, "edges", 1)
+	send := "send - --assign --order time --strict --brokers " + cluster.Brokers()
+	firstTry, _, _ := strings.Cut(safeOffers, "tick,,,,1735689650")
+	slidematch(t, firstTry, send).ok(t)
+	slidematch(t, safeOffers, send).ok(t)
+	var lines strings.Builder
+	for _, r := range cluster.Committed(t, "edges") {
+		var e event.Edge
+		if err := errors.Join(json.Unmarshal(r.Value, &e), validate(string(r.Value))); err != nil || string(e.AppendJSON(nil)) != string(r.Value) {
+			t.Errorf("%s is read as %+v: %v", r.Value, e, err)
+		}
+		lines.Write(append(r.Value, '\n'))
+	}
+	if got, want := slidematch(t, lines.String(), "match -"+safeFlags).ok(t), slidematch(t, safeOffers, "match -"+safeFlags).ok(t); got != want {
+		t.Errorf("the records give\n%s\nand the file\n%s", got, want)
+	}
+	slidematch(t, safeOffers+"leave,ann,,,,\n", send).says(t, 1, "line 14: the row has no time")
+	slidematch(t, safeOffers+"release,,,,,default:1:1\n", send).ok(t)
+}
+
+func TestAReleaseTellsItsWindowIDByItsAssignment(t *testing.T) {
+	const flags = "match - --assign --window 9 --hop 1 --window-id-field city --strict"
+	for _, records := range []string{
+		"op,u,v,city,assignment\n,a,x,n:y,\nrelease,a,,,n:y:1:1\n,a,z,n:y,\n",
+		`{"u":"a","v":"x","city":"n:y"}` + "\n" + `{"op":"release","assignment":"n:y:1:1","u":"a","id":"event-7"}` + "\n" + `{"u":"a","v":"z","city":"n:y"}`,
+	} {
+		if got := assigned(t, slidematch(t, records, flags).ok(t)); got != "1:a-x(0,0) 3:a-z(0,0)" {
+			t.Errorf("%s gave %s", records, got)
+		}
+	}
+	// Beside an op, a column of that name may still be an end.
+	if got := assigned(t, slidematch(t, "op,student,assignment,w\nadd,ann,essay,2\n", "match - --assign").ok(t)); got != "1:ann-essay(999,999)" {
+		t.Errorf("got %s", got)
+	}
 }

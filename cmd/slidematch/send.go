@@ -24,7 +24,9 @@ func newSend() *cobra.Command {
 		Use:   "send FILE",
 		Short: "Write a file's edges to the input topic",
 		Long: `Write a file's edges to the input topic, in order, as JSON. The file is read
-exactly as match reads it. Give - as FILE to read standard input.`,
+exactly as match reads it. Give - as FILE to read standard input.
+
+Under --order time every row needs a time, and it is safe to send a file again.`,
 		Example: `  slidematch send examples/offers.csv --window-id nyc
   slidematch send trips.csv.gz --u-field driver --v-field rider \
       --weight-field fare --window-id-field city --sort`,

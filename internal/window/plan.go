@@ -78,7 +78,7 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 	p.instructStages(table)
 	// A window builds its solver without a check.
 	trial, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
-	if _, err := p.algorithm.New(p.paramsFor(p.rulesOf(Present), trial.Capacities())); err != nil {
+	if _, err := p.algorithm.New(p.paramsFor(p.rulesOf(Present), trial.Capacities(), nil)); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -147,9 +147,9 @@ func algorithmsThat(able func(catalog.Algorithm) bool) string {
 	return strings.Join(catalog.Names(able), ", ")
 }
 
-func (p *Plan) paramsFor(u rules, capacities algo.Capacities) catalog.Params {
+func (p *Plan) paramsFor(u rules, capacities algo.Capacities, arrivals algo.Arrivals) catalog.Params {
 	params := p.params
-	params.Gap, params.Capacities = u.gap, capacities
+	params.Gap, params.Capacities, params.Arrivals = u.gap, capacities, arrivals
 	if u.layout.Tune != nil {
 		u.layout.Tune(&params)
 	}
@@ -159,9 +159,7 @@ func (p *Plan) paramsFor(u rules, capacities algo.Capacities) catalog.Params {
 // solverFor returns what builds the algorithm under these rules.
 func (p *Plan) solverFor(u rules) market.NewSolver {
 	return func(capacities algo.Capacities, arrivals algo.Arrivals) market.Solver {
-		params := p.paramsFor(u, capacities)
-		params.Arrivals = arrivals
-		matcher, err := p.algorithm.New(params)
+		matcher, err := p.algorithm.New(p.paramsFor(u, capacities, arrivals))
 		if err != nil {
 			panic(err) // the plan has built a matcher from the same settings
 		}

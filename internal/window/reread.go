@@ -51,7 +51,7 @@ func (p *Plan) Reread(id string, read func(visit func(*input.Edge) *input.Refusa
 	// The market only numbers the names. It would keep every id, so it is shown none.
 	edges, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
 	var withoutID input.Edge
-	result, err := p.algorithm.Reread(p.paramsFor(p.rulesOf(Present), edges.Capacities()), func(visit func(algo.Edge)) error {
+	result, err := p.algorithm.Reread(p.paramsFor(p.rulesOf(Present), edges.Capacities(), nil), func(visit func(algo.Edge)) error {
 		return file.pass(func(in *input.Edge, seq int64) {
 			withoutID, hasIDs = *in, hasIDs || len(in.ID) > 0
 			withoutID.ID = nil

@@ -17,7 +17,11 @@ import (
 const OldestWritten = 2
 
 // layout2 leaves stuck vertices their prices. Those keep their numbers, which its journals rely on.
-var layout2 = &window.Layout{Number: 2, ImpliesHops: true, PlainBookings: true, Tune: func(p *catalog.Params) { p.KeepStuckPrices = true }}
+// It also breaks ties as its release does, so that all members of a group publish the same.
+var layout2 = &window.Layout{
+	Number: 2, ImpliesHops: true, PlainBookings: true,
+	Tune: func(p *catalog.Params) { p.KeepStuckPrices, p.Arrivals = true, nil },
+}
 
 // LayoutFor returns how windows are saved in a format that is written.
 func LayoutFor(version int) *window.Layout {

@@ -44,7 +44,7 @@ func newDispatcher(settings config.Demo) *dispatcher {
 // configure holds a driver for longer than any trip.
 func (d *dispatcher) configure(s *config.Service) {
 	s.Window, s.Hop, s.Hold = offerLife.String(), dispatchHop.String(), "2m"
-	s.Assign, s.Bipartite, s.Minimize = true, true, true
+	s.Assign, s.Bipartite, s.Minimize, s.EveryHop, s.Order = true, true, true, true, "time"
 }
 
 func (d *dispatcher) script() script {
@@ -60,12 +60,15 @@ the trip ends, or until they decline.`, len(cityPlans), dispatchHop),
 }
 
 func dispatchRow(s *event.Snapshot) string {
-	riders, longest := s.Queues[1], "-"
+	riders, pickup, longest := s.Queues[1], "-", "-"
+	if s.Size > 0 {
+		pickup = fmt.Sprintf("%.0f m", s.Weight/float64(s.Size))
+	}
 	if len(riders.Longest) > 0 {
 		longest = fmt.Sprintf("%.1f s", float64(riders.Longest[0].Waited)/1000)
 	}
 	return fmt.Sprintf(dispatchFormat, s.WindowID, time.UnixMilli(*s.End).UTC().Format(time.TimeOnly), fmt.Sprint(s.Size),
-		fmt.Sprintf("%.0f m", s.Weight/float64(s.Size)), fmt.Sprint(riders.Waiting), longest)
+		pickup, fmt.Sprint(riders.Waiting), longest)
 }
 
 func (d *dispatcher) hear(s *event.Snapshot) {
@@ -123,7 +126,7 @@ func (d *dispatcher) send(ctx context.Context, edges *producer.Producer, roundEd
 	return nil
 }
 
-// awaitLastHop goes by the clock, since a hop that assigns nothing says nothing. The first offers always give a pair.
+// awaitLastHop goes by the clock, since a hop in which nobody waits says nothing. The first offers always give a pair.
 func (d *dispatcher) awaitLastHop(ctx context.Context) error {
 	err := pause(ctx, 2*dispatchHop+time.Second)
 	for err == nil && d.pairs() == 0 {

@@ -43,7 +43,9 @@ type cab struct {
 	// place is where it is or, on a trip, where that ends.
 	place place
 	// asked is the rider whom it has yet to accept or decline.
-	asked           string
+	asked string
+	// assignment is the id of its latest.
+	assignment      string
 	onTrip, offDuty bool
 	// until is when it answers, ends its trip, or begins its shift.
 	until time.Time
@@ -82,7 +84,7 @@ func cabsOf(drivers int) int { return drivers / 8 }
 // assign hands a driver a rider.
 func (f *fleet) assign(pair *event.MatchedEdge) {
 	if i := slices.IndexFunc(f.cabs, func(c *cab) bool { return c.name == pair.U }); i >= 0 {
-		f.cabs[i].asked, f.cabs[i].until = pair.V, f.now.Add(answerTime)
+		f.cabs[i].asked, f.cabs[i].assignment, f.cabs[i].until = pair.V, pair.Assignment.ID, f.now.Add(answerTime)
 	}
 }
 
@@ -99,7 +101,7 @@ func (f *fleet) step(now time.Time) []producer.Record {
 		case c.asked != "":
 			f.answer(c)
 		case c.onTrip:
-			f.send(event.Edge{Op: event.Release, U: c.name})
+			f.send(event.Edge{Op: event.Release, Assignment: c.assignment, U: c.name})
 			f.becomeFree(c)
 		case c.offDuty:
 			f.becomeFree(c)
@@ -130,7 +132,7 @@ func (f *fleet) answer(c *cab) {
 	i := slices.IndexFunc(f.riders, func(r *rider) bool { return r.name == asked })
 	// A cancellation may have crossed the assignment.
 	if i < 0 || f.random.Float64() < declineShare {
-		f.send(event.Edge{Op: event.Release, U: c.name, V: asked})
+		f.send(event.Edge{Op: event.Release, Assignment: c.assignment})
 		return
 	}
 	r := f.riders[i]

@@ -25,7 +25,7 @@ func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
 		t.Fatal(err)
 	}
 	start := time.Unix(1766318400, 0)
-	f, w, assigned, declined := newFleets(1, start)[0], plan.New("city"), 0, 0
+	f, w, assigned, declined := newFleets(1, start)[0], plan.New(cityPlans[0].name), 0, 0
 	hear := func(s *event.Snapshot) {
 		for _, pair := range s.Edges {
 			number, _ := strconv.Atoi(pair.U[len("driver-"):])
@@ -42,7 +42,7 @@ func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
 			if err := decoder.DecodeJSON(record.Edge.AppendJSON(nil), &in); err != nil || w.Add(&in, hear) != nil {
 				t.Fatalf("%+v was refused: %v", record.Edge, err)
 			}
-			if record.Edge.Op == event.Release && record.Edge.V != "" {
+			if record.Edge.Op == event.Release && record.Edge.U == "" {
 				declined++
 			}
 		}

@@ -48,7 +48,7 @@ func (t *table) appendRow(b []byte, s *event.Snapshot) []byte {
 		b, t.heading, t.rows = appendLine(b, heading), heading, 0
 	}
 	t.rows++
-	if full, ok := t.rebuilt.Add(*s); ok {
+	if full, ok := t.rebuilt.Add(*s); ok && (s.Size > 0 || !s.Assign) {
 		t.last = full
 	}
 	bound, note := "none", ""
@@ -57,6 +57,9 @@ func (t *table) appendRow(b []byte, s *event.Snapshot) []byte {
 	}
 	if s.Early {
 		note = "early"
+	}
+	if len(s.Expired) > 0 {
+		note = strconv.Itoa(len(s.Expired)) + " expired"
 	}
 	return appendLine(b, fmt.Sprintf(rowFormat, fit(s.WindowID, idColumns), span, strconv.Itoa(s.Size), formatNumber(worth), bound, provenShare(s, worth), note))
 }

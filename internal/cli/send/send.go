@@ -31,13 +31,15 @@ type Report struct {
 	// Unordered counts those older than an earlier one of their window id, by at most Lag.
 	Unordered int64
 	Lag       time.Duration
+	// Repeatable is set if a record that is written twice counts once.
+	Repeatable bool
 }
 
 // File sends each edge under its own window id, or else under windowID. The
 // edges before a fault in the file are sent. If a write fails it calls stop,
 // which must end a blocked read.
 func File(ctx context.Context, source Source, stop func(), to *producer.Producer, windowID string, removal config.Removal) (Report, error) {
-	var report Report
+	report := Report{Repeatable: removal.OrdersByTime()}
 	var readErr error
 	records := make(chan producer.Record, mostAtOnce)
 	go func() {
@@ -56,6 +58,9 @@ func File(ctx context.Context, source Source, stop func(), to *producer.Producer
 			for range records {
 				continue // the reader must end before the caller closes its file
 			}
+			if report.Repeatable {
+				err = fmt.Errorf("%w; under --order time it is safe to send the whole file again", err)
+			}
 			return report, err
 		}
 		report.Sent += int64(len(batch))
@@ -72,8 +77,8 @@ func read(source Source, windowID string, removal config.Removal, records chan<-
 		} else if err != nil {
 			return err
 		}
-		if math.IsInf(e.W, 0) && !standIn(e, removal) {
-			if err := source.Reject(input.Refuse(input.BadWeight, "the weight is not a finite number; an infinite cost is no edge, and need not be sent")); err != nil {
+		if refusal := prepare(e, removal); refusal != nil {
+			if err := source.Reject(refusal); err != nil {
 				return err
 			}
 			continue
@@ -94,6 +99,17 @@ func read(source Source, windowID string, removal config.Removal, records chan<-
 	}
 }
 
+// prepare refuses a record that cannot be written, or under --order time could not safely be written again.
+func prepare(e *input.Edge, removal config.Removal) *input.Refusal {
+	switch {
+	case math.IsInf(e.W, 0) && !standIn(e, removal):
+		return input.Refuse(input.BadWeight, "the weight is not a finite number; an infinite cost is no edge, and need not be sent")
+	case removal.OrdersByTime() && !e.HasTime && (e.Op != input.Release || e.ID == nil):
+		return input.Refuse(input.BadTime, "the row has no time, so a second copy of it would count again; give it one, or to send it all the same, --order arrival")
+	}
+	return nil
+}
+
 // standIn turns an edge of infinite cost into the removal of what it replaces, if it replaces anything.
 func standIn(e *input.Edge, removal config.Removal) bool {
 	switch {
@@ -112,6 +128,9 @@ var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.L
 
 func toEvent(e *input.Edge) event.Edge {
 	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
+	if e.Op == input.Release {
+		edge.ID, edge.Assignment = "", edge.ID
+	}
 	if len(e.More) > 0 && e.Op == input.Add {
 		edge.U, edge.V, edge.Vertices = "", "", appendStrings([]string{edge.U, edge.V}, e.More)
 	}
@@ -135,7 +154,7 @@ func (r Report) Print(w io.Writer, topic string, doubts int64) {
 		fmt.Fprintf(w, "warning: the file is not in time order: %d of its edges are older than an earlier one, by up to %v. "+
 			"A time window treats those beyond its --grace as late; --sort sends them in order\n", r.Unordered, r.Lag)
 	}
-	if doubts > 0 {
+	if doubts > 0 && !r.Repeatable {
 		fmt.Fprintf(w, "warning: the outcome of %d of the writes is unknown, so the topic may hold some edges twice, or more than were counted\n", doubts)
 	}
 }

@@ -45,21 +45,15 @@ func (v *verifier) closedAfter(h *history) int {
 	return len(hops)
 }
 
-// checkLastAssignments asks for the open hop of a time window too. Both match and an idle service close that.
+// checkLastAssignments only reports a hop that the file leaves open: match closes it, and the service may not have.
 func (v *verifier) checkLastAssignments(h *history, id string) error {
-	x := &v.extent
-	last, advice := x.closed(h), "give every snapshot to the last"
-	hop, why := v.catchUp(h, last+1)
-	if unread := h.ledger.unread; why == "" && len(unread) > 0 {
-		hop, why = v.catchUp(h, x.hopOf(unread[len(unread)-1])+1)
-		advice += ", and if the service has not closed that hop, send it a tick"
-		if why != "" && !x.Timed {
+	if hop, why := v.catchUp(h, v.extent.closed(h)+1); why != "" {
+		return fmt.Errorf("snapshot %d of window id %s is missing from the end: %s; give every snapshot to the last", hop, strconv.Quote(id), why)
+	}
+	if unread := h.ledger.unread; len(unread) > 0 {
+		if _, why := v.catchUp(h, v.extent.hopOf(unread[len(unread)-1])+1); why != "" {
 			v.report.skip(stillOpen)
-			return nil
 		}
 	}
-	if why == "" {
-		return nil
-	}
-	return fmt.Errorf("snapshot %d of window id %s is missing from the end: %s; %s", hop, strconv.Quote(id), why, advice)
+	return nil
 }

@@ -40,7 +40,7 @@ const (
 	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
 	missing         = "not checked, because they are missing between the others"
 	missingFromEnd  = "not checked, because they are missing from the end"
-	stillOpen       = "not checked, because it is missing from the end: match publishes a hop that is not full, and the service does not"
+	stillOpen       = "missing from the end, which is right only for a service that has not closed that hop yet; match closes it"
 	otherWindowID   = "not checked, because the file has no edge of their window id"
 	afterDrop       = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"
 	baseUnseen      = "not checked, because they list changes and no full snapshot comes before them"

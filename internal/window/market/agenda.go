@@ -1,6 +1,8 @@
 package market
 
 import (
+	"slices"
+
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window/order"
@@ -47,9 +49,15 @@ func (b *Bookings) update() {
 func (b *Bookings) Review(last int64) (expired []event.Expiry) {
 	b.update()
 	if window := b.market.rules.Length; window > 0 {
-		b.agenda.waits.takeThrough(last-window, func(v algo.Vertex) { expired = b.expire(v, expired) })
+		for _, v := range b.agenda.waits.takeThrough(last - window) {
+			expired = b.expire(v, expired)
+		}
 	}
-	b.agenda.holds.takeThrough(last-b.market.rules.Hold, func(v algo.Vertex) { b.reviewHold(v, last) })
+	due := b.agenda.holds.takeThrough(last - b.market.rules.Hold)
+	slices.Sort(due) // their order decides ties
+	for _, v := range due {
+		b.reviewHold(v, last)
+	}
 	for _, v := range b.agenda.named {
 		if v < b.states.length && !b.states.at(v).empty() {
 			b.change(v, func(s *vertexState) { s.touched, s.earliest = max(s.touched, s.named), order.Never })

@@ -55,8 +55,11 @@ func (s *vertexState) empty() bool { return !s.present && len(s.bookings) == 0 }
 // Len counts the vertices that are present or have bookings.
 func (b *Bookings) Len() int { return b.inUse }
 
+// keepsIDs takes nil bookings too.
+func (b *Bookings) keepsIDs() bool { return b != nil && !b.plain }
+
 // crowded reports whether so many vertices keep their numbers that a new solver, or a sweep, would cost much.
-func (b *Bookings) crowded() bool { return b != nil && !b.plain && b.inUse > 1024 }
+func (b *Bookings) crowded() bool { return b.keepsIDs() && b.inUse > 1024 }
 
 // KeepPlain turns the ids of assignments off or on, with the rules for waits that came with them.
 // It is for state that a reader without them must be able to open.
@@ -89,7 +92,9 @@ func (b *Bookings) Since(v algo.Vertex) int64 { return b.states.at(v).since }
 // It may reorder the pairs.
 func (b *Bookings) Book(pairs []algo.Edge, at int64) bool {
 	shifts := b.market.shifts
-	slices.SortFunc(pairs, func(e, f algo.Edge) int { return cmp.Compare(shifts.seqAt(e.Pos), shifts.seqAt(f.Pos)) })
+	if !b.plain {
+		slices.SortFunc(pairs, func(e, f algo.Edge) int { return cmp.Compare(shifts.seqAt(e.Pos), shifts.seqAt(f.Pos)) })
+	}
 	return !slices.ContainsFunc(pairs, func(e algo.Edge) bool { return !b.book(e, assignmentKey{made: at, seq: shifts.seqAt(e.Pos)}) })
 }
 

@@ -78,7 +78,7 @@ func (r *Rules) tagsOf(in *input.Edge) [][]byte {
 // same. Any edge renews a hold. A release or a leave may come before the edge whose assignment or wait it is to end,
 // and in time order any removal may come before the edge that it drops.
 func (m *Edges) numbersEnds(in *input.Edge) bool {
-	if b := m.bookings; b != nil && (in.Op == input.Add || in.Op == input.Release || in.Op == input.Leave && !b.plain) {
+	if m.rules.Books && (in.Op == input.Add || in.Op == input.Release) || in.Op == input.Leave && m.bookings.keepsIDs() {
 		return true
 	}
 	return m.rules.ByTime && m.rules.dropsByName(in)

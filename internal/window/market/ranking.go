@@ -78,13 +78,13 @@ func (r *ranking) earliest() int64 {
 	return r.items[0].time
 }
 
-// takeThrough takes out the vertices up to a time, and yields them in order.
-func (r *ranking) takeThrough(time int64, visit func(algo.Vertex)) {
+// takeThrough takes out the vertices up to a time.
+func (r *ranking) takeThrough(time int64) (taken []algo.Vertex) {
 	for len(r.items) > 0 && r.items[0].time <= time {
-		v := r.items[0].vertex
-		r.set(v, order.Never)
-		visit(v)
+		taken = append(taken, r.items[0].vertex)
+		r.set(r.items[0].vertex, order.Never)
 	}
+	return taken
 }
 
 // first returns up to so many items in order, and looks only at those and their children.

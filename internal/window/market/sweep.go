@@ -40,7 +40,7 @@ func (m *Edges) sweep() {
 		keep(e, seq)
 	}, func(v algo.Vertex) { vertices.add(int(v)) })
 	m.held = visited
-	if m.held == 0 && m.bookings != nil && !m.bookings.crowded() { // it may have been kept when the window emptied
+	if m.held == 0 && m.bookings.keepsIDs() && !m.bookings.crowded() { // it may have been kept when the window emptied
 		m.solver = m.newSolver(m.capacities, m.arrivals)
 	}
 	for e := range m.waiting.All {

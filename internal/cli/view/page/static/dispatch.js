@@ -26,7 +26,8 @@ export function showDispatch({ snapshot, dispatch }, sides, search) {
   show(byId("assignment-headings"), ...headings.map((text) => html("th", { scope: "col" }, text)));
   showKeepingFocus(byId("assignments"), assignments.map((assignment) => newRow(assignment, snapshot, search)));
   show(byId("assignments-note"), !dispatch ? "These assignments were evicted to save memory. Raise --view-memory to keep more."
-    : assignments.length === 0 ? "None of the latest assignments has such a name." : "The newest are marked. Pick a name to follow it.");
+    : assignments.length > 0 ? "The newest are marked. Pick a name to follow it."
+    : search ? "None of the latest assignments has such a name." : "No pair has been assigned yet.");
 
   const longest = Math.max(1, (snapshot.end ?? snapshot.last) - (snapshot.start ?? snapshot.first), ...queues.map((queue) => queue.longest?.[0]?.waited ?? 0));
   show(byId("queues"), ...queues.map((queue, side) => newQueue(queue, sides[side], longest, snapshot.end !== undefined)).reverse());

@@ -18,7 +18,8 @@ export function showSummary({ snapshot, share, dispatch }, sides) {
   if (snapshot.assign) {
     const queues = dispatch?.queues ?? [];
     show(byId("figures"),
-      figure("Just assigned", counted(snapshot.size, "pair"), `at a mean ${termsOf(snapshot).noun} of ${amount(Number((weight / (snapshot.size || 1)).toPrecision(3)))}`),
+      figure("Just assigned", counted(snapshot.size, "pair"),
+        snapshot.size === 0 ? "in this hop" : `at a mean ${termsOf(snapshot).noun} of ${amount(Number((weight / snapshot.size).toPrecision(3)))}`),
       ...queues.map((queue, side) => waiting(queue, sides[side], snapshot)).reverse(),
       quality(snapshot, share));
     return;
