@@ -152,6 +152,7 @@ tick,,,,1735689610,
 release,ann,,,1735689611,default:347137921:1
 release,,,,1735689612,default:347137922:6
 leave,,new,,1735689612,
+,ann,zed,9,1735689613,
 tick,,,,1735689650,
 `
 
@@ -172,11 +173,11 @@ func TestVerifyKnowsTimeOrderAndEveryHop(t *testing.T) {
 	check := func(snapshots string) outcome { return slidematch(t, snapshots, "verify"+safeFlags, file, "-") }
 	with := func(before, after string) outcome { return check(strings.Replace(printed, before, after, 1)) }
 	check(printed).ok(t)
-	slidematch(t, printed, "verify --assign --bipartite --order time", file, "-").says(t, 1, "was --every-hop in force?")
-	slidematch(t, printed, "verify --assign --bipartite --every-hop", file, "-").says(t, 1, "is wrong")
+	slidematch(t, printed, "verify"+strings.Replace(safeFlags, "--every-hop", "", 1), file, "-").says(t, 1, "was --every-hop in force?")
+	slidematch(t, printed, "verify"+strings.Replace(safeFlags, "--order time", "", 1), file, "-").says(t, 1, "is wrong")
 	check(strings.Join(slices.Delete(slices.Clone(lines), 3, 4), "")).says(t, 1, "snapshot 347137924 is missing before it: someone was waiting")
 	check(strings.Join(lines[:len(lines)-1], "")).says(t, 1, "is missing from the end")
-	with(`{"vertex":"bob","side":"u","waited":30000},`, "").says(t, 1, `does not list "bob" as expired`)
+	with(`,"expired":[{"vertex":"zed","side":"v","waited":30000}]`, "").says(t, 1, `does not list "zed" as expired`)
 	with(`"expired":[`, `"expired":[{"vertex":"ann","side":"u","waited":1},`).says(t, 1, `lists "ann" as expired`)
 	with(`{"vertex":"new","waited":4000}`, `{"vertex":"new","waited":9001}`).says(t, 1, `would serve "new", which has waited longer`)
 }
@@ -221,7 +222,7 @@ func TestAFileThatIsSentAgainChangesNothingInTimeOrder(t *testing.T) {
 	if got, want := slidematch(t, lines.String(), "match -"+safeFlags).ok(t), slidematch(t, safeOffers, "match -"+safeFlags).ok(t); got != want {
 		t.Errorf("the records give\n%s\nand the file\n%s", got, want)
 	}
-	slidematch(t, safeOffers+"leave,ann,,,,\n", send).says(t, 1, "line 14: the row has no time")
+	slidematch(t, safeOffers+"leave,ann,,,,\n", send).says(t, 1, "line 15: the row has no time")
 	slidematch(t, safeOffers+"release,,,,,default:1:1\n", send).ok(t)
 }
 

@@ -117,3 +117,10 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Snapshots are proven to reach only {{ $value | humanizePercentage }} of the optimum."
+
+      - alert: SlidematchFastClock
+        expr: sum by (namespace, job) (rate(slidematch_fast_clock_records_total[5m])) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "A producer's clock is ahead, and its records count as dated now."

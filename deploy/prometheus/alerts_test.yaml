@@ -183,3 +183,15 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, namespace: a}
             exp_annotations: {summary: Snapshots are proven to reach only 94% of the optimum.}
+
+  - name: a clock that stays fast, but not one stray record
+    interval: 1m
+    input_series:
+      - {series: 'slidematch_fast_clock_records_total{namespace="a"}', values: 0+2x25}
+      - {series: 'slidematch_fast_clock_records_total{namespace="b"}', values: 0x16 1x8}
+    alert_rule_test:
+      - eval_time: 20m
+        alertname: SlidematchFastClock
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: a}
+            exp_annotations: {summary: "A producer's clock is ahead, and its records count as dated now."}

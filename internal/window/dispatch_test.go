@@ -3,6 +3,7 @@ package window_test
 import (
 	"fmt"
 	"regexp"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -161,14 +162,18 @@ func BenchmarkRidersHeldForGood(b *testing.B) {
 		for _, riders := range []int{100_000, 1_000_000} {
 			b.Run(fmt.Sprint(flags, " ", riders), func(b *testing.B) {
 				plan := newPlan(b, "%s", dispatching+"hop=5s hold=all "+flags)
+				var w *window.Window
 				for b.Loop() {
-					w := plan.New("nyc")
+					w = plan.New("nyc")
 					for i := range riders {
-						offer := edgeAt(fmt.Sprint("cab", i), fmt.Sprint("rider", i), int64(i/100*5000))
-						new(recorder).addAll(b, w, offer)
+						new(recorder).addAll(b, w, edgeAt(fmt.Sprint("cab", i), fmt.Sprint("rider", i), int64(i/100*5000)))
 						w.TakeJournal()
 					}
 				}
+				var memory runtime.MemStats
+				runtime.GC()
+				runtime.ReadMemStats(&memory)
+				b.ReportMetric(float64(memory.HeapAlloc)/float64(w.Census().Taken[1]), "B/pair")
 			})
 		}
 	}

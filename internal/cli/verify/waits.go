@@ -13,7 +13,7 @@ import (
 type waits struct {
 	// possible has the vertices that have had an edge since they were last listed as expired.
 	possible map[int32]bool
-	// certain has those that the last snapshot left with an edge and no assignment, unless they have left since.
+	// certain has those that a snapshot left with an edge, and that have not been assigned, left or expired since.
 	certain map[int32]bool
 	// queued is set if that snapshot said, under --every-hop, that someone was waiting.
 	queued bool
@@ -62,7 +62,10 @@ func (v *verifier) checkExpired(h *history, records, survivors []edge, s *event.
 	}
 	for _, e := range records {
 		for _, end := range e.ends {
-			delete(l.waits.certain, end)
+			if l.waits.certain[end] { // its wait lasts, even if the edge is gone
+				offered[end] = true
+				delete(l.waits.certain, end)
+			}
 		}
 	}
 	if len(l.waits.certain) > 0 {
@@ -73,7 +76,7 @@ func (v *verifier) checkExpired(h *history, records, survivors []edge, s *event.
 	l.waits.certain = offered
 	l.waits.queued = slices.ContainsFunc(s.Queues, func(q event.Queue) bool { return q.Waiting > 0 })
 	if len(offered) > 0 && !l.waits.queued {
-		return fmt.Errorf("it says that nobody waits, but %d with an edge have no assignment", len(offered))
+		return fmt.Errorf("it says that nobody waits, but %d have had an edge and no assignment", len(offered))
 	}
 	return nil
 }
