@@ -22,7 +22,7 @@ var dispatchFor = flag.Duration("dispatch-for", 0, "how long the closed loop run
 
 const (
 	dispatchHop = 200 * time.Millisecond
-	// A round is a hop. The cabs can serve about four fifths of the riders.
+	// A round is a hop. There are too few cabs to serve every rider.
 	zones, cabsInZone, ridersInRound, patience = 12, 8, 24, 8
 )
 

@@ -58,13 +58,13 @@ func (g *Gate) remembers(in *input.Edge) bool {
 	return g.repeats != nil && in.Op != input.Tick && g.Clock.Dates(in)
 }
 
-func (g *Gate) admitOnce(in *input.Edge, print order.Print) (Timing, *input.Refusal) {
-	if g.repeats.Has(print, g.Clock.Start()) {
+func (g *Gate) admitOnce(in *input.Edge, own order.Print) (Timing, *input.Refusal) {
+	if g.repeats.Has(own, g.Clock.Start()) {
 		return Timing{Dating: order.Repeated}, nil
 	}
 	timing, refusal := g.admit(in)
 	if refusal == nil {
-		g.repeats.Add(print, timing.At)
+		g.repeats.Add(own, timing.At)
 	}
 	return timing, refusal
 }

@@ -31,8 +31,11 @@ func TestRepeatsChangeNoSnapshot(t *testing.T) {
 		var accepted []model.Record
 		for _, record := range rules.Stream(random, 250) {
 			in := decodeJSON(t, record.JSON())
-			noisy.Add(&in, got.emit)
-			if clean.Add(&in, want.emit) == nil && record.Time != nil {
+			taken := clean.Add(&in, want.emit) == nil
+			if refusal := noisy.Add(&in, got.emit); taken != (refusal == nil) {
+				t.Fatalf("seed %d: repeats changed whether %s is refused", seed, record.JSON())
+			}
+			if taken && record.Time != nil {
 				accepted = append(accepted, record)
 			}
 			for len(accepted) > 0 && random.IntN(3) == 0 {
