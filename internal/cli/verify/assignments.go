@@ -79,9 +79,10 @@ func (v *verifier) newsOf(h *history, hop int64) string {
 	for _, e := range records {
 		switch {
 		case e.from > hop || !v.unused(h, e) || !slices.ContainsFunc(e.ends, hasRoom):
-		case v.awake(h, e) && h.removedAt(e, hop, known) > known:
+		case h.removedAt(e, hop, known) <= known:
+		case v.awake(h, e):
 			return fmt.Sprintf("that hop could have assigned edge %d, which joins %q", e.seq, h.names(e))
-		case v.EveryHop && h.removedAt(e, hop, known) > known:
+		case v.EveryHop:
 			return fmt.Sprintf("an end of edge %d, which joins %q, was waiting", e.seq, h.names(e))
 		}
 	}

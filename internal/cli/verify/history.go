@@ -190,6 +190,16 @@ func (h *history) number(v vertex) int32 {
 	return n
 }
 
+// lookUp finds a vertex that a snapshot names.
+func (h *history) lookUp(side, name string) (int32, bool) {
+	v := vertex{side: capacity.U, name: name}
+	if side == "v" {
+		v.side = capacity.V
+	}
+	n, known := h.numbers[v]
+	return n, known
+}
+
 func (h *history) arrange(x *extent) {
 	if x.Timed {
 		slices.SortFunc(h.edges, func(a, b edge) int {

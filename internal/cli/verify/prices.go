@@ -66,8 +66,7 @@ func priceOf(pairs, gain float64) (price worth, valid bool) {
 
 func (d *dual) addPrices(prices []event.Price) error {
 	for _, p := range prices {
-		side := map[string]capacity.Side{"v": capacity.V}[p.Side]
-		number, known := d.history.numbers[vertex{side, p.Vertex}]
+		number, known := d.history.lookUp(p.Side, p.Vertex)
 		price, valid := priceOf(p.Pairs, p.Price)
 		switch {
 		case !known || d.Bipartite != (p.Side != ""):

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 // waits is what the records alone tell of who waits.
@@ -29,16 +28,6 @@ func (w *waits) enter(e edge) {
 	if e.clears {
 		w.certain = nil
 	}
-}
-
-// lookUp finds a vertex that a snapshot names.
-func (h *history) lookUp(side, name string) (int32, bool) {
-	v := vertex{side: capacity.U, name: name}
-	if side == "v" {
-		v.side = capacity.V
-	}
-	n, known := h.numbers[v]
-	return n, known
 }
 
 // checkExpired follows the booking of a snapshot's pairs. Records are those of its window, and survivors what removals leave of them.
