@@ -53,6 +53,8 @@ type node struct {
 	label label
 	// isRoot is set while it is in roots.vertices.
 	isRoot, marked bool
+	// lowered is set if the covers of its pairs may have fallen since [Covers.Read].
+	lowered bool
 }
 
 // graph is a multigraph without loops, with a b-matching. The numbers of its
@@ -133,7 +135,7 @@ func (g *graph) disconnect(id int32) {
 			list.resize(2 * last)
 		}
 		if last == 0 {
-			g.nodes[v].price = zero
+			g.nodes[v].price, g.nodes[v].lowered = zero, true
 		}
 		if last == 0 && g.nodes[v].room == 0 { // it may never have a link again
 			list.arcs = nil

@@ -62,7 +62,7 @@ func (l *linker) newLink(i int32) {
 			l.graph.nodes[v].room = l.options.capacityOf(v)
 		}
 	}
-	gain := l.gains.of(e.w)
+	gain := l.gains.ofEdge(e)
 	e.link = l.graph.connect(e.u, e.v, i, gain)
 	from, to := &l.graph.nodes[e.u], &l.graph.nodes[e.v]
 	if !l.gains.stale && (from.slot != single || to.slot != single || from.price.plus(to.price).less(gain)) {
@@ -78,7 +78,7 @@ func (l *linker) transfer(id, i int32) {
 	store.setPublished(*owner, false)
 	*owner, to.link = i, id
 	if to.w != from.w && !l.gains.stale {
-		l.repairer.setGain(id, l.gains.of(to.w))
+		l.repairer.setGain(id, l.gains.ofEdge(to))
 	}
 }
 

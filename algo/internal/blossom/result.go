@@ -30,7 +30,7 @@ func (s *Solver) Result(priced bool) algo.Result {
 	}
 	if priced {
 		result.Dual = s.dual()
-		whole = whole && inQuarters(result.Dual)
+		whole = whole && InQuarters(result.Dual)
 	}
 	if s.options.Goal.Aim != algo.GreatestWeight {
 		return result
@@ -47,8 +47,7 @@ func (s *Solver) Result(priced bool) algo.Result {
 
 // dual returns the prices of a settled Solver. If they have drifted, it solves a copy from the beginning.
 func (s *Solver) dual() *algo.Dual {
-	p := pricing{goal: s.options.Goal, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting}
-	dual, ok := p.read()
+	dual, ok := s.OwnDual()
 	if ok {
 		return dual
 	}
@@ -59,7 +58,23 @@ func (s *Solver) dual() *algo.Dual {
 	return fresh.dual()
 }
 
-func inQuarters(dual *algo.Dual) bool {
+// OwnDual returns the prices that [Covers] has. They are of no use unless ok is set.
+func (s *Solver) OwnDual() (dual *algo.Dual, ok bool) { return s.pricing().read() }
+
+func (s *Solver) pricing() *pricing {
+	return &pricing{goal: s.options.Goal, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting}
+}
+
+// Light returns the size below which a weight may have been rounded, or 0 if none has been.
+func (s *Solver) Light() float64 {
+	if !s.gains.rounded {
+		return 0
+	}
+	return math.Ldexp(s.gains.scale.resolution(), mantissaBits)
+}
+
+// InQuarters reports whether no sum of a dual's prices is rounded.
+func InQuarters(dual *algo.Dual) bool {
 	rough := func(p algo.Price) bool { return 4*p.Gain != math.Trunc(4*p.Gain) }
 	return !slices.ContainsFunc(dual.Vertices, func(v algo.PricedVertex) bool { return rough(v.Price) }) &&
 		!slices.ContainsFunc(dual.OddSets, func(set algo.OddSet) bool { return rough(set.Price) })
@@ -67,7 +82,7 @@ func inQuarters(dual *algo.Dual) bool {
 
 // refine solves the edges that were too light for the scale again, in the room that the others leave.
 func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
-	light := func(e algo.Edge) bool { return math.Abs(e.W) < math.Ldexp(s.gains.scale.resolution(), mantissaBits) }
+	light := func(e algo.Edge) bool { return math.Abs(e.W) < s.Light() }
 	matching = slices.DeleteFunc(matching, light)
 	load := make([]int, len(s.graph.nodes))
 	for _, e := range matching {

@@ -31,6 +31,8 @@ type scale struct {
 	exponent int
 	// pairBits is how far onePair lies above the heaviest weight that fits.
 	pairBits int
+	// tieBits is how many more of the lowest bits are 0, and left to a [Favour].
+	tieBits int
 
 	// The rest follows from those and the goal.
 	limit     float64
@@ -41,7 +43,8 @@ type scale struct {
 }
 
 // scaleFor centres the weights in the bits that there are. If they do not all fit, the heaviest do.
-func scaleFor(goal algo.Goal, weights iter.Seq[float64]) scale {
+// Ties get only the bits that the weights can spare.
+func scaleFor(goal algo.Goal, weights iter.Seq[float64], tieBits int) scale {
 	count, top, bottom := 0, math.MinInt32, math.MaxInt32
 	for w := range weights {
 		count++
@@ -63,7 +66,10 @@ func scaleFor(goal algo.Goal, weights iter.Seq[float64]) scale {
 		pairBits = bits.Len(uint(count)) + pairMargin
 	}
 	spare := gainBits - pairBits - (top - bottom + 1)
-	return newScale(goal, top+min(max(spare/2, 0), mostHeadroom)+pairBits-gainBits, pairBits)
+	tieBits = max(min(tieBits, spare), 0)
+	s := newScale(goal, top+min(max((spare-tieBits)/2, 0), mostHeadroom)+pairBits-gainBits, pairBits)
+	s.tieBits = tieBits
+	return s
 }
 
 func newScale(goal algo.Goal, exponent, pairBits int) scale {
@@ -105,6 +111,9 @@ func (s *scale) down(w float64) (scaled fixed, rounded bool) {
 		scaled.lo = mantissa >> -shift &^ 1
 		rounded = scaled.lo<<-shift != mantissa
 	}
+	if low := scaled.lo & (s.unit().lo - 1); low != 0 {
+		scaled.lo, rounded = scaled.lo-low, true
+	}
 	if w < 0 {
 		scaled = zero.minus(scaled)
 	}
@@ -119,8 +128,9 @@ func (s *scale) gain(w float64) (gain fixed, rounded bool) {
 	return gain.plus(s.pairGain), rounded
 }
 
-// resolution is more than down cuts off any weight.
-func (s *scale) resolution() float64 { return math.Ldexp(2, s.exponent) }
+// unit is more than down cuts off any weight, and resolution is that as a weight.
+func (s *scale) unit() fixed         { return fixed{lo: 2 << (s.tieBits & 63)} }
+func (s *scale) resolution() float64 { return math.Ldexp(2, s.exponent+s.tieBits) }
 
 // up returns the least weight that is no less than x.
 func (s *scale) up(x fixed) float64 {

@@ -93,8 +93,16 @@ func (s *search) follow(a arc) {
 }
 
 func (s *search) cleanUp() {
+	if len(s.touchedBlossoms) > 0 && s.queue.now != zero {
+		for _, v := range s.unscanned {
+			if v >= 0 {
+				s.graph.nodes[v].lowered = true
+			}
+		}
+	}
 	for _, v := range s.touched {
 		n := &s.graph.nodes[v]
+		n.lowered = n.lowered || n.label == outer && s.queue.now != zero
 		n.price, n.label, n.entry = s.nesting.moved(n.price, n.label), outside, none
 	}
 	for _, b := range s.touchedBlossoms {

@@ -23,13 +23,14 @@ func (s *Solver) Settle() {
 
 // rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
 func (s *Solver) rescale() {
-	best := scaleFor(s.options.Goal, s.store.weights)
-	if best.exponent < s.gains.scale.exponent {
+	best := scaleFor(s.options.Goal, s.store.weights, s.gains.favour.bits())
+	if best.exponent+best.tieBits < s.gains.scale.exponent+s.gains.scale.tieBits {
 		s.discard()
 	}
 	s.gains.rounded = false
 	if s.gains.stale {
 		s.gains.scale, s.gains.stale = best, false
+		s.gains.scales++
 		s.start()
 		return
 	}
@@ -63,11 +64,12 @@ func (s *Solver) start() {
 		if l.edge == none {
 			continue
 		}
+		traces := [...]fixed{s.gains.trace(l.ends[0]), s.gains.trace(l.ends[1])}
 		gain := s.gains.of(s.store.edge(l.edge).w)
 		for side, v := range l.ends {
-			s.graph.lists[v].arcs[l.places[side]].gain = gain
-			if s.graph.nodes[v].price.less(gain.half()) {
-				s.graph.nodes[v].price = gain.half()
+			s.graph.lists[v].arcs[l.places[side]].gain = gain.plus(traces[0]).plus(traces[1])
+			if price := gain.half().plus(traces[side]); s.graph.nodes[v].price.less(price) {
+				s.graph.nodes[v].price = price
 			}
 		}
 	}
@@ -96,7 +98,7 @@ func (s *Solver) takeUncontested(v int32) {
 		if s.graph.nodes[other].slot != single || taken && (list.load != 1 || list.arcs[0].head != v) {
 			break
 		}
-		hub.price = price.minus(e.time)
+		hub.price, hub.lowered = price.minus(e.time), true
 		if taken {
 			s.repairer.postpone(e.id >> 1) // a lighter edge of a pair that it has made
 		} else {

@@ -23,6 +23,7 @@ type Options struct {
 	Capacities algo.Capacities
 	// Arrivals, unless nil, break ties in each result.
 	Arrivals algo.Arrivals
+	Favour   Favour
 	// Forget drops an edge once a newer one of its pair is as good. Remove and
 	// Resize then cannot bring it back.
 	Forget bool
@@ -55,7 +56,7 @@ type Solver struct {
 
 // New returns an empty Solver.
 func New(options Options) *Solver {
-	s := &Solver{options: options, gains: gains{stale: true}}
+	s := &Solver{options: options, gains: gains{stale: true, favour: options.Favour}}
 	s.nesting = nesting{graph: &s.graph, now: &s.search.queue.now}
 	s.roots = roots{graph: &s.graph, nesting: &s.nesting}
 	s.linker = linker{options: &s.options, store: &s.store, graph: &s.graph, gains: &s.gains, repairer: &s.repairer}

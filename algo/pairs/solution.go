@@ -1,0 +1,126 @@
+package pairs
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/blossom"
+	"github.com/slidematch/slidematch/algo/internal/grow"
+)
+
+const (
+	wantedPairs  = 6
+	wantedLater  = 6
+	mostReceived = 12
+	mostWanted   = 64
+)
+
+// solution is a matching of a few candidate edges, with a dual. It grows until the dual covers all pairs.
+type solution struct {
+	index  *index
+	solver *blossom.Solver
+	// capacity is 0 for a vertex that takes no part.
+	capacity algo.Capacities
+	covers   blossom.Covers
+	search   search
+	// pos is that of the last edge.
+	pos int64
+	// A pair that is not covered has an unchecked end.
+	unchecked []bool
+	// received counts the candidates that have named each vertex in this round.
+	received []int32
+	found    []candidate
+}
+
+func newSolution(x *index, scorer Scorer, options blossom.Options, work *Work) *solution {
+	options.Forget = true
+	s := &solution{index: x, capacity: options.Capacities}
+	s.search = search{scorer: scorer, merits: meritsFor(options.Goal), covers: &s.covers, work: work}
+	s.use(blossom.New(options))
+	return s
+}
+
+func (s *solution) use(solver *blossom.Solver) { s.solver, s.search.solver = solver, solver }
+
+func (s *solution) uncheck(v algo.Vertex) {
+	s.unchecked = grow.To(s.unchecked, len(s.index.entries))
+	s.unchecked[v] = true
+}
+
+func (s *solution) uncheckAll() {
+	s.unchecked = slices.Repeat([]bool{true}, len(s.index.entries))
+}
+
+func (s *solution) add(u, v algo.Vertex, w float64) {
+	s.pos++
+	s.solver.Add(&algo.Edge{Pos: s.pos, U: u, V: v, W: w})
+}
+
+// complete prices and repairs, until no pair gains more than its cover.
+func (s *solution) complete() {
+	s.unchecked, s.received = grow.To(s.unchecked, len(s.index.entries)), grow.To(s.received, len(s.index.entries))
+	for {
+		s.solver.Settle()
+		s.covers.Read(s.solver, len(s.index.entries), s.uncheck)
+		s.price()
+		// The greatest surpluses raise the prices most, which then cover many of the rest.
+		slices.SortFunc(s.found, func(a, b candidate) int {
+			if a.surplus != b.surplus {
+				return b.surplus.Compare(a.surplus)
+			}
+			return cmp.Or(cmp.Compare(a.u, b.u), cmp.Compare(a.v, b.v))
+		})
+		for _, c := range s.found {
+			if !s.solver.Joins(c.u, c.v) {
+				s.add(c.u, c.v, s.search.merits.weight(c.merit))
+			}
+		}
+		if len(s.found) == 0 {
+			s.found = nil
+			return
+		}
+	}
+}
+
+// price searches from each unchecked vertex, in the order of the trees.
+func (s *solution) price() {
+	s.found = s.found[:0]
+	if !slices.Contains(s.unchecked, true) {
+		return
+	}
+	for t := range s.index.eachTree {
+		t.price(&s.covers, func(v algo.Vertex) bool { return s.capacity(v) > 0 })
+	}
+	clear(s.received)
+	for t := range s.index.eachTree {
+		for _, v := range t.vertices {
+			if v != Nobody && s.unchecked[v] && s.capacity(v) > 0 {
+				s.check(v)
+			}
+		}
+	}
+}
+
+func (s *solution) check(v algo.Vertex) {
+	x := s.index
+	wanted := min(wantedPairs+s.capacity(v)-1, mostWanted)
+	if s.pos > 0 {
+		wanted = min(wantedLater+s.capacity(v)-1, mostWanted)
+	}
+	best := s.search.run(v, wanted, &x.trees[x.partnerSide(x.entries[v].side)])
+	s.unchecked[v] = len(best) == wanted || s.full(v)
+	s.found = append(s.found, best...)
+	for _, c := range best {
+		s.received[c.v]++
+		// Otherwise all would name the same few cheap vertices, and each round would match only those.
+		if e := &x.entries[c.v]; s.full(c.v) {
+			x.trees[e.side][e.tree].hide(&s.covers, int(e.place))
+			s.unchecked[c.v] = true
+		}
+	}
+}
+
+func (s *solution) full(v algo.Vertex) bool {
+	return int(s.received[v]) >= mostReceived+2*(s.capacity(v)-1)
+}
