@@ -55,8 +55,17 @@ linters:
             - github.com/slidematch/slidematch/event
             - github.com/cespare/xxhash/v2
             - github.com/slidematch/slidematch/internal/input$
+            - github.com/slidematch/slidematch/internal/input/ticket
+            - github.com/slidematch/slidematch/internal/rule
             - github.com/slidematch/slidematch/internal/window
             - github.com/slidematch/slidematch/internal/wire
+        rule:
+          files: ["${base-path}/internal/rule/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/slidematch/slidematch/algo, github.com/slidematch/slidematch/config, github.com/slidematch/slidematch/internal/input/ticket]
+          deny:
+            - {pkg: github.com/slidematch/slidematch, desc: a rule knows no window}
+            - {pkg: time, desc: a rule reads no clock}
         step:
           files: ["${base-path}/internal/window/step/**", "!$test"]
           deny:

@@ -48,6 +48,11 @@ func Load(group any, flags map[string]string, variables []string) error {
 	if err != nil {
 		return fmt.Errorf("reading settings: %w", err)
 	}
+	if named, ok := group.(interface{ readFiles() error }); ok {
+		if err := named.readFiles(); err != nil {
+			return err
+		}
+	}
 	if checked, ok := group.(interface{ Check() error }); ok {
 		return checked.Check()
 	}

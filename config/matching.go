@@ -41,6 +41,9 @@ type Matching struct {
 	FullEvery int  `env:"FULL_EVERY" envDefault:"10" min:"1" help:"with --changes, the number of hops between full snapshots"`
 	Prices    bool `env:"PRICES" envDefault:"false" help:"publish the prices of the vertices, with which anyone can check the bound"`
 
+	Tickets
+	MaxTickets int `env:"MAX_TICKETS" envDefault:"1000000" min:"1" help:"maximum number of tickets that wait in one window id; further ones are refused"`
+
 	Tuning
 }
 
@@ -101,6 +104,10 @@ const onlyTimed = "only a time window uses event time; leave it out, or give --w
 
 // Check refuses settings that make no sense together.
 func (m *Matching) Check() error {
+	m = new(m.WithImplied())
+	if err := m.checkTickets(); err != nil {
+		return err
+	}
 	if _, err := m.Extent(); err != nil {
 		return err
 	}
@@ -216,7 +223,7 @@ func (m *Matching) parseTimes(x *Extent) error {
 			return notAllowed("grace", m.Grace, "0s, or a duration in whole milliseconds such as 30s")
 		}
 	}
-	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && m.Removes()
+	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && (m.Removes() || m.Rule != "")
 	if m.MaxJump != "" {
 		x.MaxJump = parseMilliseconds(m.MaxJump)
 		if x.MaxJump <= 0 {

@@ -47,6 +47,8 @@ type Edge struct {
 	// ID is nil when absent. That of a release is an [Assignment].
 	ID   []byte
 	Tags [][]byte
+	// Fields are those of a ticket, in the form of package ticket. Its id is U.
+	Fields []byte
 }
 
 // Reason is the short, fixed name of a kind of refusal. It is a dead letter's

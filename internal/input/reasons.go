@@ -26,12 +26,13 @@ const (
 	BadOp           Reason = "bad_op"
 	RemovalsOff     Reason = "removals_off"
 	Unroutable      Reason = "unroutable"
+	BadField        Reason = "bad_field"
 )
 
 // Reasons lists the readers' reasons.
 var Reasons = []Reason{
 	Malformed, MissingField, AmbiguousField, BadName, BadKey, BadWeight, BadTime, AmbiguousTime, UnknownSchema,
-	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge, BadOp, RemovalsOff, Unroutable,
+	RecordTooLarge, NameTooLong, TooDeep, TooManyVertices, TooManyTags, WeightTooLarge, BadOp, RemovalsOff, Unroutable, BadField,
 }
 
 // Refuse makes a refusal. Users' text goes into it through [Quote].
