@@ -81,6 +81,7 @@ func newService(ctx context.Context, settings config.Service, log *slog.Logger, 
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
+	settings.Matching = settings.WithImplied()
 	s := &service{settings: settings, log: log, stop: stop}
 	capacities, err := edgefile.ReadCapacities(ctx, settings.CapacitiesFile, slog.NewLogLogger(log.Handler(), slog.LevelWarn).Writer())
 	if err != nil {
@@ -93,8 +94,8 @@ func newService(ctx context.Context, settings config.Service, log *slog.Logger, 
 		log.Warn(warning)
 	}
 	reading := decode.Options{
-		Removal: settings.Removal, RowKeys: settings.WindowIDField+settings.FixedWindowID != "",
-		Warn: func(text string) { log.Warn(text) }, Mapped: func(fields string) { log.Info("reading edges: " + fields) },
+		Removal: settings.Removal, Tickets: s.plan.Tickets(), RowKeys: settings.WindowIDField+settings.FixedWindowID != "",
+		Warn: func(text string) { log.Warn(text) }, Mapped: func(fields string) { log.Info("reading " + s.plan.Noun() + "s: " + fields) },
 	}
 	if s.decoders, err = decode.New(settings.Records, reading); err != nil {
 		return nil, err

@@ -38,6 +38,17 @@ func countBookings(m *metrics.Dispatch, tally *window.Tally) {
 	m.EndedHolds.Add(float64(tally.Lapsed))
 	for side, count := range tally.Expired {
 		m.Expired[side].Add(float64(count))
+		m.Left[side].Add(float64(tally.Left[side]))
+	}
+	m.ScoredPairs.Add(float64(tally.Scored))
+	m.FailedPairs.Add(float64(tally.Failed))
+}
+
+func countLeftWaits(m *metrics.Dispatch, bySide *[2][]int64) {
+	for side, waits := range bySide {
+		for _, waited := range waits {
+			m.LeftWait[side].Observe(float64(waited) / 1000)
+		}
 	}
 }
 
@@ -50,5 +61,12 @@ func countAssignments(m *metrics.Dispatch, s *event.Snapshot) {
 	for i := range s.Edges {
 		m.Wait[0].Observe(float64(s.Edges[i].Assignment.UWaited) / 1000)
 		m.Wait[secondSide].Observe(float64(s.Edges[i].Assignment.VWaited) / 1000)
+	}
+	for _, x := range s.Expired {
+		side := 0
+		if x.Side == "v" {
+			side = 1
+		}
+		m.ExpiredWait[side].Observe(float64(x.Waited) / 1000)
 	}
 }

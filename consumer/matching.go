@@ -150,7 +150,8 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 		return refusal
 	}
 	seq, hops := w.window.Seq(), m.at.open.hops
-	if refusal := m.change(w, e); refusal != nil {
+	refusal := m.change(w, e)
+	if !changes(refusal) {
 		return m.explainLate(w, refusal)
 	}
 	if e.Op != input.Tick && w.window.Seq() == seq { // a repeat
@@ -159,11 +160,12 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	if e.Ahead > 0 {
 		m.countFast(w, e)
 	}
-	switch e.Op {
-	case input.Add:
+	switch {
+	case e.Op == input.Add && refusal == nil:
 		m.at.open.edges++
 		m.countUnmatchable(w, e)
-	case input.Tick:
+		m.checkTicketKey(w, e)
+	case e.Op == input.Tick:
 		m.at.open.ticks++
 	}
 	// A tick brings nothing for an early snapshot, and keeps no window id from being dropped.
@@ -171,7 +173,19 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 		m.quiet.touch(w)
 	}
 	m.followRecord(w, m.at.open.hops > hops || w.window.HopDue())
-	return nil
+	return refusal
+}
+
+// changes reports whether a record has changed its window. A ticket that found no room has still moved the clock.
+func changes(refusal *input.Refusal) bool {
+	return refusal == nil || refusal.Reason == window.TooManyTickets
+}
+
+func (m *matching) checkTicketKey(w *liveWindow, e *input.Edge) {
+	if m.plan.Tickets() != nil && w.ID == string(e.U) && m.warned.dueEvery("ticket key", m.at.now, time.Hour) {
+		m.log.Warn("a ticket's key is its own id, so it is alone in its window id and will never be matched; "+
+			"key the tickets by their queue, or give --fixed-window-id for one queue or --window-id-field for several", "window_id", w.ID)
+	}
 }
 
 func (m *matching) countUnmatchable(w *liveWindow, e *input.Edge) {
@@ -191,7 +205,8 @@ func (m *matching) countUnmatchable(w *liveWindow, e *input.Edge) {
 
 // change is the one way to give a window a record.
 func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
-	if refusal := m.batch.Offer(w.window, e); refusal != nil {
+	refusal := m.batch.Offer(w.window, e)
+	if !changes(refusal) {
 		return refusal
 	}
 	if w.window.HopDue() {
@@ -201,7 +216,7 @@ func (m *matching) change(w *liveWindow, e *input.Edge) *input.Refusal {
 		m.admit(w)
 	}
 	m.touch(w)
-	return nil
+	return refusal
 }
 
 // touch has the open transaction save a window.
@@ -217,7 +232,14 @@ func (m *matching) account(w *liveWindow) {
 	if !w.stale {
 		return
 	}
-	m.at.open.tally.Add(w.window.TakeTally())
+	tally := w.window.TakeTally()
+	m.at.open.tally.Add(tally)
+	for side, waits := range w.window.TakeLeftWaits() {
+		m.at.open.leftWaits[side] = append(m.at.open.leftWaits[side], waits...)
+	}
+	if tally.Failed > 0 && m.warned.dueEvery("failed pairs", m.at.now, time.Hour) {
+		m.log.Warn("the rule failed or gave NaN for a pair of tickets, which is then no edge", "window_id", w.ID)
+	}
 	m.noteHeld(w, w.window.Held())
 	before := w.census
 	w.census, w.stale = w.window.Census(), false

@@ -41,6 +41,7 @@ type transaction struct {
 	selfLoops, notPositive             int
 	ticks, idleTicks, fast             int
 	tally                              window.Tally
+	leftWaits                          [2][]int64
 	lost                               int64
 	deadLetters                        map[input.Reason]int
 	snapshots                          []pendingSnapshot
@@ -86,6 +87,7 @@ func (t *transaction) count(m *metrics.Metrics) {
 	m.Repeats.Add(float64(t.tally.Repeats))
 	m.FastRecords.Add(float64(t.fast))
 	countBookings(&m.Dispatch, &t.tally)
+	countLeftWaits(&m.Dispatch, &t.leftWaits)
 	m.Ticks.Add(float64(t.ticks))
 	m.IdleTicks.Add(float64(t.idleTicks))
 	m.Skipped.Add(float64(t.skipped))

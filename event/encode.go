@@ -104,6 +104,9 @@ func (o *OddSet) appendJSON(b []byte) []byte {
 	if len(o.Edges) > 0 {
 		b = appendList(append(b, `,"edges":`...), o.Edges, appendSeq)
 	}
+	if len(o.Unmatched) > 0 {
+		b = appendList(append(b, `,"unmatched":`...), o.Unmatched, func(ends *[2]string, b []byte) []byte { return appendStrings(b, ends[:]) })
+	}
 	if o.Within != nil {
 		b = appendInt(b, `,"within":`, *o.Within)
 	}

@@ -37,7 +37,7 @@ type Snapshot struct {
 	UpperBound *float64 `json:"upper_bound"`
 	// Guarantee is a factor such that optimum ≤ Guarantee × Weight, or nil.
 	Guarantee *float64 `json:"guarantee"`
-	// Held counts the edges that the algorithm stores for this window id.
+	// Held counts the edges that the algorithm stores for this window id or, under a rule, its tickets.
 	Held int `json:"held"`
 	// Passes counts how often a several-pass algorithm read the window.
 	Passes int `json:"passes,omitempty"`
@@ -91,6 +91,8 @@ type OddSet struct {
 	Vertices []string `json:"vertices"`
 	// Edges has the seqs of some edges that leave the set. Only capacities call for them.
 	Edges []int64 `json:"edges,omitempty"`
+	// Unmatched names such edges by their u and v, where they are pairs of tickets that have no seq.
+	Unmatched [][2]string `json:"unmatched,omitempty"`
 	// Within is the index of the set around it, which comes later, counted over all parts.
 	Within *int    `json:"within,omitempty"`
 	Pairs  float64 `json:"pairs,omitempty"`

@@ -78,5 +78,13 @@ func (x *index) readTree(r *wire.Reader, side uint8) {
 	x.trees[side][settled] = newTree(vertices)
 }
 
+// Len counts the members.
+func (p *Pool) Len() (count int) {
+	for _, e := range p.index.entries {
+		count += min(int(e.capacity), 1)
+	}
+	return count
+}
+
 // Has reports whether a vertex is a member.
 func (p *Pool) Has(v algo.Vertex) bool { return p.index.capacity(v) > 0 }

@@ -73,9 +73,9 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	switch {
 	case refusal != nil:
 	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 ||
-		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags:
+		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags || w.plan.market.Rule != nil:
 		w.backlog.deliver(w)
-		w.Take(in, timing)
+		refusal = w.Take(in, timing)
 	default:
 		b.holdBack(w, in, timing)
 	}

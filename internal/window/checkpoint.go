@@ -35,7 +35,7 @@ func (p *Plan) Load(id string, checkpoint []byte, layout *Layout) (w *Window, er
 // the window must not be used.
 func (w *Window) Replay(journal []byte, layout *Layout) error {
 	err := w.ready().replay(journal, layout)
-	w.counts.Tally = Tally{}
+	w.counts.Tally, w.counts.LeftWaits = Tally{}, [2][]int64{}
 	return err
 }
 

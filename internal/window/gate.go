@@ -5,6 +5,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 	"github.com/slidematch/slidematch/internal/window/order"
 )
@@ -15,6 +16,8 @@ const (
 	NoTime                 = order.NoTime
 	Overflow               = order.OutOfRange
 	Hyperedge input.Reason = "hyperedge"
+	// TooManyTickets is the one refusal that is not the gate's.
+	TooManyTickets input.Reason = "too_many_tickets"
 )
 
 // Timing is a gate's word on a record that it has admitted.
@@ -29,6 +32,8 @@ type Gate struct {
 	// repeats is nil unless records are ordered by time.
 	repeats  *order.Repeats
 	windowID string
+	// read is a buffer.
+	read ticket.Ticket
 }
 
 // NewGate returns a gate with no window behind it, to find out what one would refuse.
@@ -47,10 +52,28 @@ func (p *Plan) gateOf(windowID string, clock order.Clock) Gate {
 
 // Admit takes the next record. Unless it is refused, it must go to [Window.Take] in its turn.
 func (g *Gate) Admit(in *input.Edge) (Timing, *input.Refusal) {
+	if g.plan.market.Rule != nil && in.Op == input.Add {
+		if refusal := g.checkTicket(in); refusal != nil {
+			return Timing{}, refusal
+		}
+	}
 	if g.remembers(in) {
 		return g.admitOnce(in, order.PrintOf(in))
 	}
 	return g.admit(in)
+}
+
+func (g *Gate) checkTicket(in *input.Edge) *input.Refusal {
+	refusal := g.plan.market.Rule.Form().Read(in.Fields, &g.read)
+	switch {
+	case refusal != nil:
+		return refusal
+	case !g.plan.Timed && g.read.Until != math.MaxInt64:
+		return input.Refuse(input.BadField, "the ticket has a time in until, which needs a time window; give --window a duration such as 60s")
+	case g.plan.Timed && !in.HasTime:
+		return input.Refuse(NoTime, "the ticket has no time, which a time window needs; name its field with --time-field, or give --window all")
+	}
+	return nil
 }
 
 // remembers reports whether a repeat of the record would be known.

@@ -19,7 +19,7 @@ type pipeline struct {
 	market market.Market
 	policy policy.Policy
 	source policy.Source
-	// bookings is nil without --assign.
+	// bookings is nil unless edges are assigned.
 	bookings *market.Bookings
 
 	// seq is that of the latest record, and entry is that record.
@@ -32,14 +32,20 @@ type pipeline struct {
 // assemble puts an empty window's stages together. It is the one place that chooses their kinds.
 func (p *Plan) assemble(id string, u rules, counts *market.Counts) *pipeline {
 	clock, steps := order.New(&p.order)
-	edges, bookings := market.NewEdges(&p.market, steps.Waiting(), counts)
-	edges.Use(p.solverFor(u), false)
-	line := &pipeline{
-		plan: p, rules: u, gate: p.gateOf(id, clock), order: steps, market: edges, bookings: bookings,
-		source: policy.Source{WindowID: id, Rules: &p.policy, Hops: steps, Market: edges},
+	line := &pipeline{plan: p, rules: u, gate: p.gateOf(id, clock), order: steps, source: policy.Source{WindowID: id, Rules: &p.policy, Hops: steps}}
+	var bookings policy.Bookings
+	if p.market.Rule != nil {
+		tickets, holds := market.NewTickets(&p.market, steps, counts)
+		line.market, line.source.Market, bookings = tickets, tickets, holds
+	} else {
+		edges, holds := market.NewEdges(&p.market, steps.Waiting(), counts)
+		line.market, line.source.Market, line.bookings, bookings = edges, edges, holds, holds
+	}
+	line.market.Use(p.solverFor(u), false)
+	if line.bookings != nil {
+		line.bookings.KeepPlain(u.layout.PlainBookings)
 	}
 	if p.Assigns() {
-		bookings.KeepPlain(u.layout.PlainBookings)
 		line.policy = policy.NewAssigning(&line.source, bookings)
 	} else {
 		line.policy = policy.NewStanding(&line.source)
@@ -98,17 +104,24 @@ func (l *pipeline) follow(next rules) {
 }
 
 // preview emits the snapshots that the newest records wait for. Where time would have to move, it moves that of a copy.
+// Tickets need one too, since they expire and are scored only when a hop is settled.
 func (l *pipeline) preview(emit Emit) {
-	shown := l
+	if l.plan.Assigns() {
+		return
+	}
+	shown, settles := l, l.plan.market.Rule != nil
 	for _, timing := range l.order.Previews() {
+		if shown == l && (timing.Advances || settles) {
+			shown = l.plan.reload(l.source.WindowID, l.appendTo(nil), l.rules.layout, new(market.Counts))
+		}
 		if timing.Advances {
-			if shown == l {
-				shown = l.plan.reload(l.source.WindowID, l.appendTo(nil), l.rules.layout, new(market.Counts))
-			}
 			shown.push(nil, timing)
 			for shown.hopDue {
 				shown.run()
 			}
+		}
+		if settles {
+			shown.source.Market.Settle()
 		}
 		var s *event.Snapshot
 		if !shown.empty() { // an early snapshot of nothing would say that the window id is dropped

@@ -1,13 +1,17 @@
 package window
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/ticket"
+	"github.com/slidematch/slidematch/internal/rule"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 	"github.com/slidematch/slidematch/internal/window/market"
@@ -50,6 +54,7 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 	if err := settings.Check(); err != nil {
 		return nil, err
 	}
+	settings = settings.WithImplied()
 	p := &Plan{settings: settings, journaled: endless, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices}}
 	var err error
 	if p.Extent, err = settings.Extent(); err != nil {
@@ -76,6 +81,9 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 		return nil, err
 	}
 	p.instructStages(table)
+	if p.market.Rule, err = rule.Compile(settings.Tickets, p.Timed); err != nil {
+		return nil, err
+	}
 	// A window builds its solver without a check.
 	trial, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
 	if _, err := p.algorithm.New(p.paramsFor(p.rulesOf(Present), trial.Capacities(), nil)); err != nil {
@@ -91,6 +99,7 @@ func (p *Plan) instructStages(capacities *capacity.Table) {
 	p.market = market.Rules{
 		Extent: p.Extent, Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
 		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), ByTime: s.OrdersByTime(), Books: s.Assign,
+		MostTickets: cmp.Or(s.MaxTickets, math.MaxInt), Prices: s.Prices, TalliesWaits: p.Timed && p.journaled,
 	}
 	if s.Bipartite {
 		p.market.SecondSide = capacity.V
@@ -120,6 +129,7 @@ func (p *Plan) chooseAlgorithm() error {
 		asked      bool
 		able       func(catalog.Algorithm) bool
 	}{
+		{"rule", "tickets", s.Rule != "", takesEdits},
 		{"capacity", "capacities", s.Capacity > 1, takesCapacities},
 		{"capacity-u", "capacities", s.CapacityU > 1, takesCapacities},
 		{"capacity-v", "capacities", s.CapacityV > 1, takesCapacities},
@@ -177,21 +187,42 @@ func (p *Plan) solverFor(u rules) market.NewSolver {
 // Assigns reports whether pairs are final.
 func (p *Plan) Assigns() bool { return p.settings.Assign }
 
+// Tickets returns what a ticket must have, or nil if records are edges.
+func (p *Plan) Tickets() *ticket.Form { return p.market.Rule.Form() }
+
+// Noun is what a record is called in messages.
+func (p *Plan) Noun() string {
+	if p.market.Rule != nil {
+		return "ticket"
+	}
+	return "edge"
+}
+
 // Spell writes a count of records or of milliseconds as the flags take it.
 func (p *Plan) Spell(n int64) string { return p.order.Spell(n) }
 
 // Unmatchable says why an edge can never be matched, if it cannot.
 func (p *Plan) Unmatchable(e *input.Edge) input.Flaw {
+	if p.market.Rule != nil {
+		return ""
+	}
 	return e.Unmatchable(p.settings.Bipartite, p.settings.HasGoal())
 }
 
-// Warnings names the settings that were changed but that the algorithm does not read.
+// Warnings names the settings that were changed but that the algorithm does not read, and a rule that is slow.
 func (p *Plan) Warnings() []string {
 	var warnings []string
+	if r := p.market.Rule; r != nil && !r.Bounded() {
+		warnings = append(warnings, "--rule cannot be bounded, because it has more than arithmetic between the two tickets; every pair that --when allows is scored, at about a microsecond each")
+	}
 	defaults := tuningSettings(defaultTuning)
 	for i, s := range tuningSettings(p.settings.Tuning) {
 		reads := func(a catalog.Algorithm) bool { return slices.Contains(a.Reads, s.Name) }
-		if s != defaults[i] && !reads(p.algorithm) {
+		switch {
+		case s == defaults[i]:
+		case p.market.Rule != nil:
+			warnings = append(warnings, fmt.Sprintf("--%s has no effect under --rule, which is always solved exactly", s.Name))
+		case !reads(p.algorithm):
 			warnings = append(warnings, fmt.Sprintf("--%s has no effect on the algorithm %s; it tunes %s", s.Name, p.algorithm.Name, algorithmsThat(reads)))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
@@ -59,6 +60,10 @@ func (p *Plan) appendModes(shape []Setting) []Setting {
 	}
 	if p.settings.OrdersByTime() {
 		shape = append(shape, Setting{"order", "time"})
+	}
+	if r := p.market.Rule; r != nil {
+		weight, when := r.Spelling()
+		shape = append(shape, Setting{"rule", weight}, Setting{"when", when}, Setting{"sides", strings.Join(r.Form().Sides, ",")})
 	}
 	if p.KeepsLate {
 		shape = append(shape, Setting{"late", "keep"})

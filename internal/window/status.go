@@ -30,6 +30,12 @@ func (w *Window) TakeTally() (taken Tally) {
 	return taken
 }
 
+// TakeLeftWaits returns, by side, the milliseconds that the tickets had waited which have left since the last call.
+func (w *Window) TakeLeftWaits() (taken [2][]int64) {
+	taken, w.counts.LeftWaits = w.counts.LeftWaits, [2][]int64{}
+	return taken
+}
+
 // Stranded counts the edges that are more than max-jump ahead of the window
 // id's time, but for the latest edge, which the next one may yet bear out.
 func (w *Window) Stranded() int { return w.ready().order.Stranded() }

@@ -67,26 +67,27 @@ func (w *Window) Gate() *Gate {
 	return &w.line.gate
 }
 
-// Offer admits and takes the next record. A refused one leaves the window as it was.
+// Offer admits and takes the next record. A refused one leaves the window as it was, unless it is [TooManyTickets].
 func (w *Window) Offer(in *input.Edge) *input.Refusal {
 	timing, refusal := w.ready().gate.Admit(in)
 	if refusal == nil {
-		w.Take(in, timing)
+		refusal = w.Take(in, timing)
 	}
 	return refusal
 }
 
 // Take deals with the next record that the gate has admitted, up to the first hop that it makes due.
-func (w *Window) Take(in *input.Edge, timing Timing) {
+// A ticket that finds no room is refused. It still takes a seq and moves the clock, or a full window could never empty.
+func (w *Window) Take(in *input.Edge, timing Timing) (refusal *input.Refusal) {
 	l, j, journaled := w.line, &w.journal, w.plan.journaled
 	switch {
 	case l.hopDue:
 		panic("slidematch: a record came while a hop was due")
 	case timing.Dating == order.Repeated:
 		w.counts.Tally.Repeats++
-		return
+		return nil
 	case timing.Dating == order.Ignored:
-		return
+		return nil
 	case journaled:
 		j.open(l)
 	}
@@ -95,7 +96,7 @@ func (w *Window) Take(in *input.Edge, timing Timing) {
 			j.appendKind(w.plan, 0, in, timing)
 		}
 		l.push(nil, timing)
-		return
+		return nil
 	}
 	e := l.nextEntry(timing.Dating == order.Dated)
 	form := l.market.Enter(in, e)
@@ -106,7 +107,11 @@ func (w *Window) Take(in *input.Edge, timing Timing) {
 			j.untaken = order.PrintOf(in).Append(j.untaken, in.Time)
 		}
 	}
+	if e.Has(step.Refused) {
+		refusal = input.Refuse(TooManyTickets, "the window id already has %d waiting tickets, which is --max-tickets; send the ticket again later, with a new time", w.plan.market.MostTickets)
+	}
 	l.push(e, timing)
+	return refusal
 }
 
 // HopDue reports whether a hop must be closed before the window can go on.

@@ -70,6 +70,9 @@ func Run(ctx context.Context, job Job) error {
 
 // plan fails only for a setting that is wrong whatever the algorithm.
 func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
+	if job.Matching.Rule != "" {
+		return nil, &config.Error{Flag: "rule", Problem: "tickets are always matched exactly, so there are no algorithms to compare; use match"}
+	}
 	if job.Matching.Assign {
 		return nil, &config.Error{Flag: "assign", Problem: "algorithms are compared on the same windows, and each one's assignments would change its next; leave this out"}
 	}

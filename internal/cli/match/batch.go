@@ -13,7 +13,7 @@ type round struct {
 	rows, bytes int
 }
 
-// batch holds copies of edges, with their timings. Their texts lie end to end, in the order U, V, ID, More, Tags.
+// batch holds copies of edges, with their timings. Their texts lie end to end, in the order U, V, ID, Fields, More, Tags.
 type batch struct {
 	rows []row
 	text []byte
@@ -27,6 +27,7 @@ type row struct {
 	time       int64
 	timing     window.Timing
 	u, v, id   int32 // lengths
+	fields     int32
 	more, tags int32 // counts
 	// place is the row's number in its round.
 	place uint16
@@ -57,6 +58,7 @@ func (b *batch) add(w *window.Window, place int, e *input.Edge, timing window.Ti
 	r.u, r.v, r.id, r.more, r.tags = int32(len(e.U)), int32(len(e.V)), int32(len(e.ID)), int32(len(e.More)), int32(len(e.Tags))
 	before := len(b.text)
 	b.text = append(append(append(b.text, e.U...), e.V...), e.ID...)
+	b.text, r.fields = append(b.text, e.Fields...), int32(len(e.Fields))
 	b.addList(e.More)
 	b.addList(e.Tags)
 	return len(b.text) - before
@@ -78,7 +80,7 @@ type unpacker struct {
 func (u *unpacker) next(r *row) *input.Edge {
 	e := &u.edge
 	e.Op, e.W, e.Time = r.op, r.weight, r.time
-	e.U, e.V, e.ID = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id))
+	e.U, e.V, e.ID, e.Fields = u.take(int(r.u)), u.take(int(r.v)), u.take(int(r.id)), u.take(int(r.fields))
 	e.More, e.Tags = u.takeList(e.More[:0], r.more), u.takeList(e.Tags[:0], r.tags)
 	return e
 }

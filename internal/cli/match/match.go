@@ -57,13 +57,13 @@ func Run(ctx context.Context, job Job) (err error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	bar := progress.New(job.Notes, "", 0)
-	options := edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads}
+	options := edgefile.Options{Stdin: job.Stdin, Notes: job.Notes, Progress: bar, Rewindable: rereads, Tickets: plan.Tickets()}
 	file, err := edgefile.Open(ctx, job.Path, job.File, options.For(job.Matching, capacities))
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	if file.Bipartite() && !job.Matching.Bipartite {
+	if file.Bipartite() && !job.Matching.Bipartite && plan.Tickets() == nil {
 		job.Matching.Bipartite = true
 		if plan, err = window.NewFilePlan(job.Matching, capacities); err != nil {
 			return err
@@ -99,18 +99,25 @@ func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, fil
 	if printErr != nil {
 		return printErr
 	}
+	kind, tally := plan.Noun(), &workers.tally
 	if rows.late > 0 {
-		job.warn("%d of %d edges (%.1f%%) came late and are in no snapshot; give --sort to put the file in time order, or a longer --grace",
-			rows.late, rows.late+rows.accepted, 100*float64(rows.late)/float64(rows.late+rows.accepted))
+		job.warn("%d of %d %ss (%.1f%%) came late and are in no snapshot; give --sort to put the file in time order, or a longer --grace",
+			rows.late, rows.late+rows.accepted, kind, 100*float64(rows.late)/float64(rows.late+rows.accepted))
 	}
-	if absent := workers.absent.Load(); absent > 0 {
-		job.warn("removals that found no edge in the window: %d", absent)
+	if tally.Absent > 0 {
+		job.warn("removals that found no %s in the window: %d", kind, tally.Absent)
 	}
-	if needless := workers.needless.Load(); needless > 0 {
-		job.warn("releases that found no assignment: %d", needless)
+	if tally.Needless > 0 {
+		job.warn("releases that found no assignment: %d", tally.Needless)
+	}
+	if tally.Failed > 0 {
+		job.warn("the rule failed or gave NaN %d times in scoring %d pairs; such a pair is no edge", tally.Failed, tally.Scored)
 	}
 	if stranded := workers.stranded.Load(); stranded > 0 {
-		job.warn("edges far ahead of their neighbours in time: %d. They are only in the snapshots at the end; check their times, or give --sort", stranded)
+		job.warn("%ss far ahead of their neighbours in time: %d. They are only in the snapshots at the end; check their times, or give --sort", kind, stranded)
+	}
+	if tally.Refused > 0 && readErr == nil {
+		return fmt.Errorf("%d tickets are in no snapshot, because --max-tickets, %d, were waiting; raise it", tally.Refused, job.Matching.MaxTickets)
 	}
 	return readErr
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/display"
+	"github.com/slidematch/slidematch/internal/window"
 )
 
 const (
@@ -25,8 +26,9 @@ type pool struct {
 	rounds   chan []*worker
 	running  sync.WaitGroup
 	stranded atomic.Int64
-	// absent counts the removals that found no edge, and needless the releases that found no assignment.
-	absent, needless atomic.Int64
+
+	mu    sync.Mutex // guards tally
+	tally window.Tally
 }
 
 type worker struct {
@@ -95,7 +97,7 @@ func (p *pool) work(w *worker) {
 				p.stranded.Add(int64(r.window.Stranded()))
 				r.window.End()
 			} else {
-				r.window.Take(edges.next(r), r.timing)
+				_ = r.window.Take(edges.next(r), r.timing) // the tally counts a refusal
 			}
 			for r.window.HopDue() && !stopped {
 				if s := r.window.CloseHop(); s != nil {
@@ -103,9 +105,9 @@ func (p *pool) work(w *worker) {
 				}
 			}
 			if r.ends {
-				tally := r.window.TakeTally()
-				p.absent.Add(int64(tally.Absent))
-				p.needless.Add(int64(tally.Needless))
+				p.mu.Lock()
+				p.tally.Add(r.window.TakeTally())
+				p.mu.Unlock()
 			}
 		}
 		b.release()

@@ -22,7 +22,8 @@ func (m *Edges) Describe(result algo.Result, s *event.Snapshot) {
 	}
 	s.Edges = m.nameEdges(result.Edges)
 	if result.Dual != nil {
-		s.Prices, s.OddSets = m.namePrices(result.Dual.Vertices), m.nameOddSets(result.Dual.OddSets)
+		s.Prices = m.names.ofPrices(result.Dual.Vertices, func(v algo.Vertex) string { return m.rules.sideName(m.names.side(v)) })
+		s.OddSets = m.names.ofOddSets(result.Dual.OddSets, func(set *event.OddSet, pos int64) { set.Edges = append(set.Edges, m.shifts.seqAt(pos)) })
 	}
 }
 
@@ -48,16 +49,16 @@ func (m *Edges) nameEdges(matching []algo.Edge) []event.MatchedEdge {
 	return edges
 }
 
-func (m *Edges) namePrices(vertices []algo.PricedVertex) []event.Price {
+func (n *names) ofPrices(vertices []algo.PricedVertex, sideOf func(algo.Vertex) string) []event.Price {
 	prices := make([]event.Price, len(vertices))
 	for i, v := range vertices {
-		prices[i] = event.Price{Vertex: m.names.of(v.Vertex), Side: m.rules.sideName(m.names.side(v.Vertex)), Pairs: v.Price.Pairs, Price: v.Price.Gain}
+		prices[i] = event.Price{Vertex: n.of(v.Vertex), Side: sideOf(v.Vertex), Pairs: v.Price.Pairs, Price: v.Price.Gain}
 	}
 	return prices
 }
 
-// nameOddSets moves some vertices of a large set into inner sets without a price, which prove the same.
-func (m *Edges) nameOddSets(sets []algo.OddSet) []event.OddSet {
+// ofOddSets moves some vertices of a large set into inner sets without a price, which prove the same.
+func (n *names) ofOddSets(sets []algo.OddSet, list func(set *event.OddSet, pos int64)) []event.OddSet {
 	named := make([]event.OddSet, 0, len(sets))
 	indexes := make([]int, len(sets)) // of each set in named
 	for i, set := range sets {
@@ -66,12 +67,12 @@ func (m *Edges) nameOddSets(sets []algo.OddSet) []event.OddSet {
 			if size > mostListBytes {
 				named, rest, size = append(named, event.OddSet{Vertices: rest, Within: &indexes[i]}), nil, 0
 			}
-			name := m.names.of(v)
+			name := n.of(v)
 			rest, size = append(rest, name), size+len(name)+len(`"",`)
 		}
 		own := event.OddSet{Vertices: rest, Pairs: set.Price.Pairs, Price: set.Price.Gain}
 		for _, pos := range set.Edges {
-			own.Edges = append(own.Edges, m.shifts.seqAt(pos))
+			list(&own, pos)
 		}
 		slices.Sort(own.Edges)
 		if set.Within >= 0 {

@@ -110,11 +110,7 @@ func (m *Edges) Do(s step.Step) {
 		m.tally.Late++
 		m.editing.apply(s.Entry, s.Pos)
 	case step.Discard:
-		if s.Entry.Has(step.Frees) {
-			m.tally.Needless++
-		} else {
-			m.tally.Absent++
-		}
+		m.tally.countDiscard(s.Entry)
 	case step.MarkStart:
 		m.solver.MarkStart(s.Pos)
 	case step.Expire:

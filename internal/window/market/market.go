@@ -6,6 +6,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/rule"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/order"
 	"github.com/slidematch/slidematch/internal/window/step"
@@ -67,6 +68,13 @@ type Rules struct {
 	ByTime bool
 	// Books has the market keep [Bookings]. It needs Removals.
 	Books bool
+
+	// Rule is nil unless records are tickets. So many of those may wait, and Prices has their solver give its dual.
+	Rule        *rule.Rule
+	MostTickets int
+	Prices      bool
+	// TalliesWaits is set if waits are times, and the tally is taken as the stream goes on.
+	TalliesWaits bool
 }
 
 // Matchable is false for a record that gives the solver no edge.

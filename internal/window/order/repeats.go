@@ -32,6 +32,7 @@ func PrintOf(in *input.Edge) Print {
 	for _, text := range [...][]byte{in.U, in.V, in.ID} {
 		b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
 	}
+	b = append(b, in.Fields...)
 	return Print{Time: in.Time + in.Ahead, Hash: xxhash.Sum64(b)}
 }
 

@@ -80,7 +80,10 @@ const (
 	Overtaken
 
 	AllEffects = 1<<iota - 1
-	Frees      = FreesVertex | FreesPair | FreesAssignment
+	// Refused marks a record that the market has no room for. It still takes its place in the window. No checkpoint has it.
+	Refused = AllEffects + 1
+
+	Frees = FreesVertex | FreesPair | FreesAssignment
 	// UsesVertices has the effects that need the entry's vertices, and UsesID those that need its id.
 	UsesVertices = Adds | DropsPair | DropsVertex | FreesVertex | FreesPair
 	UsesID       = Adds | DropsID | FreesAssignment
