@@ -26,12 +26,15 @@ func (p *Pool) repair(gone []algo.Vertex) {
 			s.solver.Resize(v)
 			s.uncheck(v)
 		}
+		if s.solver.Len() > 0 {
+			s.introduce(p.changed)
+		}
 	}
 	fromNothing := s.solver.Len() == 0
 	s.complete()
 	if s.solver.Len() > p.trimAbove {
 		if !fromNothing {
-			s.solver.Trim(keptEdges)
+			s.solver.Trim(keptEdges, &s.covers)
 		}
 		p.trimAbove = s.solver.Len() + s.solver.Len()/2 + 64
 	}

@@ -54,7 +54,7 @@ func (p *Pool) UnmarshalBinary(data []byte) error {
 			}
 		}
 		if r.Err() == nil {
-			s.covers.Read(s.solver, len(x.entries), func(algo.Vertex) {})
+			s.covers.Read(s.solver, len(x.entries), func(algo.Vertex, bool) {})
 		}
 	}
 	p.unfitted = true

@@ -21,6 +21,8 @@ type level struct {
 	// low and high have a block for each coordinate of each group of siblings.
 	low, high []Block
 	floors    []floor
+	// outdated marks the groups whose parents' floors have yet to follow.
+	outdated []bool
 }
 
 // floor bounds the prices below a node. Blossoms nest, so two vertices share at least the lesser of
@@ -68,7 +70,7 @@ func (t *tree) allocate(scorer Scorer) {
 	}
 	t.dimensions = len(scorer.Point(t.vertices[first]))
 	for groups := blocksFor(len(t.vertices)); ; groups = blocksFor(groups) {
-		l := level{low: make([]Block, groups*t.dimensions), floors: make([]floor, groups*Lanes)}
+		l := level{low: make([]Block, groups*t.dimensions), floors: make([]floor, groups*Lanes), outdated: make([]bool, groups)}
 		l.high = l.low
 		if t.levels != nil {
 			l.high = make([]Block, len(l.low))
@@ -107,23 +109,32 @@ func (t *tree) enclose(depth, node int) (filled bool) {
 	return filled
 }
 
-// price gives every node its floor.
+// price reprices every vertex, and says which may be chosen.
 func (t *tree) price(covers *blossom.Covers, open func(algo.Vertex) bool) {
-	if t.levels == nil {
-		return
+	for place, v := range t.vertices {
+		t.levels[0].floors[place].open = v != Nobody && open(v)
+		t.reprice(covers, place)
 	}
-	for i, v := range t.vertices {
-		f := &t.levels[0].floors[i]
-		f.open = v != Nobody && open(v)
-		if f.open {
-			f.price, f.nest = covers.Of(v)
-			f.nested = f.price.Plus(covers.Shared(f.nest, f.nest))
-		}
+}
+
+// reprice gives the vertex at a place its floor. Those above it are out of date until gatherAll.
+func (t *tree) reprice(covers *blossom.Covers, place int) {
+	if f := &t.levels[0].floors[place]; f.open {
+		f.price, f.nest = covers.Of(t.vertices[place])
+		f.nested = f.price.Plus(covers.Shared(f.nest, f.nest))
 	}
+	t.levels[0].outdated[place/Lanes] = true
+}
+
+func (t *tree) gatherAll(covers *blossom.Covers) {
 	for depth := 1; depth < len(t.levels); depth++ {
-		for node := range len(t.levels[depth-1].floors) / Lanes {
-			t.gather(covers, depth, node)
+		for node, outdated := range t.levels[depth-1].outdated {
+			if outdated {
+				t.gather(covers, depth, node)
+				t.levels[depth].outdated[node/Lanes] = true
+			}
 		}
+		clear(t.levels[depth-1].outdated)
 	}
 }
 
@@ -149,7 +160,7 @@ func (f *floor) sharing(covers *blossom.Covers, nest blossom.Nest) blossom.Amoun
 	return least(f.price.Plus(covers.Shared(f.nest, nest)), f.nested)
 }
 
-// hide takes the vertex at a place out of the searches, until the next pricing.
+// hide takes the vertex at a place out of the searches, until it is opened and repriced.
 func (t *tree) hide(covers *blossom.Covers, place int) {
 	t.levels[0].floors[place].open = false
 	for depth := 1; depth < len(t.levels); depth++ {

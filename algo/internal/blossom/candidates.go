@@ -36,14 +36,12 @@ func (s *Solver) AppendEdgesAt(edges []algo.Edge, v algo.Vertex) []algo.Edge {
 }
 
 // Trim removes the edges that a settled solver can do without, but for so many of the least slack at each vertex.
-// The dual covers them as it does a pair that never was an edge.
-func (s *Solver) Trim(keep int) {
+// Its covers, which are up to date, treat them as they do a pair that never was an edge.
+func (s *Solver) Trim(keep int, covers *Covers) {
 	type spare struct {
 		slack      Amount
 		link, edge int32
 	}
-	var covers Covers
-	covers.Read(s, len(s.graph.nodes), func(int32) {})
 	unwanted, spares := make([]uint8, len(s.graph.links)), []spare(nil)
 	for v := range int32(len(s.graph.nodes)) {
 		spares = spares[:0]

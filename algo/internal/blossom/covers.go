@@ -26,16 +26,26 @@ type Nest int32
 
 // Covers is a copy of a settled solver's dual, which tells the exact slack of a pair that is no edge.
 // The pair's cover is the two prices and what the two nests share. The zero value covers nothing.
+// Only one may follow a solver.
 type Covers struct {
 	gains    gains
 	vertices []coveredVertex
-	nests    []nest
+	// nests also has some that are out of date. outermost says, by slot, which are not.
+	nests     []nest
+	outermost []knownBlossom
 }
 
 type coveredVertex struct {
-	// price includes the supplement.
-	price, supplement fixed
-	nest              Nest
+	price fixed
+	nest  Nest
+	// nested is set if it was in a blossom at the last Read, and renested if it has got another nest in this one.
+	nested, renested bool
+}
+
+// knownBlossom is an outermost one. Nothing within it can change while it lasts.
+type knownBlossom struct {
+	blossom  *blossom
+	halfDual fixed
 }
 
 // nest is a blossom with a dual. They are numbered from the outside in, and lie on paths
@@ -47,32 +57,47 @@ type nest struct {
 	top, above Nest
 }
 
-// Read copies the dual of the vertices below a count. Of each pair whose cover has fallen
-// since the last Read, it reports at least one end.
-func (c *Covers) Read(s *Solver, count int, fell func(v int32)) {
-	rescaled, pricing := c.gains.scales != s.gains.scales, s.pricing()
+// Read copies the dual of the vertices below a count, and reports each whose price or nest has changed.
+// Of each pair whose cover has fallen since the last Read, it says so of at least one end.
+func (c *Covers) Read(s *Solver, count int, changed func(v int32, fell bool)) {
+	rescaled := c.gains.scales != s.gains.scales
 	c.gains, c.vertices = s.gains, grow.To(c.vertices, count)
+	c.readNests(&s.nesting)
 	for v := range int32(count) {
-		was, lowered := &c.vertices[v], false
-		var now coveredVertex
+		was, now, lowered := &c.vertices[v], coveredVertex{}, false
 		if int(v) < len(s.graph.nodes) {
-			lowered, s.graph.nodes[v].lowered = s.graph.nodes[v].lowered, false
+			n := &s.graph.nodes[v]
+			lowered, n.lowered, now.price = n.lowered, false, s.nesting.price(v)
+			if n.slot != single {
+				now.nest, now.nested = was.nest, true
+			}
 		}
-		if s.graph.hasLinks(v) {
-			now.supplement = pricing.supplement(v)
-			now.price = s.nesting.price(v).plus(now.supplement)
+		if s.gains.rounded && s.graph.hasLinks(v) {
+			now.price = now.price.plus(s.gains.scale.unit())
 		}
 		// Within a blossom, a price may rise by less than the blossom's dual has fallen.
-		if now.price.less(was.price) || was.nest != 0 && (lowered || now.supplement.less(was.supplement)) || rescaled && *was != (coveredVertex{}) {
-			fell(v)
+		fell := now.price.less(was.price) || was.nested && lowered || rescaled && (was.nested || was.price != zero)
+		if fell || rescaled || now != *was {
+			*was = now
+			changed(v, fell)
 		}
-		*was = now
 	}
-	c.nests = append(c.nests[:0], nest{})
-	for _, b := range s.nesting.outermost {
+}
+
+func (c *Covers) readNests(n *nesting) {
+	if len(c.nests) == 0 || len(c.nests) > 2*len(c.vertices) {
+		c.nests, c.outermost = append(c.nests[:0], nest{}), nil
+	}
+	c.outermost = grow.To(c.outermost[:min(len(c.outermost), len(n.outermost))], len(n.outermost))
+	for slot, b := range n.outermost {
+		var now knownBlossom
 		if b != nil {
-			c.addNests(&s.nesting, b, 0, false)
+			now = knownBlossom{b, n.halfDual(b)}
 		}
+		if b != nil && now != c.outermost[slot] {
+			c.addNests(n, b, 0, false)
+		}
+		c.outermost[slot] = now
 	}
 }
 
@@ -87,10 +112,19 @@ func (c *Covers) addNests(n *nesting, b *blossom, around Nest, onPath bool) {
 	largest := b.largestChild()
 	for _, child := range b.children {
 		if child.blossom == nil {
-			c.vertices[n.graph.tail(child.next)].nest = around
+			member := &c.vertices[n.graph.tail(child.next)]
+			member.nest, member.renested = around, true
 		} else {
 			c.addNests(n, child.blossom, around, onPath && child.blossom == largest)
 		}
+	}
+}
+
+// Forget takes the prices from some vertices until the next Read, and gives none to any new one below a count.
+func (c *Covers) Forget(vertices []int32, count int) {
+	c.vertices = grow.To(c.vertices, count)
+	for _, v := range vertices {
+		c.vertices[v].price = zero
 	}
 }
 

@@ -59,13 +59,9 @@ func (p *pricing) linkedVertices() (vertices []int32) {
 // coveringPrice gives what a matched link gains above its cover to its ends of
 // capacity 1, where it costs the bound no more. It also makes up for rounded gains.
 func (p *pricing) coveringPrice(v int32) fixed {
-	return p.nesting.price(v).plus(p.supplement(v))
-}
-
-func (p *pricing) supplement(v int32) (price fixed) {
-	list := &p.graph.lists[v]
+	list, price := &p.graph.lists[v], p.nesting.price(v)
 	if p.gains.rounded {
-		price = p.gains.scale.unit()
+		price = price.plus(p.gains.scale.unit())
 	}
 	if list.load != 1 || p.graph.nodes[v].room > 0 || p.nesting.together(v, list.arcs[0].head) {
 		return price

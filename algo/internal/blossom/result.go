@@ -58,11 +58,10 @@ func (s *Solver) dual() *algo.Dual {
 	return fresh.dual()
 }
 
-// OwnDual returns the prices that [Covers] has. They are of no use unless ok is set.
-func (s *Solver) OwnDual() (dual *algo.Dual, ok bool) { return s.pricing().read() }
-
-func (s *Solver) pricing() *pricing {
-	return &pricing{goal: s.options.Goal, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting}
+// OwnDual returns prices that cover all that [Covers] does. They are of no use unless ok is set.
+func (s *Solver) OwnDual() (dual *algo.Dual, ok bool) {
+	p := pricing{goal: s.options.Goal, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting}
+	return p.read()
 }
 
 // Light returns the size below which a weight may have been rounded, or 0 if none has been.
