@@ -125,11 +125,17 @@ func (d *Decoder) fillChange(ctx context.Context, key []byte, c content, e *inpu
 
 // fillDelete takes no time from the old row, which is not that of the delete.
 func (d *Decoder) fillDelete(c content, key rowKey, e *input.Edge) *input.Refusal {
-	old := c.row
+	old := c
 	if before := d.before(c); before != nil {
-		old = before
+		old.row = before
 	}
-	if refusal := d.fillRemoval(old, key, e); refusal != nil {
+	var refusal *input.Refusal
+	if d.options.Tickets != nil {
+		refusal = d.fillLeave(old, key, e)
+	} else {
+		refusal = d.fillRemoval(old.row, key, e)
+	}
+	if refusal != nil {
 		return refusal
 	}
 	return d.fillAnyTime(c.row, e)
@@ -148,7 +154,7 @@ func (d *Decoder) fillRemoval(row *layer, key rowKey, e *input.Edge) (refusal *i
 	case refusal != nil:
 		return refusal
 	case e.WindowID == nil && edgebuild.Named(d.mapping.WindowIDField):
-		return input.Refuse(input.Unroutable, "the delete has no value at %s, which --window-id-field names; %s", input.Quote(d.mapping.WindowIDField), fullRows)
+		return d.unroutableDelete()
 	case e.ID != nil:
 		return nil
 	}
@@ -158,8 +164,15 @@ func (d *Decoder) fillRemoval(row *layer, key rowKey, e *input.Edge) (refusal *i
 	return refusal
 }
 
+func (d *Decoder) unroutableDelete() *input.Refusal {
+	return input.Refuse(input.Unroutable, "the delete has no value at %s, which --window-id-field names; %s", input.Quote(d.mapping.WindowIDField), fullRows)
+}
+
 // fillRow reads a row that is new or updated.
 func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
+	if d.options.Tickets != nil {
+		return d.fillTicketRow(c, key, e)
+	}
 	if refusal := d.fill(c, e); refusal != nil || e.Op != input.Add || !d.options.Removes() {
 		return refusal
 	}
@@ -175,9 +188,13 @@ func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
 	case e.ID == nil && !d.options.ReplacesPairs():
 		return input.Refuse(input.Unroutable, "the update has neither an id nor the old row, so the old edge cannot be found; give --id-field or --replace-by pair, or %s", fullRows)
 	case edgebuild.Named(d.mapping.WindowIDField) && key.windowID == nil:
-		d.warn("an update lacks the old row, so one that changes the window id leaves its old edge to expire; keep Debezium's envelope, and " + fullRows)
+		d.warnOfMoves()
 	}
 	return nil
+}
+
+func (d *Decoder) warnOfMoves() {
+	d.warn("an update lacks the old row, so one that changes the window id leaves its old " + d.noun() + " to expire; keep Debezium's envelope, and " + fullRows)
 }
 
 func (d *Decoder) replaces(e, old *input.Edge) bool {
@@ -196,7 +213,7 @@ func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) 
 	case err != nil:
 		return err
 	case !d.options.RowKeys:
-		return input.Refuse(input.Unroutable, "the tombstone names no edge, because its key is taken for the window id; if keys are ids, give --fixed-window-id, %s", fix)
+		return input.Refuse(input.Unroutable, "the tombstone names no %s, because its key is taken for the window id; if keys are ids, give --fixed-window-id, %s", d.noun(), fix)
 	case row.id == nil && d.mapping.IDField == edgebuild.None:
 		return input.Refuse(input.Unroutable, "the tombstone names no edge, because --id-field is none; leave that out, %s", fix)
 	case row.id == nil:
@@ -205,5 +222,8 @@ func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) 
 		return input.Refuse(input.Unroutable, "the tombstone's key has no value at %s, which --window-id-field names; put that in the key, %s", input.Quote(d.mapping.WindowIDField), fix)
 	}
 	*e = input.Edge{Op: input.Remove, W: 1, ID: row.id, WindowID: row.windowID}
+	if d.options.Tickets != nil {
+		e.Op, e.U, e.ID = input.Leave, row.id, nil
+	}
 	return nil
 }

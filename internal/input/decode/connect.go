@@ -32,6 +32,42 @@ type connectSchema struct {
 	Name, Field string
 	Parameters  struct{ Scale any }
 	Fields      []connectSchema
+	// Items is that of an array, and Values that of a map.
+	Items, Values *connectSchema
+
+	// logical is the result of meaning, once isResolved.
+	logical    *meaning
+	isResolved bool
+}
+
+// declarations are a schema, and what it says of the places that are of interest.
+type declarations struct {
+	schema *connectSchema
+	places []declaration
+}
+
+// member returns the schema of a struct's field or a map's value. Both schemas may be nil.
+func (s *connectSchema) member(name []byte) *connectSchema {
+	if s == nil {
+		return nil
+	}
+	for i := range s.Fields {
+		if s.Fields[i].Field == string(name) {
+			return &s.Fields[i]
+		}
+	}
+	return s.Values
+}
+
+// logicalType is meaning for a schema that may be nil, and is asked for each record.
+func (s *connectSchema) logicalType() *meaning {
+	if s == nil {
+		return nil
+	}
+	if !s.isResolved {
+		s.logical, s.isResolved = s.meaning(), true
+	}
+	return s.logical
 }
 
 func (s *connectSchema) meaning() *meaning {
@@ -69,6 +105,7 @@ func (s *connectSchema) declare(n *node, list []declaration) []declaration {
 // applySchema gives the values in an envelope's payload their meanings. A topic has few schemas, so each is parsed once.
 func (d *Decoder) applySchema(l *layer) {
 	const mostSchemas = 64
+	l.payloadSchema = nil
 	if !d.has(l.schema) || l.schema.kind != object {
 		return
 	}
@@ -76,16 +113,28 @@ func (d *Decoder) applySchema(l *layer) {
 	list, known := l.declared[string(text)]
 	if !known {
 		if l.declared == nil || len(l.declared) == mostSchemas {
-			l.declared = map[string][]declaration{}
+			l.declared = map[string]declarations{}
 		}
-		var schema connectSchema
-		_ = json.Unmarshal(text, &schema) // what does not fit declares nothing
-		list = schema.declare(l.payload.self, nil)
+		list.schema = new(connectSchema)
+		_ = json.Unmarshal(text, list.schema) // what does not fit declares nothing
+		list.places = list.schema.declare(l.payload.self, nil)
 		l.declared[string(text)] = list
 	}
-	for _, declared := range list {
+	l.payloadSchema = list.schema
+	for _, declared := range list.places {
 		declared.place.meaning, declared.place.declaredAt = declared.meaning, d.scanner.stamp
 	}
+}
+
+// schemaOf returns the schema of the row in this record, or nil.
+func (d *Decoder) schemaOf(row *layer) *connectSchema {
+	switch outer := d.withinCloudEvent(); row {
+	case outer.payload:
+		return outer.payloadSchema
+	case outer.payload.after:
+		return outer.payloadSchema.member(row.self.name)
+	}
+	return nil
 }
 
 func (d *Decoder) meaningOf(n *node) *meaning {

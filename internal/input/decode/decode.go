@@ -1,4 +1,4 @@
-// Package decode turns a record's bytes into an edge. JSON and Avro take no
+// Package decode turns a record's bytes into an edge or a ticket. JSON and Avro take no
 // reflection and, once the buffers have grown, no allocation.
 //
 // One pass checks the JSON and notes where the wanted fields lie. Avro and Protobuf
@@ -17,6 +17,7 @@ import (
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
 	"github.com/slidematch/slidematch/internal/input/registry"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 	"github.com/slidematch/slidematch/internal/input/times"
 )
 
@@ -29,6 +30,8 @@ var (
 // Options say how change events are read.
 type Options struct {
 	config.Removal
+	// Tickets, unless nil, makes the records tickets, which may always be removed.
+	Tickets *ticket.Form
 	// RowKeys is set if a record's key names its row, and not its window id.
 	RowKeys bool
 	// Warn, unless nil, gets each kind of warning once, from any clone.
@@ -52,6 +55,7 @@ type Decoder struct {
 	scanner   scanner
 	template  template
 	builder   edgebuild.Builder
+	fields    ticket.Writer
 	unescaped []byte // this record's strings that had escapes
 	rewritten []byte // this Avro or Protobuf record, as JSON
 	// spliced takes turns to hold the record with a part put in or opened.
@@ -64,6 +68,8 @@ type Decoder struct {
 	sawTime, sawOddKey bool
 	// changed is set if this record is a change event.
 	changed bool
+	// fromProtobuf is set if this record cannot tell 0 from a number that is not set.
+	fromProtobuf bool
 
 	// keys reads the keys of rows, and isKeys is set in it.
 	keys   *Decoder
@@ -79,6 +85,12 @@ type Decoder struct {
 func New(settings config.Records, options Options) (*Decoder, error) {
 	if err := settings.Check(); err != nil {
 		return nil, err
+	}
+	if options.Tickets != nil {
+		if err := checkTicketMapping(settings.Mapping); err != nil {
+			return nil, err
+		}
+		options.Removals, settings.UField, settings.VField = true, "", ""
 	}
 	parser, err := times.New(settings.TimeFormat)
 	if err != nil {
@@ -103,7 +115,7 @@ func (d *Decoder) Clone() *Decoder {
 		registry:  d.registry,
 		options:   d.options,
 		warned:    d.warned,
-		record:    newLayers(d.mapping),
+		record:    newLayers(d.mapping, d.options.Tickets != nil),
 		scanner:   scanner{maxDepth: d.limits.MaxDepth},
 		builder:   edgebuild.Builder{MaxNameBytes: d.limits.MaxNameBytes, Removals: d.options.Removes()},
 	}
@@ -134,7 +146,7 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 	if len(d.shapes) == 0 || d.shape != d.shapes[0] {
 		d.tellShape()
 	}
-	if len(headers) == 0 {
+	if len(headers) == 0 && d.options.Tickets == nil {
 		d.learnTemplate(value)
 	}
 	return nil
@@ -142,7 +154,7 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 
 // DecodeJSON is Decode for a value that has no key, can only be JSON, and whose size the caller has checked.
 func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
-	d.hasPrior = false
+	d.hasPrior, d.fromProtobuf = false, false
 	if err := d.parseJSON(value); err != nil {
 		return err
 	}
@@ -150,7 +162,7 @@ func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
 }
 
 // Prior returns the removal that must go before the record just decoded, or nil.
-// An update has one if its edge would not replace the row's old edge.
+// An update has one if its edge or ticket would not replace the row's old one.
 func (d *Decoder) Prior() *input.Edge {
 	if !d.hasPrior {
 		return nil
@@ -159,6 +171,7 @@ func (d *Decoder) Prior() *input.Edge {
 }
 
 func (d *Decoder) parse(ctx context.Context, value []byte) error {
+	d.fromProtobuf = false
 	switch {
 	case len(value) > d.limits.MaxRecordBytes:
 		return input.Refuse(input.RecordTooLarge, "the record has %d bytes, and --max-record-bytes is %d", len(value), d.limits.MaxRecordBytes)
@@ -200,6 +213,14 @@ func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) erro
 		return refusal
 	}
 	return nil
+}
+
+// noun is what messages call a record.
+func (d *Decoder) noun() string {
+	if d.options.Tickets != nil {
+		return "ticket"
+	}
+	return "edge"
 }
 
 func (d *Decoder) warn(text string) {

@@ -10,6 +10,9 @@ import (
 
 // fill makes the edge from what the scan found.
 func (d *Decoder) fill(c content, e *input.Edge) *input.Refusal {
+	if d.options.Tickets != nil {
+		return d.fillTicket(c, nil, e)
+	}
 	l := c.row
 	*e = input.Edge{W: 1}
 	if n := d.findOp(c); n != nil {
@@ -123,18 +126,30 @@ func (d *Decoder) fillAnyTime(l *layer, e *input.Edge) *input.Refusal {
 		return nil
 	case n.twice:
 		return repeated(n)
-	case n.kind == number && d.meaningOf(n) != nil && n.meaning.times != nil && d.times.Guesses():
-		return edgebuild.SetTime(e, *n.meaning.times, d.text(n))
-	case n.kind == number:
+	case n.kind == number && d.meaningOf(n) == nil: // most are
 		if !d.sawTime {
 			d.doubtDays(d.text(n))
 		}
 		return edgebuild.SetTime(e, d.times.ForCounts(), d.text(n))
 	}
-	if kind, text := d.plain(n); kind != null && len(bytes.TrimSpace(text)) > 0 {
-		return edgebuild.SetTime(e, d.times, bytes.TrimSpace(text))
+	if parser, text := d.timeAt(n); len(text) > 0 {
+		return edgebuild.SetTime(e, parser, text)
 	}
 	return nil
+}
+
+// timeAt returns the text of a time, which is empty for none, and the parser for it.
+func (d *Decoder) timeAt(n *node) (times.Parser, []byte) {
+	switch {
+	case n.kind == null:
+		return d.times, nil
+	case n.kind == number && d.meaningOf(n) != nil && n.meaning.times != nil && d.times.Guesses():
+		return *n.meaning.times, d.text(n)
+	case n.kind == number:
+		return d.times.ForCounts(), d.text(n)
+	}
+	_, text := d.plain(n)
+	return d.times, bytes.TrimSpace(text)
 }
 
 // doubtDays looks at the first time only, since a count of seconds from 0 passes through any range.

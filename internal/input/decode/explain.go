@@ -8,18 +8,19 @@ import (
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 )
 
-// Describe says which fields the edge just decoded was taken from.
+// Describe says which fields the edge or ticket just decoded was taken from.
 func (d *Decoder) Describe() string {
 	c := d.unwrap()
 	l := c.row
 	u, v, _ := d.findEnds(l)
-	var taken, used []string
-	for _, part := range []struct {
+	type part struct {
 		name, setting string
 		place         *node
-	}{
+	}
+	parts := []part{
 		{"u", d.mapping.UField, u},
 		{"v", d.mapping.VField, v},
 		{"vertices", d.mapping.VerticesField, d.find(l.vertices)},
@@ -29,7 +30,19 @@ func (d *Decoder) Describe() string {
 		{"window id", d.mapping.WindowIDField, d.find(l.windowID)},
 		{"tags", d.mapping.TagsField, d.find(l.tags)},
 		{"op", d.mapping.OpField, d.findOp(c)},
-	} {
+	}
+	form := d.options.Tickets
+	if form != nil {
+		parts = []part{
+			{"id", d.mapping.IDField, d.findID(c)},
+			{"time", d.mapping.TimeField, d.findTime(l)},
+			{ticket.Until, "", d.find(field{l.until})},
+			{"window id", d.mapping.WindowIDField, d.find(l.windowID)},
+			{"op", d.mapping.OpField, d.findOp(c)},
+		}
+	}
+	var taken, used []string
+	for _, part := range parts {
 		if part.place == nil {
 			continue
 		}
@@ -43,10 +56,19 @@ func (d *Decoder) Describe() string {
 		}
 	}
 	text := strings.Join(taken, ", ")
-	if d.find(l.weight) == nil {
+	unused := slices.DeleteFunc(d.fieldNames(l), func(key string) bool { return slices.Contains(used, strings.ToLower(key)) })
+	switch {
+	case form != nil:
+		if d.findID(c) == nil {
+			text = strings.Join(append([]string{"id = the row's key"}, taken...), ", ")
+		}
+		if read := slices.DeleteFunc(d.fieldNames(l), func(key string) bool { return !form.Reads(key) }); len(read) > 0 {
+			text += "; fields: " + input.QuoteAll(read)
+		}
+		unused = slices.DeleteFunc(unused, form.Reads)
+	case d.find(l.weight) == nil:
 		text += "; no weight, so 1 (--weight-field names one)"
 	}
-	unused := slices.DeleteFunc(d.fieldNames(l), func(key string) bool { return slices.Contains(used, strings.ToLower(key)) })
 	if len(unused) > 0 {
 		text += "; not used: " + input.QuoteAll(unused)
 	}
@@ -101,6 +123,8 @@ func (d *Decoder) missingEnds(l *layer) *input.Refusal {
 		return d.missing(l, "v-field", m.VField)
 	case l.self.kind == array:
 		return input.Refuse(input.MissingField, "the record is an array, not an object; if it is one edge, give positions, such as --u-field 1 --v-field 2 --weight-field 3")
+	case d.find(l.id) != nil:
+		return input.Refuse(input.MissingField, "the record lacks u and v; name the two ends with --u-field and --v-field%s, or if it is a ticket, give --rule", d.fieldList(l))
 	}
 	return input.Refuse(input.MissingField, "the record lacks u and v; name the two ends with --u-field and --v-field%s", d.fieldList(l))
 }

@@ -109,7 +109,7 @@ func (d *Decoder) integerKey(key []byte) ([]byte, error) {
 func (d *Decoder) parseKey(ctx context.Context, key []byte) error {
 	if d.keys == nil {
 		d.keys = d.Clone()
-		d.keys.record, d.keys.isKeys = newLayers(withinRow(d.mapping)), true
+		d.keys.record, d.keys.isKeys = newLayers(withinRow(d.mapping), d.options.Tickets != nil), true
 	}
 	d.keys.headers = d.headers
 	return d.keys.parse(ctx, key)

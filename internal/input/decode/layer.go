@@ -19,6 +19,8 @@ type layer struct {
 	// ends holds pairs of fields for u and v.
 	ends                                                                           [][2]field
 	vertices, weight, time, perhapsTime, id, windowID, tags, operation, assignment field
+	// until is set only for tickets.
+	until *node
 
 	// What marks a flattened change event.
 	deleted, flatOp *node
@@ -26,16 +28,21 @@ type layer struct {
 	schema, op, source     *node
 	payload, after, before *layer
 	// declared holds what Kafka Connect's schemas say of the payload, by their text.
-	declared map[string][]declaration
+	declared map[string]declarations
+	// payloadSchema is that of this record, or nil.
+	payloadSchema *connectSchema
 	// cloud is set only on the record itself.
 	cloud *cloudEvent
 }
 
 // newLayers returns the outermost layer for a mapping.
-func newLayers(m config.Mapping) *layer {
+func newLayers(m config.Mapping, tickets bool) *layer {
 	record := newLayer(m, nil, "")
 	record.addEnvelopes(m)
 	record.cloud = newCloudEvent(m, record)
+	if tickets {
+		record.seekTickets(m)
+	}
 	return record
 }
 
@@ -142,17 +149,28 @@ func (d *Decoder) find(f field) *node {
 // members yields the keys and the values of an object.
 func (d *Decoder) members(of span) iter.Seq2[[]byte, span] {
 	return func(yield func([]byte, span) bool) {
-		text := d.scanner.text
-		for i := skipSpace(text, of.start+1); of.kind == object && i < of.end-1; {
-			end, kind := d.scanner.string(i)
-			value := span{start: skipSpace(text, skipSpace(text, end)+1)}
-			value.end, value.kind = d.scanner.value(value.start, nil, 0)
-			if !yield(d.textAt(kind, i, end), value) {
+		for i := d.firstIn(of); of.kind == object && i < of.end-1; {
+			key, value := d.memberAt(i)
+			if !yield(key, value) {
 				return
 			}
-			i = skipSpace(text, skipSpace(text, value.end)+1)
+			i = d.nextAfter(value)
 		}
 	}
+}
+
+// firstIn returns where the first member or item begins, and nextAfter where the next does.
+func (d *Decoder) firstIn(of span) int { return skipSpace(d.scanner.text, of.start+1) }
+
+func (d *Decoder) nextAfter(value span) int {
+	return skipSpace(d.scanner.text, skipSpace(d.scanner.text, value.end)+1)
+}
+
+func (d *Decoder) memberAt(i int) (key []byte, value span) {
+	end, kind := d.scanner.string(i)
+	value.start = d.nextAfter(span{end: end})
+	value.end, value.kind = d.scanner.value(value.start, nil, 0)
+	return d.textAt(kind, i, end), value
 }
 
 // wraps reports whether l is only an envelope around inner.
@@ -167,11 +185,16 @@ func (d *Decoder) wraps(l, inner *layer) bool {
 	return (inner.self.kind == object || inner.self.kind == null && marked) && !d.holdsEdge(l, inner)
 }
 
-// holdsEdge reports whether l has an edge's vertices outside of inner.
+// holdsEdge reports whether l has an edge's vertices, or a ticket, outside of inner.
 func (d *Decoder) holdsEdge(l, inner *layer) bool {
-	outside := func(f field) bool {
-		n := d.find(f)
-		return n != nil && (!d.has(inner.self) || n.start < inner.self.start || n.start >= inner.self.end)
+	if d.options.Tickets != nil {
+		return d.holdsTicket(l, inner)
 	}
-	return outside(l.vertices) || slices.ContainsFunc(l.ends, func(pair [2]field) bool { return outside(pair[0]) && outside(pair[1]) })
+	return d.hasOutside(l.vertices, inner) ||
+		slices.ContainsFunc(l.ends, func(pair [2]field) bool { return d.hasOutside(pair[0], inner) && d.hasOutside(pair[1], inner) })
+}
+
+func (d *Decoder) hasOutside(f field, inner *layer) bool {
+	n := d.find(f)
+	return n != nil && (!d.has(inner.self) || n.start < inner.self.start || n.start >= inner.self.end)
 }

@@ -92,6 +92,7 @@ func (d *Decoder) parseRegistered(ctx context.Context, id registry.ID, indexes, 
 			message, _, err = schema.Protobuf.Message(indexes)
 		}
 		if err == nil {
+			message.KeepEmpty, d.fromProtobuf = d.options.Tickets != nil && !d.isKeys, true
 			d.rewritten, err = message.Append(d.rewritten[:0], body, limits)
 		}
 	default:

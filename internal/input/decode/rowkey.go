@@ -49,7 +49,7 @@ func (d *Decoder) parsedKey() (row rowKey) {
 	}
 	last, _, columns := d.lastField(l.self)
 	switch n := d.find(l.id); {
-	case edgebuild.Named(d.mapping.IDField) && n != nil:
+	case n != nil && (edgebuild.Named(d.mapping.IDField) || d.options.Tickets != nil):
 		row.id = d.keyText(n)
 	case edgebuild.Named(d.mapping.IDField):
 	case columns > 1:

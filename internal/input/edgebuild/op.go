@@ -70,6 +70,8 @@ func CheckOperands(e *input.Edge) *input.Refusal {
 		return input.Refuse(input.BadOp, "the remove names nothing; give an id, or both u and v")
 	case e.Op == input.Leave && hasU && hasV:
 		return input.Refuse(input.BadOp, "the leave names two vertices; give either u or v, or the op remove for the edges of a pair")
+	case e.Op == input.Leave && !hasU && !hasV && hasID:
+		return input.Refuse(input.BadOp, "the leave names nothing but an id; give either u or v, or if that is a ticket's id, --rule")
 	case e.Op == input.Leave && !hasU && !hasV:
 		return input.Refuse(input.BadOp, "the leave names nothing; give either u or v")
 	case e.Op == input.Release && !hasU && !hasV && !hasID:

@@ -25,16 +25,17 @@ func (m Message) Append(b, record []byte, limits asjson.Limits) ([]byte, error) 
 	if err := (proto.UnmarshalOptions{Merge: true, AllowPartial: true, DiscardUnknown: true, Resolver: noExtensions}).Unmarshal(record, message); err != nil {
 		return b, err
 	}
-	r := rewriter{out: b, limits: limits}
+	r := rewriter{out: b, limits: limits, keepEmpty: m.KeepEmpty}
 	r.message(message, 0)
 	return r.out, r.err
 }
 
 // rewriter keeps its first error, after which it descends no further.
 type rewriter struct {
-	out    []byte
-	limits asjson.Limits
-	err    error
+	out       []byte
+	limits    asjson.Limits
+	keepEmpty bool
+	err       error
 }
 
 func (r *rewriter) message(m protoreflect.Message, depth int) {
@@ -52,7 +53,7 @@ func (r *rewriter) message(m protoreflect.Message, depth int) {
 	}
 	r.out = append(r.out, '{')
 	for i, fields := 0, m.Descriptor().Fields(); i < fields.Len(); i++ {
-		if field := fields.Get(i); m.Has(field) || hasValueUnset(field) {
+		if field := fields.Get(i); m.Has(field) || hasValueUnset(field) || r.keepEmpty && !field.HasPresence() && field.Kind().IsValid() {
 			r.out = append(asjson.AppendString(r.out, field.Name()), ':')
 			r.field(field, m.Get(field), depth+1)
 			r.out = append(r.out, ',')

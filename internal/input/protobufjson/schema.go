@@ -103,6 +103,9 @@ func describe(name, text string) (*descriptorpb.FileDescriptorProto, error) {
 
 // Message is one type of a schema.
 type Message struct {
+	// KeepEmpty has an empty string, list or map written, which otherwise counts as absent.
+	KeepEmpty bool
+
 	descriptor protoreflect.MessageDescriptor
 }
 

@@ -169,6 +169,9 @@ func (v value) appendJSON(b []byte) []byte {
 	case tagFalse, tagTrue:
 		return strconv.AppendBool(b, v.tag() == tagTrue)
 	case tagNumber:
+		if math.Abs(v.number()) >= 1<<53 {
+			return strconv.AppendFloat(b, v.number(), 'e', -1, 64) // as digits, it would be read back as a text
+		}
 		spelled, _ := json.Marshal(v.number()) // it is finite
 		return append(b, spelled...)
 	case tagText:

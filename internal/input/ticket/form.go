@@ -247,9 +247,15 @@ func (f *Form) NeedOf(column string) (need Need, found bool) {
 			case strings.EqualFold(name, column):
 				need, found = n, true
 			case !found && len(name) > len(column) && strings.EqualFold(name[:len(column)+1], column+"."):
-				need, found = Need{Path: []string{column}, Optional: true}, true
+				need, found = Need{Path: []string{name[:len(column)]}, Optional: true}, true
 			}
 		}
 	}
 	return need, found
+}
+
+// Reads reports whether [Form.Read] looks at a field other than Until.
+func (f *Form) Reads(field string) bool {
+	_, needed := f.NeedOf(field)
+	return needed || strings.EqualFold(field, Capacity) || f.Sides != nil && strings.EqualFold(field, Side)
 }

@@ -1,0 +1,50 @@
+package decode
+
+import (
+	"bytes"
+
+	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
+)
+
+// fillLeave makes the leave of the ticket that a row held.
+func (d *Decoder) fillLeave(old content, key rowKey, e *input.Edge) (refusal *input.Refusal) {
+	*e = input.Edge{Op: input.Leave, W: 1, WindowID: key.windowID}
+	if n := d.find(old.row.windowID); !empty(n) {
+		e.WindowID, refusal = d.name("the window id", n)
+	}
+	if refusal == nil {
+		e.U, refusal = d.ticketID(old)
+	}
+	if e.U == nil {
+		e.U = key.id
+	}
+	switch {
+	case refusal != nil:
+		return refusal
+	case e.WindowID == nil && edgebuild.Named(d.mapping.WindowIDField):
+		return d.unroutableDelete()
+	case e.U == nil:
+		return input.Refuse(input.Unroutable, "the delete has no ticket's id; name the row's key with --id-field, or %s", fullRows)
+	}
+	return nil
+}
+
+// fillTicketRow reads a row that is new or updated.
+func (d *Decoder) fillTicketRow(c content, key rowKey, e *input.Edge) *input.Refusal {
+	if refusal := d.fillTicket(c, key.id, e); refusal != nil || e.Op != input.Add {
+		return refusal
+	}
+	if key.id != nil && !bytes.Equal(key.id, e.U) {
+		d.warn("a row's key is not its ticket's id, so a delete that has only the key withdraws nothing; name the key's field with --id-field, or " + fullRows)
+	}
+	switch before := d.before(c); {
+	case c.kind != updated:
+	case before != nil && d.fillLeave(content{row: before}, rowKey{id: e.U, windowID: key.windowID}, &d.prior) == nil:
+		d.hasPrior = !bytes.Equal(e.U, d.prior.U) || !bytes.Equal(e.WindowID, d.prior.WindowID)
+		d.prior.Time, d.prior.HasTime = e.Time, e.HasTime
+	case edgebuild.Named(d.mapping.WindowIDField) && key.windowID == nil:
+		d.warnOfMoves()
+	}
+	return nil
+}
