@@ -17,7 +17,7 @@ type Mapping struct {
 	VField        string `env:"V_FIELD" help:"field, path or column of the second vertex (recognised by default: v, target, dst, to)"`
 	WeightField   string `env:"WEIGHT_FIELD" help:"field, path or column of the weight, or none (recognised by default: w, weight)"`
 	TimeField     string `env:"TIME_FIELD" help:"field, path or column of the time, or none (recognised by default: ts, timestamp)"`
-	IDField       string `env:"ID_FIELD" help:"field, path or column of the edge's id, or none (recognised by default: id)"`
+	IDField       string `env:"ID_FIELD" help:"field, path or column of the edge's or ticket's id, or none (recognised by default: id)"`
 	WindowIDField string `env:"WINDOW_ID_FIELD" help:"field, path or column that holds the window id"`
 	VerticesField string `env:"VERTICES_FIELD" help:"field, path or column that lists a hyperedge's vertices, or none (recognised by default: vertices)"`
 	TagsField     string `env:"TAGS_FIELD" help:"field, path or column that lists the tags, or none (recognised by default: tags)"`
@@ -105,9 +105,9 @@ type File struct {
 	Delimiter string `env:"DELIMITER" envDefault:"auto" suggest:"auto tab space" help:"column separator of a table: auto, tab, space, or one character"`
 	Header    string `env:"HEADER" envDefault:"auto" oneof:"auto yes no" help:"whether a table's first row names its columns"`
 	Comments  string `env:"COMMENTS" envDefault:"#%" help:"characters that begin a comment line, or none"`
-	Decimal   string `env:"DECIMAL" envDefault:"auto" oneof:"auto point comma" help:"decimal mark of a table's weights"`
+	Decimal   string `env:"DECIMAL" envDefault:"auto" oneof:"auto point comma" help:"decimal mark of a table's numbers"`
 	Encoding  string `env:"ENCODING" envDefault:"auto" help:"text encoding, such as utf-8, utf-16le, windows-1250 or shift_jis"`
-	Sort      bool   `env:"SORT" help:"sort the edges by time first"`
+	Sort      bool   `env:"SORT" help:"sort the rows by time first"`
 	Strict    bool   `env:"STRICT" help:"stop at the first bad row"`
 	Limits
 }

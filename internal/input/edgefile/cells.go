@@ -3,6 +3,7 @@ package edgefile
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -10,26 +11,31 @@ import (
 	"github.com/slidematch/slidematch/internal/input/times"
 )
 
-// cellReader makes edges of a table's rows.
+// cellReader makes edges or tickets of a table's rows.
 type cellReader struct {
 	columns *columns
 	builder edgebuild.Builder
 	// fewest is how many cells a row must have.
 	fewest int
-	// floated marks an end whose integers a data frame has written as 7.0.
-	floated [2]bool
-	// mark is the weights' decimal mark, once it is known. Until then, pointGroups says that 1.234 may be 1234.
-	mark        byte
-	pointGroups bool
-	times       times.Parser
-	dateOrder   string
-	scratch     []byte
+	// floated marks an end, or a ticket's id, whose integers a data frame has written as 7.0.
+	floated [roleCount]bool
+	// decimals are those of the weights.
+	decimals
+	// fields is nil unless the rows are tickets.
+	fields    *fieldReader
+	times     times.Parser
+	dateOrder string
+	scratch   []byte
 }
 
 func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) {
-	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.options.Removal.Removes()}, pointGroups: delimiter == ';'}
-	for _, needed := range []role{roleU, roleV, roleVertices, roleWeight, roleWindowID} {
-		r.fewest = max(r.fewest, c.of[needed]+1)
+	r := cellReader{columns: c, builder: edgebuild.Builder{MaxNameBytes: o.settings.MaxNameBytes, Removals: o.options.Removal.Removes()}}
+	needed := []role{roleU, roleV, roleVertices, roleWeight, roleWindowID}
+	if o.options.Tickets != nil {
+		needed = []role{roleID, roleWindowID}
+	}
+	for _, of := range needed {
+		r.fewest = max(r.fewest, c.of[of]+1)
 	}
 	if delimiter == spaces {
 		r.fewest = c.width // a missing cell moves those after it
@@ -43,11 +49,10 @@ func (o *opening) newCellReader(c *columns, delimiter byte) (cellReader, error) 
 	for _, end := range []role{roleU, roleV} {
 		r.floated[end] = nearlyAll(sample(end), floatedInteger.MatchString)
 	}
-	r.mark = map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]
-	if r.mark == unknownMark {
-		r.mark = findDecimalMark(sample(roleWeight))
-	}
-	return r, r.chooseTimes(o.settings.TimeFormat, sample(roleTime))
+	r.floated[roleID] = o.options.Tickets != nil && nearlyAll(sample(roleID), floatedInteger.MatchString)
+	r.decimals = o.newDecimals(sample(roleWeight), delimiter)
+	untils := slices.DeleteFunc(sample(roleUntil), func(cell string) bool { return isNull([]byte(cell)) })
+	return r, r.chooseTimes(o.settings.TimeFormat, sample(roleTime), untils)
 }
 
 var floatedInteger = regexp.MustCompile(`^-?\d+\.0$`)
@@ -55,10 +60,14 @@ var floatedInteger = regexp.MustCompile(`^-?\d+\.0$`)
 // describe says which columns are taken for what, and how they are read.
 func (r *cellReader) describe() string {
 	text := r.columns.describe()
-	if r.mark == ',' {
+	if r.fields != nil {
+		text = r.columns.describeRoles(roleU, roleV) + r.fields.describe()
+	} else if r.mark == ',' {
 		text += "; decimal commas"
 	}
-	if r.floated[roleU] || r.floated[roleV] {
+	if r.floated[roleID] {
+		text += "; an id such as 7.0 is 7"
+	} else if r.floated[roleU] || r.floated[roleV] {
 		text += "; a vertex such as 7.0 is 7"
 	}
 	if r.dateOrder != "" {
@@ -76,8 +85,10 @@ func (r *cellReader) describe() string {
 	return text
 }
 
-func (r *cellReader) cell(cells [][]byte, of role) []byte {
-	if column := r.columns.of[of]; uint(column) < uint(len(cells)) {
+func (r *cellReader) cell(cells [][]byte, of role) []byte { return cellAt(cells, r.columns.of[of]) }
+
+func cellAt(cells [][]byte, column int) []byte {
+	if uint(column) < uint(len(cells)) {
 		return cells[column]
 	}
 	return nil
@@ -85,6 +96,9 @@ func (r *cellReader) cell(cells [][]byte, of role) []byte {
 
 func (r *cellReader) read(cells [][]byte, e *input.Edge) error {
 	*e = input.Edge{W: 1}
+	if r.fields != nil {
+		return r.readTicket(cells, e)
+	}
 	if op := r.cell(cells, roleOp); len(op) > 0 && len(cells) <= r.columns.width {
 		if refusal := r.readOp(op, cells, e); refusal != nil {
 			return refusal
@@ -119,12 +133,7 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 	if refusal != nil || e.Op == input.Add {
 		return refusal
 	}
-	if len(r.cell(cells, roleU)) > 0 {
-		e.U, refusal = r.end(cells, roleU)
-	}
-	if refusal == nil && len(r.cell(cells, roleV)) > 0 {
-		e.V, refusal = r.end(cells, roleV)
-	}
+	refusal = r.readEnds(cells, e)
 	if refusal == nil && len(r.cell(cells, roleVertices)) > 0 {
 		refusal = r.readVertices(cells, e)
 	}
@@ -143,6 +152,21 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)
+}
+
+// readEnds reads those that the row has.
+func (r *cellReader) readEnds(cells [][]byte, e *input.Edge) (refusal *input.Refusal) {
+	if e.U, refusal = r.optionalName(cells, roleU); refusal == nil {
+		e.V, refusal = r.optionalName(cells, roleV)
+	}
+	return refusal
+}
+
+func (r *cellReader) optionalName(cells [][]byte, of role) ([]byte, *input.Refusal) {
+	if len(r.cell(cells, of)) == 0 {
+		return nil, nil
+	}
+	return r.end(cells, of)
 }
 
 // readRelease reads the assignment and the window id. A release has no use for an id of its own.
@@ -230,8 +254,8 @@ func (r *cellReader) readLabels(cells [][]byte, e *input.Edge) *input.Refusal {
 // eachItem visits the items of a cell such as a|b, a;b, "a,b", {a,b} or ['a', 'b'].
 func eachItem(list []byte, visit func([]byte) *input.Refusal) *input.Refusal {
 	separators := "|;,"
-	if n := len(list); n >= 2 && (list[0] == '[' && list[n-1] == ']' || list[0] == '{' && list[n-1] == '}') {
-		list, separators = list[1:n-1], ","
+	if isBracketed(list) {
+		list, separators = list[1:len(list)-1], ","
 	}
 	separator := byte(',')
 	if i := strings.IndexFunc(separators, func(c rune) bool { return bytes.ContainsRune(list, c) }); i >= 0 {

@@ -58,7 +58,7 @@ func (p *codePage) convert(text []byte, line int64, refused error) ([]byte, erro
 	switch {
 	case !ok || p.isUTF8 || utf8.Valid(text):
 		return nil, refused
-	case p.foreign && refusal.Reason == input.BadName:
+	case p.foreign && (refusal.Reason == input.BadName || refusal.Reason == input.BadField):
 		return nil, fmt.Errorf("%s is not UTF-8, and the file does not say what it is; %s", input.Quote(text), giveEncoding)
 	case p.foreign || !charset.LooksWestern(text):
 		return nil, refused

@@ -10,6 +10,7 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 )
 
 // role is what a column is taken for.
@@ -26,6 +27,7 @@ const (
 	roleTags
 	roleOp
 	roleAssignment
+	roleUntil
 	roleClock // the time of day, beside a column that has only the date
 	roleCount
 )
@@ -44,12 +46,13 @@ var roles = [roleCount]struct {
 	roleTags:       {"tags", "tags-field", edgebuild.Tags},
 	roleOp:         {"op", "op-field", nil},
 	roleAssignment: {name: "assignment"},
+	roleUntil:      {name: ticket.Until},
 	roleClock:      {name: "time of day"},
 }
 
 // settingsOf lists a mapping's settings by role.
 func settingsOf(m config.Mapping) []string {
-	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, m.OpField, "", ""}
+	return []string{m.UField, m.VField, m.VerticesField, m.WeightField, m.TimeField, m.IDField, m.WindowIDField, m.TagsField, m.OpField, "", "", ""}
 }
 
 const absent = -1
@@ -96,7 +99,11 @@ func newColumns(m config.Mapping, header []string, width int, sample []row) (*co
 func (c *columns) name(r role, name string) error {
 	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, sameName} {
 		matches := func(cell string) bool { return same(cell, name) }
-		if count(c.header, matches) > 1 {
+		switch {
+		case count(c.header, matches) <= 1:
+		case roles[r].flag == "":
+			return fmt.Errorf("several columns are called %s; rename all but one", input.Quote(name))
+		default:
 			return fmt.Errorf("several columns are called %s; give a position with --%s", input.Quote(name), roles[r].flag)
 		}
 		c.of[r] = slices.IndexFunc(c.header, matches)
@@ -173,14 +180,7 @@ func (c *columns) edgeByNames(format string) error {
 			return err
 		}
 	}
-	for _, name := range perhapsTimeNames {
-		for _, column := range c.free() {
-			if c.open(roleTime) && sameName(c.header[column], name) && mostly(values(c.sample, column), isTime) {
-				c.of[roleTime] = column
-			}
-		}
-	}
-	c.findClock()
+	c.findPerhapsTime()
 	if err := c.endsByNames(); err != nil || c.hasEnds() {
 		return err
 	}
@@ -193,6 +193,18 @@ func (c *columns) edgeByNames(format string) error {
 		return err
 	}
 	return c.askForEnds()
+}
+
+// findPerhapsTime takes a column whose name may be the time's if its values are times, and the time of day beside it.
+func (c *columns) findPerhapsTime() {
+	for _, name := range perhapsTimeNames {
+		for _, column := range c.free() {
+			if c.open(roleTime) && sameName(c.header[column], name) && mostly(values(c.sample, column), isTime) {
+				c.of[roleTime] = column
+			}
+		}
+	}
+	c.findClock()
 }
 
 func (c *columns) hasEnds() bool {
@@ -224,7 +236,11 @@ func (c *columns) endsByNames() error {
 }
 
 func (c *columns) askForEnds() error {
-	return fmt.Errorf("cannot tell which columns are an edge's ends; name them with --u-field and --v-field, and the weight with --weight-field; %s", c.list())
+	advice := c.list()
+	if c.of[roleID] != absent {
+		advice += "; if the rows are tickets, give --rule"
+	}
+	return fmt.Errorf("cannot tell which columns are an edge's ends; name them with --u-field and --v-field, and the weight with --weight-field; %s", advice)
 }
 
 func (c *columns) holdsTimes(column int) bool {
@@ -303,16 +319,24 @@ func (c *columns) label(column int) string {
 	return "column " + strconv.Itoa(column+1)
 }
 
-// describe says which columns were taken for what.
-func (c *columns) describe() string {
-	var taken, unused []string
-	attributes := c.describeAttributes()
+// describeRoles lists the columns that have a role, but for some.
+func (c *columns) describeRoles(except ...role) string {
+	var taken []string
 	for r, column := range c.of {
-		if column != absent && (attributes == "" || role(r) != roleWeight) {
+		if column != absent && !slices.Contains(except, role(r)) {
 			taken = append(taken, roles[r].name+" = "+c.label(column))
 		}
 	}
-	text := strings.Join(taken, ", ") + attributes
+	return strings.Join(taken, ", ")
+}
+
+// describe says which columns were taken for what.
+func (c *columns) describe() string {
+	var unused []string
+	text := c.describeRoles()
+	if attributes := c.describeAttributes(); attributes != "" {
+		text = c.describeRoles(roleWeight) + attributes
+	}
 	if c.of[roleWeight] == absent {
 		text += "; no weight, so 1 (--weight-field names one)"
 	}

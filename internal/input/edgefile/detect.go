@@ -82,6 +82,9 @@ func (o *opening) newParser(live bool) (parser, error) {
 		}
 		format = o.markedFormat()
 	}
+	if o.options.Tickets != nil {
+		return o.openTickets(format)
+	}
 	if format == "" && o.mayBeCounted() {
 		format = o.countedFormat()
 	}

@@ -61,9 +61,15 @@ type reading struct{ edges, notes, err string }
 
 func readFrom(tb testing.TB, in io.Reader, flags string) reading {
 	tb.Helper()
+	return readWith(tb, in, flags, Options{Matches: true})
+}
+
+func readWith(tb testing.TB, in io.Reader, flags string, options Options) reading {
+	tb.Helper()
 	var notes strings.Builder
 	var edges []string
-	r, err := Open(tb.Context(), "-", load(tb, flags), Options{Stdin: in, Notes: &notes, Matches: true})
+	options.Stdin, options.Notes = in, &notes
+	r, err := Open(tb.Context(), "-", load(tb, flags), options)
 	if err == nil {
 		edges, err = drain(r)
 		err = errors.Join(err, r.Close())
@@ -82,9 +88,14 @@ const anError = "error"
 
 func check(t *testing.T, cases []fileCase) {
 	t.Helper()
+	checkWith(t, Options{Matches: true}, cases)
+}
+
+func checkWith(t *testing.T, options Options, cases []fileCase) {
+	t.Helper()
 	for _, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
-			got := readFrom(t, strings.NewReader(c.content), c.flags)
+			got := readWith(t, strings.NewReader(c.content), c.flags, options)
 			switch {
 			case c.edges == anError:
 				if got.err == "" || !strings.Contains(got.err, c.says) {
@@ -98,7 +109,7 @@ func check(t *testing.T, cases []fileCase) {
 				}
 			}
 			if len(c.content) < 1000 {
-				if slow := readFrom(t, iotest.OneByteReader(strings.NewReader(c.content)), c.flags); slow.edges != got.edges {
+				if slow := readWith(t, iotest.OneByteReader(strings.NewReader(c.content)), c.flags, options); slow.edges != got.edges {
 					t.Errorf("read a byte at a time: got %+v, want %q", slow, got.edges)
 				}
 			}

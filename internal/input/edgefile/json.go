@@ -30,9 +30,13 @@ type jsonFile struct {
 	seen      map[string]bool
 }
 
+func (o *opening) newDecoder() (*decode.Decoder, error) {
+	return decode.New(config.Records{Mapping: o.settings.Mapping, Limits: o.settings.Limits},
+		decode.Options{Removal: o.options.Removal, Tickets: o.options.Tickets, Warn: func(text string) { o.note("warning: %s", text) }})
+}
+
 func (o *opening) openJSON() (parser, error) {
-	decoder, err := decode.New(config.Records{Mapping: o.settings.Mapping, Limits: o.settings.Limits},
-		decode.Options{Removal: o.options.Removal, Warn: func(text string) { o.note("warning: %s", text) }})
+	decoder, err := o.newDecoder()
 	if err != nil {
 		return nil, err
 	}

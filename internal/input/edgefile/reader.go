@@ -1,4 +1,4 @@
-// Package edgefile streams the edges of a file as people have it: a table, a matrix,
+// Package edgefile streams the edges or tickets of a file as people have it: a table, a matrix,
 // JSON or one of the graph formats, compressed or not, in any common encoding.
 //
 // It judges the form from the file's beginning, says what it decided, and stops
@@ -15,6 +15,7 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 )
 
 // rowsPerTick is how often progress is shown and the context looked at.
@@ -32,6 +33,8 @@ type Options struct {
 	Rewindable bool
 	// Removal says whether rows may remove edges.
 	Removal config.Removal
+	// Tickets, unless nil, makes the rows tickets, which may always be removed.
+	Tickets *ticket.Form
 	// Matches is set if the edges are to be matched as the next fields say. Those that
 	// never can be are then counted, and so are the capacities that name no vertex.
 	Matches, HasGoal bool
@@ -44,8 +47,17 @@ type Options struct {
 
 // For returns the options for edges that are to be matched under some settings.
 func (o Options) For(settings config.Matching, capacities []input.Capacity) Options {
+	settings = settings.WithImplied()
 	o.Removal, o.Bipartite, o.Matches, o.HasGoal, o.Capacities = settings.Removal, settings.Bipartite, true, settings.HasGoal(), capacities
 	return o
+}
+
+// noun is what messages call a row.
+func (o *Options) noun() string {
+	if o.Tickets != nil {
+		return "ticket"
+	}
+	return "edge"
 }
 
 // Reader reads the edges of one file. It is not safe for concurrent use.
@@ -82,6 +94,9 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 	source, err := openSource(path, options.Stdin)
 	if err != nil {
 		return nil, err
+	}
+	if options.Tickets != nil {
+		options.Removal.Removals = true
 	}
 	if options.Notes == nil {
 		options.Notes = io.Discard
@@ -248,7 +263,7 @@ func (r *Reader) finish() error {
 	case r.edges == 0:
 		return r.noEdges()
 	case r.total != 0 && r.total != r.edges:
-		return fmt.Errorf("%s changed while it was read: it had %d edges, and now has %d", r.name, r.total, r.edges)
+		return fmt.Errorf("%s changed while it was read: it had %d %ss, and now has %d", r.name, r.total, r.options.noun(), r.edges)
 	}
 	r.total = r.edges
 	rows := r.rows
@@ -272,7 +287,7 @@ func (r *Reader) finish() error {
 
 func (r *Reader) noEdges() error {
 	if r.skipped.bad == 0 {
-		return fmt.Errorf("%s holds no edges", r.name)
+		return fmt.Errorf("%s holds no %ss", r.name, r.options.noun())
 	}
 	return fmt.Errorf("%s has no valid row among %d; %s", r.name, r.skipped.bad, r.skipped.first)
 }

@@ -31,10 +31,12 @@ func (s *signs) add(e *input.Edge, bipartite, hasGoal bool) {
 	if e.Op != input.Add {
 		return
 	}
-	switch s.edges++; e.Unmatchable(bipartite, hasGoal) {
-	case input.SelfLoop:
+	s.edges++
+	switch why := e.Unmatchable(bipartite, hasGoal); {
+	case e.V == nil: // a ticket
+	case why == input.SelfLoop:
 		s.loops++
-	case input.NotPositive:
+	case why == input.NotPositive:
 		s.worthless++
 	}
 	if e.W > 0 {
@@ -81,7 +83,8 @@ func (r *Reader) judge(rows int64) error {
 		r.note("warning: no weight is positive, so nothing can be matched; %s", input.NotPositive.Advice())
 	}
 	if len(s.unmet) > 0 {
-		r.note("warning: in --capacities, but in no edge: %s (%d in all); names are compared byte for byte", input.QuoteAll(slices.Sorted(maps.Keys(s.unmet))), len(s.unmet))
+		r.note("warning: in --capacities, but in no %s: %s (%d in all); names are compared byte for byte",
+			r.options.noun(), input.QuoteAll(slices.Sorted(maps.Keys(s.unmet))), len(s.unmet))
 	}
 	return nil
 }

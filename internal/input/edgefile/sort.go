@@ -58,7 +58,7 @@ func (s *sorter) add(e *input.Edge, line int64) error {
 	}
 	b := wire.AppendBool(wire.AppendCount(wire.AppendCount(s.encoded, line), int(e.Op)), e.HasTime)
 	b = wire.AppendFloat(b, e.W)
-	for _, text := range [...][]byte{e.U, e.V, e.ID, e.WindowID} {
+	for _, text := range [...][]byte{e.U, e.V, e.ID, e.WindowID, e.Fields} {
 		b = wire.AppendBytes(b, text)
 	}
 	for _, list := range [...][][]byte{e.More, e.Tags} {
@@ -73,7 +73,7 @@ func (s *sorter) add(e *input.Edge, line int64) error {
 		return nil
 	}
 	if err := s.spillRun(); err != nil {
-		return fmt.Errorf("sorting needs room for the edges in a temporary file; set TMPDIR to a folder that has it: %w", err)
+		return fmt.Errorf("sorting needs room for the rows in a temporary file; set TMPDIR to a folder that has it: %w", err)
 	}
 	return nil
 }
@@ -151,7 +151,7 @@ func (s *sorter) next(e *input.Edge) error {
 	s.began = int64(r.Uint())
 	*e = input.Edge{
 		Op: input.Op(r.Uint()), HasTime: r.Bool(), W: r.Float(),
-		U: orNil(r.Bytes()), V: orNil(r.Bytes()), ID: orNil(r.Bytes()), WindowID: orNil(r.Bytes()),
+		U: orNil(r.Bytes()), V: orNil(r.Bytes()), ID: orNil(r.Bytes()), WindowID: orNil(r.Bytes()), Fields: orNil(r.Bytes()),
 	}
 	if e.HasTime {
 		e.Time = s.current.time
@@ -196,7 +196,7 @@ func (c *cursor) advance() (ok bool, err error) {
 		_, err = io.ReadFull(c.in, c.encoded)
 	}
 	if err != nil {
-		return false, fmt.Errorf("reading back the sorted edges: %v", err) //nolint:errorlint // it must not pass for the file's end
+		return false, fmt.Errorf("reading back the sorted rows: %v", err) //nolint:errorlint // it must not pass for the file's end
 	}
 	return true, nil
 }

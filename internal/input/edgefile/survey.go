@@ -25,7 +25,7 @@ func (r row) bytes() (cells [][]byte) {
 }
 
 func (r row) cell(column int) string {
-	if column < len(r.cells) {
+	if column != absent && column < len(r.cells) {
 		return r.cells[column]
 	}
 	return ""
@@ -60,6 +60,11 @@ func (o *opening) survey(delimiter byte, most int) survey {
 		}
 	}
 	return s
+}
+
+// below returns the rows under a header.
+func (s survey) below(header row) []row {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return r.line <= header.line })
 }
 
 func copyRow(from *rows) row {
@@ -130,12 +135,15 @@ func (s survey) columnsOf(test func(string) bool) (n int) {
 
 func (s survey) hasValueColumn() bool { return s.columnsOf(isValue) > 0 }
 
+// delimiters are those that are found by default. An earlier one wins.
+var delimiters = []byte{'\t', ';', '|', ',', spaces}
+
 // findDelimiter takes the one that shows a known header, else the one that gives rows of equal width.
 func (o *opening) findDelimiter() byte {
 	const enoughRows, asGood = 100, 0.8
 	var surveys []survey
 	var best float64
-	for _, delimiter := range []byte{'\t', ';', '|', ',', spaces} {
+	for _, delimiter := range delimiters {
 		s := o.survey(delimiter, enoughRows)
 		if _, ok := o.knownHeader(s); ok {
 			return delimiter

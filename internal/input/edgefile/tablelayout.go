@@ -38,6 +38,10 @@ func (o *opening) delimiter() byte {
 		return setting[0]
 	case declared != 0:
 		return declared
+	case o.options.Tickets != nil:
+		if delimiter, found := o.ticketDelimiter(); found {
+			return delimiter
+		}
 	}
 	return o.findDelimiter()
 }
@@ -50,6 +54,15 @@ func (o *opening) openTable() (parser, error) {
 	s := o.survey(o.delimiter(), mostSampleRows)
 	if len(s.rows) == 0 {
 		return t.start(s.delimiter, 0), nil // the bad rows will speak for themselves
+	}
+	if o.options.Tickets != nil {
+		header, err := t.chooseTicketCells(s)
+		if err != nil {
+			return nil, t.codePage.advise(err)
+		}
+		t.noteLayout(s, header)
+		t.noteSpellings()
+		return t.start(s.delimiter, header.line), nil
 	}
 	var g grid
 	var isGrid bool
@@ -147,6 +160,9 @@ func (t *table) noteLayout(s survey, header row) {
 	if t.columns.contacts && t.settings.Format == auto {
 		mapping += "; if column 1 is no time, give --file-format table"
 	}
+	if t.columns.guessed && t.columns.of[roleID] != absent {
+		mapping += "; if the rows are tickets, give --rule"
+	}
 	t.noteForm(form, mapping)
 	if s.rows[0].line < header.line {
 		t.note("the text above line %d is treated as a title", header.line)
@@ -163,7 +179,7 @@ func looksBinary(sample []byte) bool {
 }
 
 func (o *opening) chooseColumns(s survey, header row) (*columns, error) {
-	below := slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return r.line <= header.line })
+	below := s.below(header)
 	width, _ := usualWidth(below)
 	switch {
 	case header.cells != nil:

@@ -2,6 +2,7 @@ package edgefile
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -10,17 +11,19 @@ import (
 	"github.com/slidematch/slidematch/internal/input/times"
 )
 
-// chooseTimes settles from a whole column what one time cannot tell.
-func (r *cellReader) chooseTimes(format string, sample []string) (err error) {
+// chooseTimes settles from whole columns what one time cannot tell.
+func (r *cellReader) chooseTimes(format string, columns ...[]string) (err error) {
 	if format != auto {
 		r.times, err = times.New(format)
 		return err
 	}
-	if nearlyAll(sample, isSpreadsheetDay) && !r.columns.contacts {
-		return fmt.Errorf("the time %s could be a spreadsheet's date or a count of seconds; give --time-format excel, s or ms", input.Quote(sample[0]))
+	for _, sample := range columns {
+		if nearlyAll(sample, isSpreadsheetDay) && !r.columns.contacts {
+			return fmt.Errorf("the time %s could be a spreadsheet's date or a count of seconds; give --time-format excel, s or ms", input.Quote(sample[0]))
+		}
 	}
 	var texts [][]byte
-	for _, cell := range sample {
+	for _, cell := range slices.Concat(columns...) {
 		texts = append(texts, []byte(cell))
 	}
 	r.dateOrder = times.Settled(texts)
@@ -29,7 +32,7 @@ func (r *cellReader) chooseTimes(format string, sample []string) (err error) {
 		_, err := r.times.Parse([]byte(cell))
 		return times.Ambiguous(err)
 	}
-	if !mostly(sample, ambiguous) {
+	if !slices.ContainsFunc(columns, func(sample []string) bool { return mostly(sample, ambiguous) }) {
 		r.times = r.times.ForCounts()
 	}
 	return err

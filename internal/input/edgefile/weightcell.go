@@ -12,6 +12,18 @@ import (
 // A decimal mark is '.', ',' or this.
 const unknownMark = 0
 
+// decimals is how a column writes its numbers.
+type decimals struct {
+	// mark is the decimal mark, once it is known. Until then, pointGroups says that 1.234 may be 1234.
+	mark        byte
+	pointGroups bool
+}
+
+func (o *opening) newDecimals(sample []string, delimiter byte) decimals {
+	given := map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]
+	return decimals{mark: cmp.Or(given, findDecimalMark(sample)), pointGroups: delimiter == ';'}
+}
+
 // Marks that only ever group digits.
 var groupMarks = [][]byte{[]byte(" "), []byte("'"), []byte("’"), []byte("\u00a0"), []byte("\u202f"), []byte("\u2009")}
 
@@ -125,8 +137,8 @@ func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 			return err
 		}
 	}
-	if err := r.learnMark(text); err != nil {
-		return err
+	if !r.learnMark(text) {
+		return twoReadings("the weight", text)
 	}
 	var ok bool
 	if r.scratch, ok = plainNumber(r.scratch[:0], text, cmp.Or(r.mark, '.')); ok {
@@ -140,18 +152,22 @@ func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
 	return nil
 }
 
-// learnMark takes the decimal mark from the first weight that has one.
-func (r *cellReader) learnMark(text []byte) error {
-	if r.mark != unknownMark || !bytes.ContainsAny(text, ".,") {
-		return nil
+// learnMark takes the decimal mark from the first number that has one. It fails if that has two readings.
+func (d *decimals) learnMark(text []byte) (ok bool) {
+	if d.mark != unknownMark || !bytes.ContainsAny(text, ".,") {
+		return true
 	}
 	switch withPoint, withComma := readings(text); {
-	case withPoint && withComma && (r.pointGroups || bytes.ContainsRune(text, ',')):
-		return fmt.Errorf("the weight %s could have a decimal mark or a thousands mark; give --decimal point or --decimal comma", input.Quote(text))
+	case withPoint && withComma && (d.pointGroups || bytes.ContainsRune(text, ',')):
+		return false
 	case withPoint:
-		r.mark = '.'
+		d.mark = '.'
 	case withComma:
-		r.mark = ','
+		d.mark = ','
 	}
-	return nil
+	return true
+}
+
+func twoReadings(what string, text []byte) error {
+	return fmt.Errorf("%s %s could have a decimal mark or a thousands mark; give --decimal point or --decimal comma", what, input.Quote(text))
 }
