@@ -44,11 +44,9 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 		edge.Assignment = string(record.Assignment)
 	}
 	if record.TS != "" {
-		millis, err := times.Parser{}.Parse([]byte(record.TS))
-		if err != nil {
-			return fmt.Errorf("the time %q is neither an epoch time nor a date with one reading, such as one in RFC 3339", record.TS)
+		if edge.Time, err = record.TS.time(); err != nil {
+			return err
 		}
-		edge.Time = time.UnixMilli(millis).UTC()
 	}
 	*e = edge
 	return nil
@@ -66,6 +64,18 @@ func (s *scalar) UnmarshalJSON(data []byte) error {
 	}
 	*s = scalar(data)
 	return nil
+}
+
+// time is zero for an empty scalar.
+func (s scalar) time() (time.Time, error) {
+	if s == "" {
+		return time.Time{}, nil
+	}
+	millis, err := times.Parser{}.Parse([]byte(s))
+	if err != nil {
+		return time.Time{}, fmt.Errorf("the time %q is neither an epoch time nor a date with one reading, such as one in RFC 3339", s)
+	}
+	return time.UnixMilli(millis).UTC(), nil
 }
 
 // name is a string, or the digits of an integer.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kfake"
 
@@ -26,4 +27,24 @@ func Example() {
 		event.Edge{U: "driver-17", V: "rider-9", W: 8})
 	fmt.Println(err, edges.Doubts(), edges.Close())
 	// Output: <nil> 0 <nil>
+}
+
+// A service that runs with --rule takes tickets, and makes the edges itself.
+func ExampleProducer_SendTickets() {
+	cluster := kfake.MustCluster(kfake.SeedTopics(1, "tickets")) // stands in for yours
+	defer cluster.Close()
+
+	queue, err := producer.New(config.Kafka{Brokers: cluster.ListenAddrs()}, "tickets")
+	if err != nil {
+		log.Print(err)
+		return
+	}
+	now := time.Now()
+	err = queue.SendTickets(context.Background(), "ranked",
+		event.Ticket{ID: "ann", Time: now, Fields: map[string]any{"rating": 1530, "blocked": []string{"bob"}}},
+		event.Ticket{ID: "cy", Time: now, Until: now.Add(30 * time.Second), Fields: map[string]any{"rating": 1490, "blocked": []string{}}},
+		event.Ticket{Op: event.Leave, ID: "bob", Time: now},
+		event.Ticket{Op: event.Release, Assignment: "ranked:883159200:3"})
+	fmt.Println(err, queue.Close())
+	// Output: <nil> <nil>
 }

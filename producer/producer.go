@@ -1,4 +1,4 @@
-// Package producer writes edges, removals, releases and ticks to slidematch's input topic.
+// Package producer writes edges, tickets, removals, releases and ticks to slidematch's input topic.
 //
 // An edge's window id is its record's key, and keys are spread over partitions
 // by murmur2, as the Java client and franz-go spread them. Every other writer of
@@ -41,6 +41,12 @@ type Record struct {
 	Edge     event.Edge
 }
 
+// TicketRecord is a ticket and the window id that it belongs to.
+type TicketRecord struct {
+	WindowID string
+	Ticket   event.Ticket
+}
+
 // Producer writes to one topic. It is safe for concurrent use, but only calls
 // that follow one another keep their order.
 type Producer struct {
@@ -77,7 +83,7 @@ func New(settings config.Kafka, topic string) (*Producer, error) {
 
 // Send writes edges of one window id, as [Producer.SendRecords] does.
 func (p *Producer) Send(ctx context.Context, windowID string, edges ...event.Edge) error {
-	return p.send(ctx, len(edges), func(i int) (string, *event.Edge) { return windowID, &edges[i] })
+	return p.send(ctx, "edge", len(edges), func(i int) (string, value) { return windowID, (*checkedEdge)(&edges[i]) })
 }
 
 // SendRecords writes edges in order, and returns once all are acknowledged.
@@ -86,11 +92,36 @@ func (p *Producer) Send(ctx context.Context, windowID string, edges ...event.Edg
 // If one is invalid, none is written. After any other error, or if ctx ends, each
 // window id has some first few of its edges written, perhaps none or all.
 func (p *Producer) SendRecords(ctx context.Context, records ...Record) error {
-	return p.send(ctx, len(records), func(i int) (string, *event.Edge) { return records[i].WindowID, &records[i].Edge })
+	return p.send(ctx, "edge", len(records), func(i int) (string, value) { return records[i].WindowID, (*checkedEdge)(&records[i].Edge) })
 }
 
-func (p *Producer) send(ctx context.Context, count int, record func(int) (string, *event.Edge)) error {
-	messages, err := encode(count, record)
+// SendTickets writes tickets of one window id, and their leaves and releases, for a
+// service that runs with --rule. It works as [Producer.SendRecords] does.
+func (p *Producer) SendTickets(ctx context.Context, windowID string, tickets ...event.Ticket) error {
+	return p.send(ctx, "ticket", len(tickets), func(i int) (string, value) { return windowID, &tickets[i] })
+}
+
+// SendTicketRecords is [Producer.SendRecords] for tickets.
+func (p *Producer) SendTicketRecords(ctx context.Context, records ...TicketRecord) error {
+	return p.send(ctx, "ticket", len(records), func(i int) (string, value) { return records[i].WindowID, &records[i].Ticket })
+}
+
+// value is an edge or a ticket.
+type value interface {
+	AppendJSON([]byte) ([]byte, error)
+}
+
+type checkedEdge event.Edge
+
+func (e *checkedEdge) AppendJSON(b []byte) ([]byte, error) {
+	if err := (*event.Edge)(e).Check(); err != nil {
+		return b, err
+	}
+	return (*event.Edge)(e).AppendJSON(b), nil
+}
+
+func (p *Producer) send(ctx context.Context, noun string, count int, record func(int) (string, value)) error {
+	messages, err := encode(noun, count, record)
 	if err != nil || count == 0 {
 		return err
 	}
@@ -110,25 +141,23 @@ func (p *Producer) send(ctx context.Context, count int, record func(int) (string
 
 // encode leaves the records' timestamps to the writer. An old event time there
 // would have the broker's retention delete the edges at once.
-func encode(count int, record func(int) (string, *event.Edge)) ([]kafka.Message, error) {
+func encode(noun string, count int, record func(int) (string, value)) ([]kafka.Message, error) {
 	const usualSize = 80
 	messages := make([]kafka.Message, count)
 	text := make([]byte, 0, usualSize*count)
 	for i := range messages {
-		windowID, edge := record(i)
-		err := edge.Check()
+		windowID, value := record(i)
+		start := len(text)
+		var err error
+		text, err = value.AppendJSON(append(text, windowID...))
 		if windowID == "" || !utf8.ValidString(windowID) {
 			err = fmt.Errorf("the window id is %q; give a name in UTF-8", windowID)
 		}
-		start := len(text)
-		if err == nil {
-			text = edge.AppendJSON(append(text, windowID...))
-		}
-		if size := len(text) - start; size > batchBytes-recordOverhead {
+		if size := len(text) - start; err == nil && size > batchBytes-recordOverhead {
 			err = fmt.Errorf("it has %d bytes, and a record holds at most %d", size, batchBytes-recordOverhead)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("edge %d of %d: %w", i+1, count, err)
+			return nil, fmt.Errorf("%s %d of %d: %w", noun, i+1, count, err)
 		}
 		messages[i].Key, messages[i].Value = text[start:start+len(windowID)], text[start+len(windowID):]
 	}

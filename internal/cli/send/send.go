@@ -1,4 +1,4 @@
-// Package send writes a file's edges to the input topic, in the file's order.
+// Package send writes a file's edges or tickets to the input topic, in the file's order.
 package send
 
 import (
@@ -12,6 +12,7 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/input/ticket"
 	"github.com/slidematch/slidematch/producer"
 )
 
@@ -33,28 +34,57 @@ type Report struct {
 	Lag       time.Duration
 	// Repeatable is set if a record that is written twice counts once.
 	Repeatable bool
+	// Noun is what a row is called: an edge or a ticket.
+	Noun string
 }
 
-// File sends each edge under its own window id, or else under windowID. The
-// edges before a fault in the file are sent. If a write fails it calls stop,
-// which must end a blocked read.
-func File(ctx context.Context, source Source, stop func(), to *producer.Producer, windowID string, removal config.Removal) (Report, error) {
-	report := Report{Repeatable: removal.OrdersByTime()}
+// Job is a file to be sent.
+type Job struct {
+	Source Source
+	// Stop is called if a write fails, and must end a blocked read.
+	Stop func()
+	// WindowID is for the rows that have none of their own.
+	WindowID string
+	Removal  config.Removal
+	// Tickets is nil if the rows are edges.
+	Tickets *ticket.Form
+}
+
+// format is how the rows become records of some type, and how those are written.
+type format[Record any] struct {
+	noun   string
+	record func(windowID string, e *input.Edge) (Record, *input.Refusal)
+	write  func(context.Context, ...Record) error
+}
+
+// File sends each row. Those before a fault in the file are sent.
+func File(ctx context.Context, job Job, to *producer.Producer) (Report, error) {
+	if job.Tickets == nil {
+		return format[producer.Record]{"edge", edgeRecord, to.SendRecords}.send(ctx, job)
+	}
+	record := func(windowID string, e *input.Edge) (producer.TicketRecord, *input.Refusal) {
+		return ticketRecord(job.Tickets, windowID, e)
+	}
+	return format[producer.TicketRecord]{"ticket", record, to.SendTicketRecords}.send(ctx, job)
+}
+
+func (f format[Record]) send(ctx context.Context, job Job) (Report, error) {
+	report := Report{Repeatable: job.Removal.OrdersByTime(), Noun: f.noun}
 	var readErr error
-	records := make(chan producer.Record, mostAtOnce)
+	records := make(chan Record, mostAtOnce)
 	go func() {
 		defer close(records)
-		readErr = read(source, windowID, removal, records, &report)
+		readErr = f.read(job, records, &report)
 	}()
 	// Each write takes what has gathered, so a slow pipe's edges do not wait for a batch to fill.
-	var batch []producer.Record
+	var batch []Record
 	for record := range records {
 		batch = append(batch, record)
 		if len(records) > 0 && len(batch) < mostAtOnce {
 			continue
 		}
-		if err := to.SendRecords(ctx, batch...); err != nil {
-			stop()
+		if err := f.write(ctx, batch...); err != nil {
+			job.Stop()
 			for range records {
 				continue // the reader must end before the caller closes its file
 			}
@@ -69,30 +99,35 @@ func File(ctx context.Context, source Source, stop func(), to *producer.Producer
 	return report, readErr
 }
 
-func read(source Source, windowID string, removal config.Removal, records chan<- producer.Record, report *Report) error {
+func (f format[Record]) read(job Job, records chan<- Record, report *Report) error {
 	newest := map[string]int64{}
 	for e := new(input.Edge); ; {
-		if err := source.Next(e); errors.Is(err, io.EOF) {
+		if err := job.Source.Next(e); errors.Is(err, io.EOF) {
 			return nil
 		} else if err != nil {
 			return err
 		}
-		if refusal := prepare(e, removal); refusal != nil {
-			if err := source.Reject(refusal); err != nil {
+		windowID := job.WindowID
+		if e.WindowID != nil {
+			windowID = string(e.WindowID)
+		}
+		var record Record
+		refusal := prepare(e, job.Removal)
+		if refusal == nil {
+			record, refusal = f.record(windowID, e)
+		}
+		if refusal != nil {
+			if err := job.Source.Reject(refusal); err != nil {
 				return err
 			}
 			continue
 		}
-		record := producer.Record{WindowID: windowID, Edge: toEvent(e)}
-		if e.WindowID != nil {
-			record.WindowID = string(e.WindowID)
-		}
 		if e.HasTime && e.Op == input.Add {
-			if before, seen := newest[record.WindowID]; seen && e.Time < before {
+			if before, seen := newest[windowID]; seen && e.Time < before {
 				report.Unordered++
-				report.Lag = max(report.Lag, time.UnixMilli(before).Sub(record.Edge.Time))
+				report.Lag = max(report.Lag, time.UnixMilli(before).Sub(time.UnixMilli(e.Time)))
 			} else {
-				newest[record.WindowID] = e.Time
+				newest[windowID] = e.Time
 			}
 		}
 		records <- record
@@ -126,7 +161,7 @@ func standIn(e *input.Edge, removal config.Removal) bool {
 
 var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick, input.Release: event.Release}
 
-func toEvent(e *input.Edge) event.Edge {
+func edgeRecord(windowID string, e *input.Edge) (producer.Record, *input.Refusal) {
 	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
 	if e.Op == input.Release {
 		edge.ID, edge.Assignment = "", edge.ID
@@ -137,7 +172,7 @@ func toEvent(e *input.Edge) event.Edge {
 	if e.HasTime {
 		edge.Time = time.UnixMilli(e.Time)
 	}
-	return edge
+	return producer.Record{WindowID: windowID, Edge: edge}, nil
 }
 
 func appendStrings(list []string, texts [][]byte) []string {
@@ -149,12 +184,12 @@ func appendStrings(list []string, texts [][]byte) []string {
 
 // Print writes the report, with its warnings. Doubts is the producer's count.
 func (r Report) Print(w io.Writer, topic string, doubts int64) {
-	fmt.Fprintf(w, "edges sent to the topic %s: %d\n", topic, r.Sent)
+	fmt.Fprintf(w, "%ss sent to the topic %s: %d\n", r.Noun, topic, r.Sent)
 	if r.Unordered > 0 {
-		fmt.Fprintf(w, "warning: the file is not in time order: %d of its edges are older than an earlier one, by up to %v. "+
-			"A time window treats those beyond its --grace as late; --sort sends them in order\n", r.Unordered, r.Lag)
+		fmt.Fprintf(w, "warning: the file is not in time order: %d of its %ss are older than an earlier one, by up to %v. "+
+			"A time window treats those beyond its --grace as late; --sort sends them in order\n", r.Unordered, r.Noun, r.Lag)
 	}
 	if doubts > 0 && !r.Repeatable {
-		fmt.Fprintf(w, "warning: the outcome of %d of the writes is unknown, so the topic may hold some edges twice, or more than were counted\n", doubts)
+		fmt.Fprintf(w, "warning: the outcome of %d of the writes is unknown, so the topic may hold some %ss twice, or more than were counted\n", doubts, r.Noun)
 	}
 }
