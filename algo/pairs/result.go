@@ -74,7 +74,7 @@ func (p *Pool) refine(result *algo.Result, s *solution, favour blossom.Favour) {
 	if limit := rest.solver.Light(); limit > 0 && limit < light.limit {
 		p.refine(&refined, rest, favour)
 	}
-	result.Edges, result.Weight = append(heavy, refined.Edges...), 0
+	result.Edges, result.Weight = slices.Concat(heavy, refined.Edges), 0
 	for _, e := range result.Edges {
 		result.Weight += e.W
 	}

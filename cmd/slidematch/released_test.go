@@ -26,6 +26,7 @@ func TestEveryReleasedNameKeepsItsType(t *testing.T) {
 	var present surface
 	present.addCommands()
 	present.addSchema(t, "edge", event.EdgeSchema)
+	present.addSchema(t, "ticket", event.TicketSchema)
 	present.addSchema(t, "snapshot", event.SnapshotSchema)
 	present.addGoNames(t)
 	present.addServed(t)

@@ -1,6 +1,9 @@
 package rule
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The functions of this file give the same bits on every processor. Those of package math need not: some are in
 // assembly, and the compiler may fuse a product and a sum unless a conversion rounds the product first.
@@ -13,8 +16,8 @@ func hypot(x, y float64) float64 { return math.Sqrt(square(x) + square(y)) }
 
 // polynomial takes the lowest coefficient first.
 func polynomial(x float64, coefficients []float64) (sum float64) {
-	for i := len(coefficients) - 1; i >= 0; i-- {
-		sum = float64(sum*x) + coefficients[i]
+	for _, c := range slices.Backward(coefficients) {
+		sum = float64(sum*x) + c
 	}
 	return sum
 }

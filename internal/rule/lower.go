@@ -133,20 +133,20 @@ func (l *lowering) binary(code opcode, a, b int) int {
 
 // fold is for an operation whose operands may be grouped in any way.
 func (l *lowering) fold(code opcode, operands []int) int {
-	for i := 0; i < len(operands); {
-		if n := l.nodes[operands[i]]; n.code == code {
-			operands = append(operands, n.b)
-			operands[i] = n.a
-		} else {
-			i++
-		}
-	}
 	slices.Sort(operands)
 	result := operands[0]
 	for _, operand := range operands[1:] {
 		result = l.binary(code, result, operand)
 	}
 	return result
+}
+
+func (l *lowering) chain(code opcode, t *term, lower func(*term) int) int {
+	var operands []int
+	for _, operand := range t.chain(t.op) {
+		operands = append(operands, lower(operand))
+	}
+	return l.fold(code, operands)
 }
 
 // unsigned is for an operand whose sign does not matter.
@@ -208,9 +208,9 @@ func (l *lowering) number(t *term) int {
 	case "hypot":
 		return l.binary(codeHypot, l.unsigned(l.number(t.args[0])), l.unsigned(l.number(t.args[1])))
 	case opLeast:
-		return l.fold(codeMin, []int{l.number(t.args[0]), l.number(t.args[1])})
+		return l.chain(codeMin, t, l.number)
 	case opGreatest:
-		return l.fold(codeMax, []int{l.number(t.args[0]), l.number(t.args[1])})
+		return l.chain(codeMax, t, l.number)
 	case opChoose:
 		return l.intern(node{code: codeChoose, a: l.number(t.args[1]), b: l.number(t.args[2]), c: l.truth(t.args[0])})
 	case "float":
@@ -252,9 +252,9 @@ func (l *lowering) truth(t *term) int {
 	}
 	switch t.op {
 	case "and":
-		return l.fold(codeAnd, []int{l.truth(t.args[0]), l.truth(t.args[1])})
+		return l.chain(codeAnd, t, l.truth)
 	case "or":
-		return l.fold(codeOr, []int{l.truth(t.args[0]), l.truth(t.args[1])})
+		return l.chain(codeOr, t, l.truth)
 	case "not":
 		return l.unary(codeNot, l.truth(t.args[0]))
 	case opChoose:

@@ -100,7 +100,7 @@ func (r *Rule) compile(parts []*part) (err error) {
 		case i == 0:
 			r.weight = program
 		default:
-			r.when, condition = program, one.term.conjuncts()
+			r.when, condition = program, one.term.chain("and")
 		}
 	}
 	if r.kernel, err = lower(parts[0].term, condition, r.form.Sides != nil); err != nil {

@@ -88,12 +88,12 @@ func (t *term) walk(visit func(*term)) {
 	}
 }
 
-// conjuncts lists the parts of a condition that must all hold.
-func (t *term) conjuncts() []*term {
-	if t.op != "and" {
+// chain lists what a run of one binary op joins.
+func (t *term) chain(op string) []*term {
+	if t.op != op {
 		return []*term{t}
 	}
-	return append(t.args[0].conjuncts(), t.args[1].conjuncts()...)
+	return append(t.args[0].chain(op), t.args[1].chain(op)...)
 }
 
 // printer writes a term as the library reads it, for an [environment].

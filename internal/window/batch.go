@@ -148,7 +148,7 @@ func (b backlog) feed(w *Window) {
 		r := &b.shelf.records[index]
 		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
 		in.W, in.Time, in.Stamped, in.Op = r.w, r.time, r.stamped, r.op
-		w.Take(in, Timing{At: r.at, Dating: r.dating})
+		_ = w.Take(in, Timing{At: r.at, Dating: r.dating}) // it refuses only tickets, and none is held back
 		index = r.next
 	}
 }
