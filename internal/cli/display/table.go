@@ -51,17 +51,28 @@ func (t *table) appendRow(b []byte, s *event.Snapshot) []byte {
 	if full, ok := t.rebuilt.Add(*s); ok && (s.Size > 0 || !s.Assign) {
 		t.last = full
 	}
-	bound, note := "none", ""
+	bound := "none"
 	if s.UpperBound != nil {
 		bound = formatNumber(*s.UpperBound)
 	}
-	if s.Early {
-		note = "early"
+	return appendLine(b, fmt.Sprintf(rowFormat, fit(s.WindowID, idColumns), span, strconv.Itoa(s.Size), formatNumber(worth), bound, provenShare(s, worth), noteOn(s)))
+}
+
+// noteOn says why a hop of assignments was published, if not for its pairs.
+func noteOn(s *event.Snapshot) string {
+	waiting := 0
+	for _, q := range s.Queues {
+		waiting += q.Waiting
 	}
-	if len(s.Expired) > 0 {
-		note = strconv.Itoa(len(s.Expired)) + " expired"
+	switch {
+	case len(s.Expired) > 0:
+		return strconv.Itoa(len(s.Expired)) + " expired"
+	case s.Early:
+		return "early"
+	case s.Size == 0 && waiting > 0:
+		return strconv.Itoa(waiting) + " waiting"
 	}
-	return appendLine(b, fmt.Sprintf(rowFormat, fit(s.WindowID, idColumns), span, strconv.Itoa(s.Size), formatNumber(worth), bound, provenShare(s, worth), note))
+	return ""
 }
 
 func appendLine(b []byte, line string) []byte {
