@@ -67,6 +67,8 @@ func (d *deployment) reachAs(user config.Kafka) {
 	d.set("OAUTH_CLIENT_SECRET", string(user.OAuthClientSecret))
 }
 
+func (d *deployment) assigns() bool { return slices.Contains(d.matching, "--assign") }
+
 func (d *deployment) command(args ...string) *process {
 	d.tb.Helper()
 	return slidematch(d.tb, d.variables, args...)

@@ -35,14 +35,27 @@ func parseSnapshots(tb testing.TB, output string) (snapshots []snapshotLine) {
 	return snapshots
 }
 
-// published returns what watch prints, by window id.
+// published returns the committed snapshots, by window id.
 func (d *deployment) published() map[string][]snapshotLine {
 	d.tb.Helper()
 	byID := map[string][]snapshotLine{}
-	for _, snapshot := range parseSnapshots(d.tb, d.command("watch", "--until-end").exits(0)) {
+	for _, snapshot := range parseSnapshots(d.tb, d.outputLines()) {
 		byID[snapshot.WindowID] = append(byID[snapshot.WindowID], snapshot)
 	}
 	return byID
+}
+
+// outputLines reads the topic itself under --changes, which watch would apply.
+func (d *deployment) outputLines() string {
+	d.tb.Helper()
+	if !slices.Contains(d.matching, "--changes") {
+		return d.command("watch", "--until-end").exits(0)
+	}
+	var lines []byte
+	for _, record := range d.cluster.Committed(d.tb, d.output) {
+		lines = append(append(lines, record.Value...), '\n')
+	}
+	return string(lines)
 }
 
 func finals(snapshots []snapshotLine) []snapshotLine {

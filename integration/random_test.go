@@ -23,7 +23,7 @@ const usualPartitions = 4
 
 var (
 	faultCount      = flag.Int("faults", 6, "faults that TestSeededFaults injects on each path")
-	faultSeed       = flag.Uint64("seed", 1, "seed of TestSeededFaults' edges and faults")
+	faultSeed       = flag.Uint64("seed", 1, "seed of the records and faults of TestSeededFaults and TestTicketsThroughKillsAndRebalances")
 	faultPartitions = flag.Int("partitions", usualPartitions, "partitions of each path of TestSeededFaults")
 	faultNodes      = flag.Int("nodes", 0, "1 or 3 gives TestSeededFaults a cluster of its own, whose nodes fail too")
 )
@@ -79,12 +79,12 @@ func TestSeededFaults(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))
-			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &oneNodeDown}, path, faults)
+			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &oneNodeDown}, path, faults, *faultCount)
 		})
 	}
 }
 
-func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
+func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count int) {
 	// A broker's work grows with the partitions that each round touches, so more of them get fewer rounds.
 	pause := max(usualPause, time.Duration(*faultPartitions)*4*time.Millisecond)
 	c.set("IDLE_FLUSH", (pause * 4 / 5).String()) // so that early snapshots take part
@@ -103,7 +103,7 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault) {
 	c.catchUp()
 
 	var order []int
-	for n := range *faultCount {
+	for n := range count {
 		if len(order) == 0 {
 			order = c.random.Perm(len(faults)) // every kind comes once before any comes again
 		}

@@ -48,8 +48,10 @@ type workload struct {
 	subscriber *groupWatch
 	// dealing is nil unless the edges are in time order and spread over the partitions.
 	dealing *dealing
-	expect  oracle
-	stop    func()
+	// ticketing is nil unless the records are tickets.
+	ticketing *ticketing
+	expect    oracle
+	stop      func()
 
 	mu  sync.Mutex
 	err error
@@ -102,6 +104,10 @@ func (w *workload) queueEdge(s *stream) {
 		return
 	}
 	ts := epoch + 1000*s.edges - w.random.IntN(3000)
+	if w.ticketing != nil {
+		w.queueTicket(s, ts)
+		return
+	}
 	if w.removing && s.edges > 2 && w.random.IntN(3) == 0 {
 		w.queueRemoval(s, ts)
 		return
@@ -196,7 +202,7 @@ func (w *workload) finish() {
 		for range 2*w.hop - s.edges%w.hop {
 			w.queueEdge(s)
 		}
-		if w.subscriber != nil { // match closes the open hops, as final
+		if w.d.assigns() { // match closes the open hops, as final
 			w.produce(s, fmt.Appendf(nil, `{"op":"tick","ts":%d}`, epoch+1000*s.edges+60_000))
 		}
 	}
