@@ -60,6 +60,7 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	m.sealHead() // now, so that the first assignments have their ids
 	m.followFormat()
 	m.stateBytes.Set(int64(m.saved.Size()))
+	m.heldEdges.Set(int64(m.held))
 	m.census.report()
 	m.metrics.Restore.Observe(time.Since(began).Seconds())
 	m.log.Info("restored a partition", "window_ids", len(m.windows), "bytes", m.saved.Size(), "offset", saved.Offset,
