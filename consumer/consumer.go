@@ -1,5 +1,5 @@
 // Package consumer is the slidematch service: a member of a Kafka consumer
-// group that reads edges and publishes snapshots, exactly once.
+// group that reads edges or tickets and publishes snapshots, exactly once.
 //
 // Each assigned partition has a worker. It fences the partition's last owner,
 // restores its windows from the state topic, and then commits snapshots, dead

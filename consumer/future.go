@@ -38,8 +38,8 @@ func (m *matching) checkLeap(w *liveWindow, e *input.Edge, timestamp int64) *inp
 	if !leaps || leap.To <= limit {
 		return nil
 	}
-	return input.Refuse(reasonFuture, "the edge is dated %s but was written by %s, and would make the edges after it late; if its time is right, raise --max-ahead",
-		spellTime(e.Time), spellTime(written))
+	return input.Refuse(reasonFuture, "the %[1]s is dated %[2]s but was written by %[3]s, and would make the %[1]ss after it late; if its time is right, raise --max-ahead",
+		m.plan.Noun(), spellTime(e.Time), spellTime(written))
 }
 
 // explainLate adds the way back, if an edge is late because its window id's clock is in the future.

@@ -92,8 +92,33 @@ func differences(saved, wanted map[string]string, format string) (found []string
 	maps.Copy(all, wanted)
 	for _, flag := range slices.Sorted(maps.Keys(all)) {
 		if saved[flag] != wanted[flag] {
-			found = append(found, fmt.Sprintf(format, flag, saved[flag], wanted[flag]))
+			before, after := excerpts([]rune(saved[flag]), []rune(wanted[flag]))
+			found = append(found, fmt.Sprintf(format, flag, before, after))
 		}
 	}
 	return found
+}
+
+// excerpts shows two long values around their first difference, since a rule may fill pages.
+func excerpts(a, b []rune) (string, string) {
+	const longestWhole, margin = 256, 40
+	if max(len(a), len(b)) <= longestWhole {
+		return string(a), string(b)
+	}
+	common := 0
+	for common < min(len(a), len(b)) && a[common] == b[common] {
+		common++
+	}
+	excerpt := func(value []rune) string {
+		from, to := max(common-margin, 0), min(common+margin, len(value))
+		text := string(value[from:to])
+		if from > 0 {
+			text = "…" + text
+		}
+		if to < len(value) {
+			text += "…"
+		}
+		return text
+	}
+	return excerpt(a), excerpt(b)
 }

@@ -60,8 +60,9 @@ func (m *matching) publish(w *liveWindow, kind snapshotKind, snapshot *event.Sna
 		w.ReplayCost += solving
 	}
 	if count := w.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
-		m.log.Warn("some edges are far ahead of their window id's event time, and are held until it reaches them; check their timestamps, or raise --max-jump",
-			"window_id", w.ID, "edges", count)
+		plural := m.plan.Noun() + "s"
+		m.log.Warn("some "+plural+" are far ahead of their window id's event time, and are held until it reaches them; check their timestamps, or raise --max-jump",
+			"window_id", w.ID, plural, count)
 	}
 	m.at.open.addSnapshot(pendingSnapshot{Snapshot: snapshot, kind: kind, fetchedAt: m.at.fetchedAt})
 	m.at.now = time.Now()

@@ -238,7 +238,7 @@ func (m *matching) account(w *liveWindow) {
 		m.at.open.leftWaits[side] = append(m.at.open.leftWaits[side], waits...)
 	}
 	if tally.Failed > 0 && m.warned.dueEvery("failed pairs", m.at.now, time.Hour) {
-		m.log.Warn("the rule failed or gave NaN for a pair of tickets, which is then no edge", "window_id", w.ID)
+		m.log.Warn("the rule failed or gave NaN for a pair of tickets, which is then not allowed", "window_id", w.ID)
 	}
 	m.noteHeld(w, w.window.Held())
 	before := w.census

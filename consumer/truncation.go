@@ -49,7 +49,7 @@ func (s *session) checkTruncation(span fetch.Span) error {
 		return halt.Errorf("the partition was truncated to offset %d, as after an unclean leader election, but %d was reached before; "+
 			"start with --skip-lost-input to keep the windows and read on from there, or %s", cut, s.at.offset, halt.ResetAdvice)
 	}
-	s.log.Warn("continuing from where the partition was truncated; the windows keep the edges that it lost", "from", cut, "reached", s.at.offset)
+	s.log.Warn("continuing from where the partition was truncated; the windows keep the records that it lost", "from", cut, "reached", s.at.offset)
 	s.status.lag.forgetEnd()
 	s.at.open.lost += s.at.offset - cut
 	s.at.offset, s.at.trail = cut, noTrail

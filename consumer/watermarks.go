@@ -56,7 +56,7 @@ func (w *watermarks) watch(ctx context.Context, admin *kadm.Client, layout *topi
 		sight, err := w.look(ctx, admin, layout)
 		for wait := longer(0); err != nil; wait = min(longer(wait), time.Second) {
 			if ctx.Err() == nil && warned.due("survey", time.Now()) {
-				w.log.Warn("cannot tell how far the input partitions have been forwarded; edges wait meanwhile", "cause", err)
+				w.log.Warn("cannot tell how far the input partitions have been forwarded; records wait meanwhile", "cause", err)
 			}
 			if !clock.Sleep(ctx, wait) {
 				return

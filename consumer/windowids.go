@@ -48,7 +48,7 @@ func (ids *windowIDs) add(id string, partition int32) int {
 	ids.metrics.SplitWindowIDs.Inc()
 	if time.Since(ids.warnedAt) > time.Minute {
 		ids.warnedAt = time.Now()
-		ids.log.Warn("a window id is on two partitions, and each matches only its own edges; "+
+		ids.log.Warn("a window id is on two partitions, and each matches only its own records; "+
 			"have every producer partition by murmur2 (librdkafka: partitioner=murmur2_random), or use --window-id-field",
 			"window_id", id, "partitions", []int32{other.partition, partition})
 	}

@@ -64,7 +64,7 @@ func New(ready func() error) *Metrics {
 		Repeats:          f.counter("repeated_records_total", "Records that had come before, and changed nothing under --order time."),
 		FastRecords:      f.counter("fast_clock_records_total", "Records that were dated ahead of the machine's time, and counted as dated now."),
 		LateEdges:        f.counter("late_edges_kept_total", "Late edges that were counted all the same."),
-		Edges:            f.counter("edges_total", "Edges accepted."),
+		Edges:            f.counter("edges_total", "Edges or tickets accepted."),
 		InputBytes:       f.counter("input_bytes_total", "Bytes of keys and values read by the matching stage."),
 		Skipped:          f.counter("skipped_records_total", "Tombstones, change-data deletes and ticks skipped."),
 		Repartitioned:    f.counter("repartitioned_records_total", "Records forwarded to the repartition topic."),
@@ -78,7 +78,7 @@ func New(ready func() error) *Metrics {
 		DeadLetters:      f.counters("dead_letters_total", "Records rejected, by reason.", "reason"),
 		Snapshots:        f.counters("snapshots_total", "Snapshots published, by kind.", "kind"),
 
-		HeldEdges:        f.gauge("held_edges", "Edges that the algorithms store."),
+		HeldEdges:        f.gauge("held_edges", "Edges that the algorithms store, or tickets that are held."),
 		WindowIDs:        f.gauge("window_ids", "Window ids held."),
 		StateBytes:       f.gauge("state_bytes", "Bytes of live state records."),
 		RestoreRemaining: f.gauge("restore_remaining_records", "Offsets of the state topic still to read."),

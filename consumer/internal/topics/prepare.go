@@ -132,8 +132,8 @@ func (p *Preparer) warnOfCompaction(layout *Layout) {
 		topic Topic
 		loses string
 	}{
-		{layout.Input, "edges before they are read"},
-		{layout.Repartition, "edges before they are matched"},
+		{layout.Input, "records before they are read"},
+		{layout.Repartition, "records before they are matched"},
 		{layout.Output, "earlier snapshots, the parts of large ones and the bases of changes"},
 		{layout.DeadLetters, "rejected records"},
 	} {
