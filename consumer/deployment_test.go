@@ -289,6 +289,13 @@ func (i *instance) awaitMetric(prefix string, want float64) {
 	i.await(fmt.Sprint(prefix, " to be ", want), func() bool { return i.metric(prefix) == want })
 }
 
+func (i *instance) awaitMetrics(want map[string]float64) {
+	i.t.Helper()
+	for prefix, value := range want {
+		i.awaitMetric(prefix, value)
+	}
+}
+
 func check(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {

@@ -50,16 +50,10 @@ func TestADispatchersMetricsSurviveARestart(t *testing.T) {
 	d.runThrough()
 
 	i := d.start()
-	expect := func(metrics map[string]float64) {
-		t.Helper()
-		for name, want := range metrics {
-			i.await(fmt.Sprint(name, " to be ", want), func() bool { return i.metric(name) == want })
-		}
-	}
 	i.awaitReady()
-	expect(map[string]float64{`waiting_vertices{side="v"}`: 2, `waiting_vertices{side="u"}`: 0, "taken_vertices": 2})
+	i.awaitMetrics(map[string]float64{`waiting_vertices{side="v"}`: 2, `waiting_vertices{side="u"}`: 0, "taken_vertices": 2})
 	d.cluster.Produce(t, d.at(1200, `"op":"release","u":"ann"`), d.at(1300, `"op":"release","u":"bob"`), d.at(60_000, `"op":"tick"`))
-	expect(map[string]float64{
+	i.awaitMetrics(map[string]float64{
 		"assignments_total": 1, `releases_total{result="found"}`: 1, `releases_total{result="absent"}`: 1,
 		`assignment_wait_seconds_sum{side="u"}`: 0.8, `assignment_wait_seconds_sum{side="v"}`: 1.5,
 		`expired_vertices_total{side="v"}`: 1, "ended_holds_total": 3, "waiting_vertices": 0, "taken_vertices": 0,
