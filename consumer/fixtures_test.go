@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"strings"
@@ -61,6 +62,7 @@ func fixtureFlags() map[string]string {
 		"hyperedges":         "window=60&hop=20&algorithm=local-ratio&capacity=2",
 		"hyperedges-tired":   "window=60s&hop=20s&grace=10s&algorithm=submodular&objective=fatigue",
 	}
+	maps.Copy(flags, ticketFixtureFlags)
 	for _, a := range catalog.All() {
 		flags[a.Name] = "window=60&hop=20&block-size=8&algorithm=" + a.Name
 	}
@@ -89,6 +91,10 @@ func openFixture(t *testing.T, f fixture) {
 	w := f.restore(t, settings)
 	if got := earlySnapshots(w); w.Seq() != int64(f.Seen) || got != f.Early {
 		t.Fatalf("after %d of %d edges:\n got %s\nwant %s", w.Seq(), f.Seen, got, f.Early)
+	}
+	if settings.Rule != "" {
+		f.continueTickets(t, settings, w)
+		return
 	}
 	decoder, err := decode.New(config.Default[config.Records](), decode.Options{Removal: settings.Removal})
 	check(t, err)
@@ -144,29 +150,40 @@ func readFixture(t *testing.T, path string) (f fixture) {
 	return f
 }
 
-// addFixture runs the service twice, so that the state has a checkpoint and a journal after it.
-func addFixture(d *deployment, path, flags string) {
-	f := fixture{Flags: flags, Seen: 293}
-	for i := range 360 {
+const fixtureRecords = 360
+
+func (d *deployment) fixtureEdges(path string) (lines []string) {
+	for i := range fixtureRecords {
 		ends := fmt.Sprintf(`"u":"a%d","v":"b%d"`, i/9+d.random.IntN(8), d.random.IntN(12))
 		if strings.Contains(path, "hyperedges") && i%3 == 0 {
 			ends = fmt.Sprintf(`"vertices":["a%d","b%d","c%d"]`, i/9, d.random.IntN(12), d.random.IntN(5))
 		}
 		if strings.Contains(path, "assign") && i%3 == 2 {
 			freed := []string{ends, fmt.Sprintf(`"u":"a%d"`, i/9), fmt.Sprintf(`"v":"b%d"`, i%12)}
-			f.Edges = append(f.Edges, fmt.Sprintf(`{"op":"release",%s,"ts":%d}`, freed[d.random.IntN(3)], 1_700_000_000_000+1000*i))
+			lines = append(lines, fmt.Sprintf(`{"op":"release",%s,"ts":%d}`, freed[d.random.IntN(3)], 1_700_000_000_000+1000*i))
 			continue
 		}
 		if strings.Contains(path, "removals") && i%3 == 2 {
 			removals := []string{`"op":"remove",` + ends, fmt.Sprintf(`"op":"remove","id":"e%d"`, i-4), fmt.Sprintf(`"op":"leave","u":"a%d"`, i/9)}
-			f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"ts":%d}`, removals[i/3%3], 1_700_000_000_000+1000*i))
+			lines = append(lines, fmt.Sprintf(`{%s,"ts":%d}`, removals[i/3%3], 1_700_000_000_000+1000*i))
 			continue
 		}
-		f.Edges = append(f.Edges, fmt.Sprintf(`{%s,"w":%g,"ts":%d,"id":"e%d","tags":["t%d"]}`,
+		lines = append(lines, fmt.Sprintf(`{%s,"w":%g,"ts":%d,"id":"e%d","tags":["t%d"]}`,
 			ends, float64(d.random.IntN(80)-2)/4, 1_700_000_000_000+1000*i-d.random.IntN(8000), i, d.random.IntN(4)))
 	}
+	return lines
+}
+
+// addFixture runs the service twice, so that the state has a checkpoint and a journal after it.
+func addFixture(d *deployment, path, flags string) {
 	d.settings.Matching, d.settings.IdleAdvance = config.Matching{}, "0"
 	check(d.t, config.Load(&d.settings.Matching, inputtest.Flags(flags), nil))
+	f := fixture{Flags: flags, Seen: 293}
+	if d.settings.Rule == "" {
+		f.Edges = d.fixtureEdges(path)
+	} else {
+		f.Edges = d.fixtureTickets()
+	}
 	for _, lines := range [][]string{f.Edges[:f.Seen-3], f.Edges[f.Seen-3 : f.Seen]} {
 		for _, line := range lines {
 			d.cluster.Produce(d.t, d.record("city", line))
