@@ -12,6 +12,7 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/progress"
 	"github.com/slidematch/slidematch/internal/cli/verify"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
+	"github.com/slidematch/slidematch/internal/rule"
 )
 
 func newVerify() *cobra.Command {
@@ -23,12 +24,12 @@ func newVerify() *cobra.Command {
 	)
 	cmd := withSettings(&cobra.Command{
 		Use:   "verify FILE SNAPSHOTS",
-		Short: "Check snapshots against the edges that they came from",
+		Short: "Check snapshots against the edges or tickets that they came from",
 		Long: `Check that each snapshot is a matching of its window, that its weight adds up,
 and that its bound and guarantee hold, or that it meets its goal. A snapshot
-with prices is checked by those, with no solving. FILE has the edges, and
-SNAPSHOTS the JSON Lines that match or watch printed. Either may be - for
-standard input.
+with prices is checked by those, with no solving. FILE has the edges or, with
+--rule, the tickets. SNAPSHOTS has the JSON Lines that match or watch printed.
+Either may be - for standard input.
 
 Give the flags that the snapshots were made with. Window, hop, algorithm, goal
 and window id are taken from the snapshots if they are left out.`,
@@ -61,8 +62,14 @@ func verifyFiles(cmd *cobra.Command, edgesPath, snapshotsPath string, file confi
 	if options.Capacities, err = edgefile.ReadCapacities(cmd.Context(), options.CapacitiesFile, cmd.ErrOrStderr()); err != nil {
 		return err
 	}
-	reading := fileOptions(cmd, options.Removal)
-	reading.Bipartite = options.Bipartite
+	// The snapshots may have yet to show the window, and a time window allows every rule.
+	compiled, err := rule.Compile(options.Tickets, true)
+	if err != nil {
+		return err
+	}
+	implied := options.WithImplied()
+	reading := fileOptions(cmd, implied.Removal)
+	reading.Bipartite, reading.Tickets = implied.Bipartite, compiled.Form()
 	edges, err := edgefile.Open(cmd.Context(), edgesPath, file, reading)
 	if err != nil {
 		return err

@@ -21,6 +21,9 @@ func (v *verifier) checkHop(h *history, records []edge, s *event.Snapshot) error
 	if hop, why := v.catchUp(h, s.Number); why != "" {
 		return fmt.Errorf("snapshot %d is missing before it: %s; give every snapshot from the first", hop, why)
 	}
+	if v.rule != nil {
+		return v.checkTicketHop(h, s)
+	}
 	h.ledger.enter(h, s.Number, &v.extent)
 	if err := v.checkAssignments(h, s); err != nil {
 		return err
@@ -44,6 +47,9 @@ func (v *verifier) checkHop(h *history, records []edge, s *event.Snapshot) error
 
 // catchUp enters the hops before a snapshot, up to the first that was wrong to publish nothing. It then says why.
 func (v *verifier) catchUp(h *history, number int64) (hop int64, why string) {
+	if v.rule != nil {
+		return v.catchUpTickets(h, number)
+	}
 	x := &v.extent
 	if h.ledger == nil {
 		h.ledger = newLedger(h, x)

@@ -11,7 +11,7 @@ import (
 )
 
 // checkClaims checks the figures of a snapshot whose matching is known to be one.
-func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Snapshot) error {
+func (v *verifier) checkClaims(window graph, matching []edge, s *event.Snapshot) error {
 	algorithm, known := catalog.Find(s.Algorithm)
 	if known && algorithm.Objectives != (s.Value != nil) {
 		return errors.New("it must have a value if, and only if, its algorithm takes an objective")
@@ -20,13 +20,13 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 	if algorithm.Unweighted {
 		worthOf = edgeCount
 	}
-	slack := 1 + rounding(len(window))
+	slack := 1 + rounding(window.terms())
 	achieved := worthOf(matching)
-	if math.Abs(s.Weight-achieved) > rounding(len(window))*max(achieved, magnitude(matching)) {
+	if math.Abs(s.Weight-achieved) > rounding(window.terms())*max(achieved, magnitude(matching)) {
 		return fmt.Errorf("its weight is %v, but its edges add up to %v", s.Weight, achieved)
 	}
 	if s.Goal != "" {
-		return v.checkGoal(h, window, matching, s)
+		return v.checkGoal(window, matching, s)
 	}
 	if s.Value != nil {
 		worthOf, what = objective(v.Objective, v.FatigueSpan), "value"
@@ -36,7 +36,7 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 		}
 	}
 	if s.Prices != nil {
-		if proven, err := v.checkPricedBound(h, window, achieved, s); proven || err != nil {
+		if proven, err := v.checkPricedBound(window, achieved, s); proven || err != nil {
 			return err
 		}
 	}
@@ -47,7 +47,10 @@ func (v *verifier) checkClaims(h *history, window, matching []edge, s *event.Sna
 
 	best := achieved
 	if v.Exact {
-		rival, optimal := v.newProblem(h, window).best(worthOf, s.Value == nil, algorithm.Unweighted)
+		rival, optimal, err := window.rival(worthOf, s.Value == nil, algorithm.Unweighted)
+		if err != nil {
+			return err
+		}
 		best = max(best, rival)
 		v.report.compared(achieved, best, optimal)
 	} else {
@@ -74,17 +77,19 @@ func magnitude(edges []edge) (sum float64) {
 }
 
 // checkPricedBound reports whether the prices prove the guarantee as well as the bound.
-func (v *verifier) checkPricedBound(h *history, window []edge, achieved float64, s *event.Snapshot) (proven bool, err error) {
-	bound, err := v.boundOf(h, window, s)
+func (v *verifier) checkPricedBound(window graph, achieved float64, s *event.Snapshot) (proven bool, err error) {
+	bound, err := v.boundOf(window, s)
 	if err != nil {
 		return false, err
 	}
-	slack := 1 + rounding(len(window))
+	slack := 1 + rounding(window.terms())
 	switch {
 	case bound.pairs != 0:
 		return false, errors.New("its prices count pairs, but its goal does not")
 	case s.UpperBound != nil && bound.gain > *s.UpperBound*slack:
 		return false, fmt.Errorf("its upper_bound is %v, but its prices prove only %v", *s.UpperBound, bound.gain)
+	case v.rule != nil && bound.gain > achieved*slack:
+		return false, fmt.Errorf("its prices do not prove it the best: its weight is %v, and they allow %v", achieved, bound.gain)
 	case s.Guarantee != nil && bound.gain > *s.Guarantee*achieved*slack:
 		return false, nil // the guarantee of a folded window need not rest on its prices
 	}

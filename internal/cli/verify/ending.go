@@ -50,10 +50,12 @@ func (v *verifier) checkLastAssignments(h *history, id string) error {
 	if hop, why := v.catchUp(h, v.extent.closed(h)+1); why != "" {
 		return fmt.Errorf("snapshot %d of window id %s is missing from the end: %s; give every snapshot to the last", hop, strconv.Quote(id), why)
 	}
-	if unread := h.ledger.unread; len(unread) > 0 {
-		if _, why := v.catchUp(h, v.extent.hopOf(unread[len(unread)-1])+1); why != "" {
-			v.report.skip(stillOpen)
-		}
+	last := v.extent.closed(h)
+	for _, e := range h.edges {
+		last = max(last, v.extent.hopOf(e))
+	}
+	if _, why := v.catchUp(h, last+1); why != "" {
+		v.report.skip(stillOpen)
 	}
 	return nil
 }

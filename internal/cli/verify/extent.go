@@ -20,16 +20,23 @@ type extent struct {
 	assigns bool
 	// longestFromStart is the most edges in a window that began at seq 1.
 	longestFromStart int64
+	// defaultHop is that of a count window whose length is given.
+	defaultHop int64
 }
 
-func newExtent(settings config.Matching, first *located) (extent, error) {
-	given := settings
+// impliedBy fills in the window of the first snapshot, if none is given, and then what a rule implies.
+func impliedBy(settings config.Matching, first *located) config.Matching {
 	if settings.Window == "" {
 		settings.Window = "all"
 		if first.Start != nil && first.End != nil {
 			settings.Window = milliseconds(*first.End - *first.Start)
 		}
 	}
+	return settings.WithImplied()
+}
+
+func newExtent(given config.Matching, first *located) (extent, error) {
+	settings := impliedBy(given, first)
 	if settings.Window == "all" && given.Window == "" && settings.Hold != "" {
 		return extent{}, &config.Error{Flag: "hold", Problem: "give the --window that it goes with"}
 	}
@@ -44,13 +51,28 @@ func newExtent(settings config.Matching, first *located) (extent, error) {
 	switch {
 	case given.Hop != "":
 	case !x.Timed:
-		x.Hop = 0
+		x.Hop, x.defaultHop = 0, x.Hop
 	case first.End != nil && first.Number != 0:
 		if hop := *first.End / first.Number; 1 <= hop && hop <= x.Length {
 			x.Hop = hop
 		}
 	}
 	return x, nil
+}
+
+// assumeHop takes the default for a file that ends within its first hop. Waits are measured to that hop's end, which no snapshot shows.
+func (x *extent) assumeHop(h *history, s *event.Snapshot) {
+	if x.Hop == 0 && s.Number == 1 && s.Last == int64(len(h.edges)) && s.Last < x.defaultHop {
+		x.Hop = x.defaultHop
+	}
+}
+
+// lastInstant returns the last time or seq within a hop.
+func (x *extent) lastInstant(hop int64) int64 {
+	if x.Timed {
+		return hop*x.Hop - 1
+	}
+	return hop * x.Hop
 }
 
 func milliseconds(n int64) string { return strconv.FormatInt(n, 10) + "ms" }

@@ -46,6 +46,7 @@ func (w worth) exceeds(other worth, terms int) bool {
 	return w.pairs > other.pairs || w.pairs == other.pairs && w.gain-other.gain > rounding(terms)*(w.magnitude+other.magnitude)
 }
 
+// worthOf is the one place that works out what an edge, or a pair of tickets, gains.
 func (v *verifier) worthOf(edges ...edge) (sum worth) {
 	for _, e := range edges {
 		one := worth{gain: e.w, magnitude: math.Abs(e.w) + math.Abs(v.goal.UnmatchedCost)}
@@ -69,7 +70,7 @@ func (v *verifier) matchable(e edge) bool {
 }
 
 // checkGoal checks that no matching is better, under a goal other than the greatest weight.
-func (v *verifier) checkGoal(h *history, window, matching []edge, s *event.Snapshot) error {
+func (v *verifier) checkGoal(window graph, matching []edge, s *event.Snapshot) error {
 	achieved := v.worthOf(matching...)
 	switch {
 	case v.goal == algo.Goal{}:
@@ -77,8 +78,8 @@ func (v *verifier) checkGoal(h *history, window, matching []edge, s *event.Snaps
 	case s.UpperBound != nil || s.Guarantee != nil:
 		return errors.New("it has an upper_bound or a guarantee, which mean nothing under its goal")
 	case s.Prices != nil:
-		bound, err := v.boundOf(h, window, s)
-		if err == nil && bound.exceeds(achieved, len(window)) {
+		bound, err := v.boundOf(window, s)
+		if err == nil && bound.exceeds(achieved, window.terms()) {
 			err = fmt.Errorf("its prices do not prove it the best: it has %v pairs that gain %v, and they allow %v that gain %v",
 				achieved.pairs, achieved.gain, bound.pairs, bound.gain)
 		}
@@ -88,7 +89,11 @@ func (v *verifier) checkGoal(h *history, window, matching []edge, s *event.Snaps
 		v.report.skip(goalNotSolved)
 		return nil
 	}
-	if best := v.newProblem(h, window).solve(v.goal, false); v.worthOf(best...).exceeds(achieved, len(window)) {
+	best, err := window.solve()
+	if err != nil {
+		return err
+	}
+	if v.worthOf(best...).exceeds(achieved, window.terms()) {
 		return fmt.Errorf("it has %s of weight %v, but under %s the window has a better matching, with %s of weight %v",
 			counted(len(matching), "pair"), s.Weight, describeGoal(v.goal), counted(len(best), "pair"), totalWeight(best))
 	}

@@ -30,8 +30,10 @@ type history struct {
 	dated map[target][]datedRemoval
 	seen  map[content]int64
 
-	// ledger is nil without --assign.
+	// ledger is nil unless edges are assigned.
 	ledger *ledger
+	// tickets is nil unless the records are tickets.
+	tickets *ticketHistory
 
 	// base is the last snapshot that was not early.
 	base             *event.Snapshot
@@ -51,6 +53,10 @@ type edge struct {
 	time  int64
 	// from is the number of the first snapshot of a time window that it can show in.
 	from int64
+	// turn is the slice of time in which it takes effect: its own or, if it is late, the clock's.
+	turn int64
+	// open is the first hop that is still to close once it has come.
+	open int64
 	// ends are indexes in history.vertices. A removal has none.
 	ends []int32
 	// own is the record's own time, if that decides among others.
@@ -59,9 +65,11 @@ type edge struct {
 	release *release
 	leaves  []int32
 	clears  bool
-	w       float64
-	id      string
-	tags    []string
+	// ticket is nil unless the record is one. Its id is then the only end.
+	ticket *ticketFields
+	w      float64
+	id     string
+	tags   []string
 }
 
 // readEdges files the edges under their window ids. If no window id is given
@@ -81,6 +89,9 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 		id := cmp.Or(string(in.WindowID), v.WindowID, defaultID)
 		if v.histories[id] == nil {
 			v.histories[id] = &history{numbers: map[vertex]int32{}, removals: map[target][]removal{}, dated: map[target][]datedRemoval{}, seen: map[content]int64{}}
+			if v.rule != nil {
+				v.histories[id].tickets = new(ticketHistory)
+			}
 		}
 		refusal := in.CheckAssignment(cmp.Or(string(in.WindowID), v.WindowID, snapshotID))
 		if refusal == nil {
@@ -103,7 +114,10 @@ func (v *verifier) readEdges(file Edges, snapshotID string, hyperedges bool) err
 
 // accept gives an edge its seq, unless a window would have refused it.
 func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Refusal {
+	fields, refusal := v.readTicket(in)
 	switch timed := v.extent.Timed; {
+	case refusal != nil:
+		return refusal
 	case h.repeats(in, &v.extent):
 		return nil
 	case in.Op == input.Release && !v.Assign:
@@ -123,9 +137,10 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 		return nil
 	}
 
-	e := edge{seq: int64(len(h.edges) + 1), w: in.W}
+	e := edge{seq: int64(len(h.edges) + 1), w: in.W, ticket: fields}
 	if v.extent.Timed {
-		e.time, e.from = h.date(in, &v.extent)
+		e.time, e.from, e.turn = h.date(in, &v.extent)
+		e.open = h.clock.due(&v.extent)
 	}
 	if v.OrdersByTime() && in.HasTime {
 		e.own, h.seen[contentOf(in)] = new(in.Time), e.time
@@ -140,7 +155,7 @@ func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
 	var ends []int32
 	for i, name := range append([][]byte{in.U, in.V}, in.More...) {
 		side := capacity.U
-		if v.Bipartite && i > 0 {
+		if v.Bipartite && i > 0 && v.rule == nil {
 			side = capacity.V
 		}
 		if len(name) > 0 {
@@ -160,7 +175,7 @@ func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
 		e.leaves = ends
 	}
 	e.id = string(in.ID)
-	if v.Removes() {
+	if v.Removes() && v.rule == nil {
 		v.noteRemovals(h, in.Op, e, ends)
 	}
 	for _, tag := range in.Tags {
@@ -168,17 +183,22 @@ func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
 	}
 }
 
-// date returns the time by which a record is in a window, and the first snapshot that it can show in.
-func (h *history) date(in *input.Edge, x *extent) (at, from int64) {
-	at = in.Time
-	if in.Op != input.Add && (!in.HasTime || h.clock.late(at, x)) {
-		at = h.clock.present(x)
+// date returns the time by which a record is in a window, the first snapshot that it can show in, and its turn.
+func (h *history) date(in *input.Edge, x *extent) (at, from, turn int64) {
+	at, turn = in.Time, x.sliceOf(in.Time)
+	switch present := h.clock.present(x); {
+	case !in.HasTime:
+		at, turn = present, x.sliceOf(present)
+	case h.clock.late(at, x) && in.Op == input.Add:
+		turn = x.sliceOf(present)
+	case h.clock.late(at, x):
+		at, turn = x.sliceOf(present), x.sliceOf(present)
 	}
 	from = max(x.firstToHold(at), h.clock.due(x))
 	if in.HasTime {
 		h.clock.observe(in.Time, x)
 	}
-	return at, from
+	return at, from, turn
 }
 
 func (h *history) number(v vertex) int32 {

@@ -95,24 +95,27 @@ func (l *ledger) enter(h *history, hop int64, x *extent) {
 }
 
 func (l *ledger) endHolds(hop int64, x *extent) {
-	last := hop * x.Hop
-	if x.Timed {
-		last--
-	}
 	for end, touched := range l.touched {
-		if x.lapsed(touched, last) {
+		if x.lapsed(touched, x.lastInstant(hop)) {
 			l.keep(end, nil)
 		}
 	}
 }
 
+// frees reports whether a release applies to a booking of an end that it names.
+func (x *extent) frees(e edge, b booking) bool {
+	if named := e.release.assignment; named != nil {
+		return b.snapshot == named.Snapshot && b.seq == named.Seq
+	}
+	return e.own == nil || b.snapshot*x.Hop <= *e.own
+}
+
 // release frees a vertex from all the assignments that fit, and each end of a pair from the first.
 func (l *ledger) release(h *history, e edge, x *extent) {
 	ends, named := e.release.ends, e.release.assignment
-	fits := func(b booking) bool { return e.own == nil || b.snapshot*x.Hop <= *e.own }
-	if named != nil {
-		fits = func(b booking) bool { return b.snapshot == named.Snapshot && b.seq == named.Seq }
-		if _, used := l.used[named.Seq]; used && len(ends) == 0 {
+	fits := func(b booking) bool { return x.frees(e, b) }
+	if named != nil && len(ends) == 0 {
+		if _, used := l.used[named.Seq]; used {
 			ends = h.edges[h.places[named.Seq-1]].ends
 		}
 	}

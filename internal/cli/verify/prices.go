@@ -6,15 +6,12 @@ import (
 	"math"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/window/capacity"
 )
 
 // dual is a snapshot's prices, by the rules of docs/proof.md.
 type dual struct {
-	*verifier
-	history  *history
-	snapshot *event.Snapshot
-	bound    worth
+	window graph
+	bound  worth
 
 	prices map[int32]worth
 	// innermost gives a vertex's smallest set.
@@ -31,29 +28,19 @@ type oddSet struct {
 	price, cover worth
 }
 
-// slot stands for edges of which a matching has at most one: those of a pair
-// that has a vertex of capacity 1, or else a single edge.
-type slot struct {
-	low, high int32
-	seq       int64
-}
-
 // boundOf returns the most that a matching of the window can be worth, by a snapshot's prices.
-func (v *verifier) boundOf(h *history, window []edge, s *event.Snapshot) (worth, error) {
-	d := dual{verifier: v, history: h, snapshot: s, prices: map[int32]worth{}, innermost: map[int32]*oddSet{}, listed: map[slot]worth{}}
-	if err := cmp.Or(d.addPrices(s.Prices), d.addSets(s.OddSets, window)); err != nil {
+func (v *verifier) boundOf(window graph, s *event.Snapshot) (worth, error) {
+	d := dual{window: window, prices: map[int32]worth{}, innermost: map[int32]*oddSet{}, listed: map[slot]worth{}}
+	if err := cmp.Or(d.addPrices(s.Prices), d.addSets(s.OddSets)); err != nil {
 		return worth{}, err
 	}
-	for _, e := range window {
-		if !v.matchable(e) {
-			continue
-		}
+	for e := range window.above(d.prices) {
 		own, cover := v.worthOf(e), d.cover(e)
 		if !own.exceeds(cover, len(s.OddSets)) {
 			continue
 		}
-		if v.capacities.Uniform() && v.capacities.Usual(capacity.U) == 1 {
-			return worth{}, fmt.Errorf("edge %d, of weight %v, is worth more than the prices that cover it, which add up to %v", e.seq, e.w, cover.gain)
+		if !window.hasCapacities() {
+			return worth{}, fmt.Errorf("%s, of weight %v, is worth more than the prices that cover it, which add up to %v", window.name(e), e.w, cover.gain)
 		}
 		d.bound = d.bound.plus(own, 1).plus(cover, -1)
 	}
@@ -66,21 +53,21 @@ func priceOf(pairs, gain float64) (price worth, valid bool) {
 
 func (d *dual) addPrices(prices []event.Price) error {
 	for _, p := range prices {
-		number, known := d.history.lookUp(p.Side, p.Vertex)
+		number, err := d.window.priced(p)
 		price, valid := priceOf(p.Pairs, p.Price)
 		switch {
-		case !known || d.Bipartite != (p.Side != ""):
-			return fmt.Errorf("it prices %q, which is no vertex of the file (was --bipartite in force?)", p.Vertex)
+		case err != nil:
+			return fmt.Errorf("it prices %q, which %w", p.Vertex, err)
 		case !valid:
 			return fmt.Errorf("the price of %q is below 0", p.Vertex)
 		}
 		d.prices[number] = d.prices[number].plus(price, 1)
-		d.bound = d.bound.plus(price, float64(d.capacity(d.history, number)))
+		d.bound = d.bound.plus(price, float64(d.window.room(number)))
 	}
 	return nil
 }
 
-func (d *dual) addSets(listed []event.OddSet, window []edge) error {
+func (d *dual) addSets(listed []event.OddSet) error {
 	sets := make([]oddSet, len(listed))
 	for i := len(sets) - 1; i >= 0; i-- {
 		if err := d.nest(sets, i, &listed[i]); err != nil {
@@ -92,10 +79,10 @@ func (d *dual) addSets(listed []event.OddSet, window []edge) error {
 		if set.around != nil {
 			set.around.size += set.size
 		}
-		if err := d.listEdges(set, listed[i].Edges, window); err != nil {
+		if err := d.listEdges(set, &listed[i]); err != nil {
 			return fmt.Errorf("odd set %d %w", i, err)
 		}
-		d.bound = d.bound.plus(set.price, float64((set.size+len(listed[i].Edges))/2))
+		d.bound = d.bound.plus(set.price, float64((set.size+len(listed[i].Edges)+len(listed[i].Unmatched))/2))
 	}
 	return nil
 }
@@ -117,39 +104,42 @@ func (d *dual) nest(sets []oddSet, i int, listed *event.OddSet) error {
 		set.depth, set.cover = set.around.depth+1, set.around.cover.plus(set.price, 1)
 	}
 	for _, name := range listed.Vertices {
-		number, known := d.history.numbers[vertex{capacity.U, name}]
+		number, known := d.window.lookUp(name)
 		if !known || d.innermost[number] != nil {
 			return fmt.Errorf("has %q, which is no vertex of the file, or is listed twice", name)
 		}
 		d.innermost[number] = set
-		set.size += d.capacity(d.history, number)
+		set.size += d.window.room(number)
 	}
 	return nil
 }
 
-func (d *dual) listEdges(set *oddSet, seqs []int64, window []edge) error {
-	holds := func(end int32) bool { return commonSet(d.innermost[end], set) == set }
-	seen := map[slot]bool{}
-	for _, seq := range seqs {
-		e, err := d.history.find(seq, window, d.snapshot)
+func (d *dual) listEdges(set *oddSet, listed *event.OddSet) error {
+	var edges []edge
+	for _, seq := range listed.Edges {
+		e, err := d.window.find(seq)
 		if err != nil {
 			return fmt.Errorf("lists edge %d, which %w", seq, err)
 		}
-		at := d.slotOf(e)
+		edges = append(edges, e)
+	}
+	for _, ids := range listed.Unmatched {
+		e, err := d.window.findUnmatched(ids)
+		if err != nil {
+			return fmt.Errorf("lists the pair %q, which %w", ids, err)
+		}
+		edges = append(edges, e)
+	}
+	holds := func(end int32) bool { return commonSet(d.innermost[end], set) == set }
+	seen := map[slot]bool{}
+	for _, e := range edges {
+		at := d.window.slotOf(e)
 		if seen[at] || holds(e.ends[0]) == holds(e.ends[1]) {
-			return fmt.Errorf("lists edge %d twice, or though it does not leave the set", seq)
+			return fmt.Errorf("lists %s twice, or though it does not leave the set", d.window.name(e))
 		}
 		seen[at], d.listed[at] = true, d.listed[at].plus(set.price, 1)
 	}
 	return nil
-}
-
-func (d *dual) slotOf(e edge) slot {
-	u, v := e.ends[0], e.ends[1]
-	if min(d.capacity(d.history, u), d.capacity(d.history, v)) > 1 {
-		return slot{seq: e.seq}
-	}
-	return slot{low: min(u, v), high: max(u, v)}
 }
 
 func (d *dual) cover(e edge) worth {
@@ -158,7 +148,7 @@ func (d *dual) cover(e edge) worth {
 		cover = cover.plus(set.cover, 1)
 	}
 	if len(d.listed) > 0 {
-		cover = cover.plus(d.listed[d.slotOf(e)], 1)
+		cover = cover.plus(d.listed[d.window.slotOf(e)], 1)
 	}
 	return cover
 }

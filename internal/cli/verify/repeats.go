@@ -8,6 +8,7 @@ import (
 type content struct {
 	op       input.Op
 	u, v, id string
+	fields   string
 	w        float64
 	time     int64
 }
@@ -15,7 +16,7 @@ type content struct {
 func contentOf(in *input.Edge) content {
 	c := content{op: in.Op, u: string(in.U), v: string(in.V), id: string(in.ID), time: in.Time}
 	if in.Op == input.Add {
-		c.w = in.W
+		c.w, c.fields = in.W, string(in.Fields)
 	}
 	return c
 }

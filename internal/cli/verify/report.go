@@ -42,6 +42,7 @@ const (
 	missingFromEnd  = "not checked, because they are missing from the end"
 	stillOpen       = "missing from the end, which is right only for a service that has not closed that hop yet; match closes it"
 	otherWindowID   = "not checked, because the file has no edge of their window id"
+	numbersUnknown  = "seqs and withdrawn pairs were not checked, because the snapshot before is missing"
 	afterDrop       = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"
 	baseUnseen      = "not checked, because they list changes and no full snapshot comes before them"
 	beginningUnseen = "not checked, because the file begins after their first part"

@@ -1,8 +1,8 @@
-// Package verify checks snapshots against the edges that they came from.
+// Package verify checks snapshots against the edges or tickets that they came from.
 //
 // It reuses no logic of the windows or the algorithms, so that a fault in
 // them cannot hide itself: it states the rules again, in their plainest form.
-// It relies only on the readers of files and on the exact solver.
+// It relies only on the readers of files, the exact solver and the interpreter of rules.
 package verify
 
 import (
@@ -17,6 +17,7 @@ import (
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
+	"github.com/slidematch/slidematch/internal/rule"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
@@ -35,7 +36,7 @@ type Options struct {
 	Progress func(snapshots int)
 }
 
-// Edges is a file of edges. See edgefile.Reader.
+// Edges is a file of edges or tickets. See edgefile.Reader.
 type Edges interface {
 	Next(*input.Edge) error
 	Reject(*input.Refusal) error
@@ -59,6 +60,9 @@ func (f *Failure) Error() string {
 	return fmt.Sprintf("line %d: %s %d of window id %s is wrong: %v", f.Line, kind, f.Number, strconv.Quote(f.WindowID), f.Problem)
 }
 
+// errCannotCheck begins the error for a snapshot that may well be right.
+var errCannotCheck = errors.New("cannot be checked")
+
 // located is a snapshot with the line on which it begins.
 type located struct {
 	event.Snapshot
@@ -76,6 +80,9 @@ type verifier struct {
 	goal       algo.Goal
 	histories  map[string]*history
 	report     Report
+	// rule and evaluator are nil unless the records are tickets.
+	rule      *rule.Rule
+	evaluator *rule.Evaluator
 }
 
 // Run checks snapshots, which are JSON Lines, and stops at the first wrong one
@@ -83,7 +90,7 @@ type verifier struct {
 func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options) (*Report, error) {
 	v := &verifier{Options: options, histories: map[string]*history{}}
 	var err error
-	if v.capacities, err = capacity.New(options.Matching, options.Capacities); err != nil {
+	if v.capacities, err = capacity.New(options.WithImplied(), options.Capacities); err != nil {
 		return nil, err
 	}
 	reader := newSnapshotReader(snapshots, &v.report)
@@ -95,7 +102,10 @@ func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options)
 		err = v.prepare(edges, s)
 	}
 	for err == nil {
-		if problem := v.check(s); problem != nil {
+		switch problem := v.check(s); {
+		case errors.Is(problem, errCannotCheck):
+			return nil, fmt.Errorf("line %d: snapshot %d of window id %s %w", s.line, s.Number, strconv.Quote(s.WindowID), problem)
+		case problem != nil:
 			return nil, s.failure(problem)
 		}
 		if v.Progress != nil {
@@ -123,6 +133,13 @@ func Run(ctx context.Context, edges Edges, snapshots io.Reader, options Options)
 func (v *verifier) prepare(edges Edges, first *located) (err error) {
 	if v.extent, err = newExtent(v.Matching, first); err != nil {
 		return err
+	}
+	v.Matching = impliedBy(v.Matching, first)
+	if v.rule, err = rule.Compile(v.Tickets, v.extent.Timed); err != nil {
+		return err
+	}
+	if v.rule != nil {
+		v.evaluator = v.rule.NewEvaluator()
 	}
 	if v.goal, err = v.Goal(); err != nil {
 		return err
@@ -160,6 +177,9 @@ func (v *verifier) check(s *located) error {
 		return err
 	}
 
+	if v.rule != nil && v.Assign {
+		v.extent.assumeHop(h, &s.Snapshot)
+	}
 	var records []edge
 	var err error
 	if s.Early && s.Last == 0 && !v.Assign { // the service takes leave of a window id
@@ -167,9 +187,12 @@ func (v *verifier) check(s *located) error {
 	} else if records, err = v.extent.window(h, &s.Snapshot); err != nil {
 		return err
 	}
-	if v.Assign {
+	switch {
+	case v.Assign:
 		err = v.checkHop(h, records, &s.Snapshot)
-	} else {
+	case v.rule != nil && !h.dropped:
+		err = v.checkStandingTickets(h, &s.Snapshot)
+	default:
 		err = v.checkStanding(h, before, records, &s.Snapshot)
 	}
 	if err == nil {
@@ -194,7 +217,7 @@ func (v *verifier) checkStanding(h *history, before *event.Snapshot, records []e
 
 func (v *verifier) checkWindow(h *history, window []edge, s *event.Snapshot) (matching []edge, err error) {
 	if matching, err = v.checkMatching(h, window, s); err == nil {
-		err = v.checkClaims(h, window, matching, s)
+		err = v.checkClaims(&edgeGraph{v, h, window, s}, matching, s)
 	}
 	return matching, err
 }
