@@ -102,3 +102,25 @@ func TestOnlyABatchThatIsSolvedServesBothRiders(t *testing.T) {
 		}
 	}
 }
+
+func TestTheNeighboursThatLEMONGetsAreTheNearest(t *testing.T) {
+	const k = 5
+	points := clustered(300)
+	pairs := nearestPairs(points, k)
+	for i, p := range points {
+		var all, given []float64
+		for _, q := range slices.Delete(slices.Clone(points), i, i+1) {
+			all = append(all, p.distance(q))
+		}
+		for _, pair := range pairs {
+			if slices.Contains(pair[:], int32(i)) {
+				given = append(given, points[pair[0]].distance(points[pair[1]]))
+			}
+		}
+		slices.Sort(all)
+		slices.Sort(given)
+		if len(given) < k || !slices.Equal(given[:k], all[:k]) {
+			t.Fatalf("point %d has neighbours at %v, and the nearest are at %v", i, given, all[:k])
+		}
+	}
+}

@@ -44,6 +44,7 @@ var sections = []struct {
 	{"removals", (*bench).removals},
 	{"suitor", (*bench).suitor},
 	{"dispatch", (*bench).dispatch},
+	{"tickets", (*bench).tickets},
 	{"hops", (*bench).hops},
 	{"scale", (*bench).scale},
 	{"cores", (*bench).cores},
