@@ -12,7 +12,7 @@ import (
 	"github.com/slidematch/slidematch/event"
 )
 
-// mostPairsSolved keeps the solver within about a gigabyte.
+// mostPairsSolved bounds the memory: so many pairs take over half a gigabyte before any solving.
 const mostPairsSolved = 6_000_000
 
 // pool is the graph of the tickets that wait at the end of a hop. It stores none of their pairs.
