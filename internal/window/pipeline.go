@@ -117,6 +117,9 @@ func (l *pipeline) preview(emit Emit) {
 		if timing.Advances {
 			shown.push(nil, timing)
 			for shown.hopDue {
+				if settles {
+					shown.source.Market.Settle()
+				}
 				shown.run()
 			}
 		}

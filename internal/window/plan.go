@@ -95,7 +95,7 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 // instructStages gives each stage the settings that it reads.
 func (p *Plan) instructStages(capacities *capacity.Table) {
 	s := &p.settings
-	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable}
+	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable, Noun: p.Noun()}
 	p.market = market.Rules{
 		Extent: p.Extent, Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
 		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), ByTime: s.OrdersByTime(), Books: s.Assign,
@@ -106,7 +106,8 @@ func (p *Plan) instructStages(capacities *capacity.Table) {
 	}
 	p.policy = policy.Rules{
 		Extent: p.Extent, Algorithm: p.algorithm.Name, Goal: p.params.Goal,
-		Objective: p.algorithm.Objectives, Prices: s.Prices, Withdrawals: s.Removes(), EveryHop: s.EveryHop,
+		Objective: p.algorithm.Objectives, Prices: s.Prices, EveryHop: s.EveryHop,
+		Withdrawals: s.Removes() && s.Rule == "", NumbersPairs: s.Rule != "",
 	}
 	if s.Changes {
 		p.policy.FullEvery = int64(max(s.FullEvery, 1))
@@ -192,7 +193,7 @@ func (p *Plan) Tickets() *ticket.Form { return p.market.Rule.Form() }
 
 // Noun is what a record is called in messages.
 func (p *Plan) Noun() string {
-	if p.market.Rule != nil {
+	if p.settings.Rule != "" {
 		return "ticket"
 	}
 	return "edge"

@@ -146,11 +146,13 @@ func TestTheRulesOfTickets(t *testing.T) {
 		"a capacity of 0 is never paired":                   {assign, "0 tick; 1 a x=0 capacity=0; 2 b x=0; 10 tick", ""},
 		"a pair is made once, whatever the room":            {assign + " capacity=2", paired + "11 c x=2; 30 tick", "1: a(9)+b(8); 2: a(19)+c(9) b(18)+c(9)"},
 
-		"a record does not free a taken ticket": {assign, paired + "12 a x=0; 13 c x=0; 20 tick", "1: a(9)+b(8)"},
-		"records renew a hold":                  {assign, paired + "30 a x=0; 50 a x=0; 51 c x=0; 60 tick", "1: a(9)+b(8)"},
-		"a hold runs out":                       {assign, paired + "39 tick; 41 a x=0; 42 c x=0; 50 tick", "1: a(9)+b(8); 5: a(9)+c(8)"},
-		"freeing an end withdraws its ticket":   {assign, paired + "12 release a assignment=1:1; 13 c x=0; 20 tick", "1: a(9)+b(8)"},
-		"one that has reported waits again":     {assign, paired + "11 a x=0; 14 release a assignment=1:1; 15 c x=0; 20 tick", "1: a(9)+b(8); 2: a(6)+c(5)"},
+		"a record does not free a taken ticket":  {assign, paired + "12 a x=0; 13 c x=0; 20 tick", "1: a(9)+b(8)"},
+		"records renew a hold":                   {assign, paired + "30 a x=0; 50 a x=0; 51 c x=0; 60 tick", "1: a(9)+b(8)"},
+		"a hold runs out":                        {assign, paired + "39 tick; 41 a x=0; 42 c x=0; 50 tick", "1: a(9)+b(8); 5: a(9)+c(8)"},
+		"freeing an end withdraws its ticket":    {assign, paired + "12 release a assignment=1:1; 13 c x=0; 20 tick", "1: a(9)+b(8)"},
+		"one that has reported waits again":      {assign, paired + "11 a x=0; 14 release a assignment=1:1; 15 c x=0; 20 tick", "1: a(9)+b(8); 2: a(6)+c(5)"},
+		"a late record from before it does not":  {assign, paired + "12 release a; 9.999 a x=0; 13 c x=0; 20 tick", "1: a(9)+b(8)"},
+		"a leave restarts a wait as a hold ends": {assign, paired + "39 tick; 41 a x=0; 42 leave a; 45 a x=0; 46 c x=0; 50 tick", "1: a(9)+b(8); 5: a(5)+c(4)"},
 		"a repeated release frees no later trip": {
 			assign, paired + "11 a x=0; 14 release a; 15 c x=0; 21 a x=0; 14 release a; 22 release a assignment=1:1; 23 d x=0; 30 tick", "1: a(9)+b(8); 2: a(6)+c(5)",
 		},

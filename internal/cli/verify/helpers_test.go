@@ -2,7 +2,6 @@ package verify_test
 
 import (
 	"bytes"
-	"flag"
 	"strings"
 	"testing"
 
@@ -23,7 +22,6 @@ type run struct {
 	window    *window.Window
 	decoder   *decode.Decoder
 	records   []string
-	lastFinal int64
 	snapshots []event.Snapshot
 }
 
@@ -57,16 +55,7 @@ func (r *run) must(err error) {
 	}
 }
 
-var earlyAhead = flag.Bool("early-ahead", false, "also check the early snapshots of the hops beyond the open one")
-
-func (r *run) publish(s *event.Snapshot) {
-	if !s.Early {
-		r.lastFinal = s.Number
-	}
-	if *earlyAhead || !s.Early || s.Number == r.lastFinal+1 {
-		r.snapshots = append(r.snapshots, *s)
-	}
-}
+func (r *run) publish(s *event.Snapshot) { r.snapshots = append(r.snapshots, *s) }
 
 // askEarly stands among the records where early snapshots are made.
 const askEarly = "early"

@@ -34,7 +34,7 @@ func NewTickets(rules *Rules, hops Hops, counts *Counts) (*Tickets, *TicketBooki
 	m.presence = presence{roster: r, hops: hops, cleared: noCutoff}
 	m.holds = ticketHolds{roster: r, presence: &m.presence}
 	m.pool = ticketPool{roster: r}
-	m.pairs = pairNumbers{roster: r, onRemove: func(int64) {}}
+	m.pairs = pairNumbers{roster: r}
 	if !rules.Books {
 		return m, nil
 	}
@@ -102,7 +102,7 @@ func (m *Tickets) sweep() {
 	m.pairs.keep(kept)
 	for v := range r.states.length {
 		s := r.states.at(v)
-		if s.inUse() || s.changed || s.incoming > 0 || s.first != order.Never || r.rules.Timed && max(s.cutoff.time, s.freedAt) >= start {
+		if kept.has(int(v)) || s.inUse() || s.changed || s.incoming > 0 || s.first != order.Never || r.rules.Timed && max(s.cutoff.time, s.freedAt) >= start {
 			kept.add(int(v))
 		} else {
 			*s = unknownTicket

@@ -40,7 +40,7 @@ func (h *ticketHolds) review(last int64) {
 				s.bookings = nil
 				r.tally.Lapsed++
 				if s.present && s.first != order.Never {
-					s.since, s.freedAt = s.first, s.first
+					s.since, s.freedAt = max(s.since, s.first), max(s.freedAt, s.first)
 				}
 			}
 		})
@@ -101,11 +101,16 @@ func (h *ticketHolds) freeEnd(v algo.Vertex, fits func(booking) bool, at int64) 
 	if made == order.Never {
 		return false
 	}
+	last := made
 	if r.rules.Timed { // a hop of time ends just before its end
-		made--
+		last--
 	}
-	h.presence.withdraw(v, cutoff{time: made})
-	if !r.states.at(v).present {
+	h.presence.withdraw(v, cutoff{time: last})
+	s := r.states.at(v)
+	if r.rules.ByTime { // a record of that last instant does not count either, if it comes late
+		s.cutoff.time = max(s.cutoff.time, made)
+	}
+	if !s.present {
 		h.presence.unbar(v)
 	}
 	return true

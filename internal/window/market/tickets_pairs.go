@@ -11,8 +11,7 @@ import (
 
 // pairNumbers gives pairs of tickets their seqs.
 type pairNumbers struct {
-	roster   *roster
-	onRemove func(seq int64)
+	roster *roster
 	// counter is the last seq that a final snapshot has had.
 	counter int64
 	// published is the last final snapshot of a standing matching, with seqs for positions.
@@ -74,17 +73,17 @@ func pairFinder(edges []algo.Edge, vertices int) func(u, v algo.Vertex) int {
 	}
 }
 
-// withdraw reports the published pairs that a matching lacks, where a record has changed or withdrawn one of the tickets.
-func (n *pairNumbers) withdraw(matching []algo.Edge) {
+// withdrawn lists the published pairs that a matching lacks, where a record has changed or withdrawn one of the tickets.
+func (n *pairNumbers) withdrawn(matching []algo.Edge) (seqs []int64) {
 	states := &n.roster.states
 	for _, e := range n.published {
 		if len(matching) > 0 && matching[0].Pos == e.Pos {
 			matching = matching[1:]
 		} else if states.at(e.U).edited || states.at(e.V).edited {
-			n.onRemove(e.Pos)
-			n.roster.tally.Removed++
+			seqs = append(seqs, e.Pos)
 		}
 	}
+	return seqs
 }
 
 func (n *pairNumbers) publish(matching []algo.Edge) {
@@ -102,8 +101,8 @@ func (n *pairNumbers) keep(vertices bitset) {
 	}
 }
 
-// OnRemove names who hears the seq of each published pair that a record has ended.
-func (m *Tickets) OnRemove(listener func(seq int64)) { m.pairs.onRemove = listener }
+// OnRemove is never heard from: whether a pair has gone shows only in the next matching, so Describe lists it.
+func (*Tickets) OnRemove(func(seq int64)) {}
 
 // Match returns the best matching as of the last Settle, with seqs for positions. It changes no later one.
 func (m *Tickets) Match() algo.Result {
@@ -118,7 +117,7 @@ func (m *Tickets) Match() algo.Result {
 	return result
 }
 
-// Describe gives a snapshot the result's pairs and prices, by name. A final snapshot of a standing matching uses up its seqs.
+// Describe gives a snapshot the result's pairs and prices, by name, and what was withdrawn. A final snapshot of a standing matching uses up its seqs.
 func (m *Tickets) Describe(result algo.Result, s *event.Snapshot) {
 	r := &m.roster
 	s.Edges = make([]event.MatchedEdge, len(result.Edges))
@@ -133,8 +132,9 @@ func (m *Tickets) Describe(result algo.Result, s *event.Snapshot) {
 	if r.rules.Books {
 		return
 	}
-	m.pairs.withdraw(result.Edges)
+	s.Withdrawn = m.pairs.withdrawn(result.Edges)
 	if !s.Early {
+		r.tally.Removed += len(s.Withdrawn)
 		m.pairs.publish(result.Edges)
 	}
 }

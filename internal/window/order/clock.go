@@ -41,7 +41,7 @@ func (c *eventClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
 	case !dated && in.Op.Removes():
 		return c.placeUndated(), nil
 	case !dated && in.Op == input.Tick:
-		return Timing{}, input.Refuse(NoTime, "the tick has no time; give it one, as an edge would have")
+		return Timing{}, input.Refuse(NoTime, "the tick has no time; give it one, as any other record would have")
 	case !dated:
 		return Timing{}, input.Refuse(NoTime, "the edge has no time, which a time window needs; name its field with --time-field, or give --window a count of edges")
 	case in.Time < -farthestTime || in.Time > farthestTime:
@@ -96,8 +96,8 @@ func (c *eventClock) refuseLate(at int64) *input.Refusal {
 	if inWindow && r.KeepsLate {
 		return nil
 	}
-	refusal := input.Refuse(Late, "the edge is late: its time, %s, is %s behind its window id's, and --grace is only %s",
-		time.UnixMilli(at).UTC().Format(time.RFC3339Nano), r.Spell(c.now-at), r.Spell(r.Grace))
+	refusal := input.Refuse(Late, "the %s is late: its time, %s, is %s behind its window id's, and --grace is only %s",
+		r.Noun, time.UnixMilli(at).UTC().Format(time.RFC3339Nano), r.Spell(c.now-at), r.Spell(r.Grace))
 	switch {
 	case r.KeepsLate:
 		refusal.Detail += "; it has left the window"

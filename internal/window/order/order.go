@@ -24,6 +24,8 @@ type Rules struct {
 	Removals bool
 	// CouldKeepLate has the refusal of a late edge mention --late keep.
 	CouldKeepLate bool
+	// Noun is what a refusal calls a record.
+	Noun string
 }
 
 // New returns the two halves of an empty window's order.

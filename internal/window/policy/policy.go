@@ -67,6 +67,8 @@ type Rules struct {
 	Prices    bool
 	// Withdrawals has a snapshot list the pairs of the last one that were removed.
 	Withdrawals bool
+	// NumbersPairs is set if the market gives seqs to the pairs that it describes, and lists the withdrawals itself.
+	NumbersPairs bool
 	// EveryHop has a hop of assignments publish news of the queues, even with no pair.
 	EveryHop bool
 	// FullEvery is the number of hops between whole snapshots, or 0 if none lists only changes.
@@ -125,7 +127,7 @@ func (from *Source) Last() *event.Snapshot {
 		nothing.Dual = new(algo.Dual)
 	}
 	s := from.Snapshot(nothing, true)
-	s.First, s.Last = 0, 0
+	s.First, s.Last, s.Withdrawn = 0, 0, nil
 	return s
 }
 

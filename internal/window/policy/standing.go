@@ -35,7 +35,7 @@ func (p *standing) Close(journal []byte) (*event.Snapshot, []byte) {
 // Replay makes the snapshot only if later ones refer to it.
 func (p *standing) Replay(*wire.Reader) {
 	p.source.Market.Settle()
-	if rules := p.source.Rules; rules.Withdrawals || rules.FullEvery > 0 {
+	if rules := p.source.Rules; rules.Withdrawals || rules.NumbersPairs || rules.FullEvery > 0 {
 		p.publish()
 	}
 }
@@ -44,7 +44,9 @@ func (p *standing) Preview() *event.Snapshot { return p.snapshot(true) }
 
 func (p *standing) snapshot(early bool) *event.Snapshot {
 	s := p.source.Snapshot(p.source.Market.Match(), early)
-	s.Withdrawn = p.withdrawals.list()
+	if p.source.Rules.Withdrawals {
+		s.Withdrawn = p.withdrawals.list()
+	}
 	return s
 }
 
