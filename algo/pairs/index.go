@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
 // Member is a vertex of a [Pool].
@@ -72,7 +73,7 @@ func (x *index) remove(v algo.Vertex) {
 // put needs a rearrange before the next search.
 func (x *index) put(m Member) {
 	x.remove(m.Vertex)
-	x.entries = append(x.entries, make([]entry, max(int(m.Vertex)+1-len(x.entries), 0))...)
+	x.entries = grow.To(x.entries, int(m.Vertex)+1)
 	e := entry{since: m.Since, capacity: int32(min(m.Capacity, mostCapacity)), tree: recent}
 	if m.Second && x.sided {
 		e.side = 1

@@ -34,10 +34,16 @@ type Pool struct {
 // NewPool returns an empty pool. Its memory grows with the highest vertex that it has.
 func NewPool(scorer Scorer, options PoolOptions) *Pool {
 	p := &Pool{options: options, index: index{scorer: scorer, sided: options.Sided}}
-	if !options.Final {
-		p.carried = newSolution(&p.index, scorer, p.solverOptions(), &p.work)
-	}
+	p.empty()
 	return p
+}
+
+// empty also gives back the memory of a pool that has lost its last member.
+func (p *Pool) empty() {
+	p.index.entries, p.changed = nil, nil
+	if !p.options.Final {
+		p.carried, p.trimAbove = newSolution(&p.index, p.index.scorer, p.solverOptions(), &p.work), 0
+	}
 }
 
 func (p *Pool) solverOptions() blossom.Options {
@@ -63,19 +69,9 @@ func (p *Pool) Update(gone []algo.Vertex, changed []Member) {
 	if p.carried != nil && len(gone)+len(changed) > 0 {
 		p.repair(gone)
 	}
-	if !p.hasMembers() {
-		p.index.entries, p.changed = nil, nil
-		if p.carried != nil {
-			p.carried, p.trimAbove = newSolution(&p.index, p.index.scorer, p.solverOptions(), &p.work), 0
-		}
+	if p.Len() == 0 {
+		p.empty()
 	}
-}
-
-func (p *Pool) hasMembers() bool {
-	for range p.index.eachTree {
-		return true
-	}
-	return false
 }
 
 // TakeWork returns what has been counted since the last call.

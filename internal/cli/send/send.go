@@ -52,7 +52,6 @@ type Job struct {
 
 // format is how the rows become records of some type, and how those are written.
 type format[Record any] struct {
-	noun   string
 	record func(windowID string, e *input.Edge) (Record, *input.Refusal)
 	write  func(context.Context, ...Record) error
 }
@@ -60,16 +59,16 @@ type format[Record any] struct {
 // File sends each row. Those before a fault in the file are sent.
 func File(ctx context.Context, job Job, to *producer.Producer) (Report, error) {
 	if job.Tickets == nil {
-		return format[producer.Record]{"edge", edgeRecord, to.SendRecords}.send(ctx, job)
+		return format[producer.Record]{edgeRecord, to.SendRecords}.send(ctx, job)
 	}
 	record := func(windowID string, e *input.Edge) (producer.TicketRecord, *input.Refusal) {
 		return ticketRecord(job.Tickets, windowID, e)
 	}
-	return format[producer.TicketRecord]{"ticket", record, to.SendTicketRecords}.send(ctx, job)
+	return format[producer.TicketRecord]{record, to.SendTicketRecords}.send(ctx, job)
 }
 
 func (f format[Record]) send(ctx context.Context, job Job) (Report, error) {
-	report := Report{Repeatable: job.Removal.OrdersByTime(), Noun: f.noun}
+	report := Report{Repeatable: job.Removal.OrdersByTime(), Noun: job.Tickets.Noun()}
 	var readErr error
 	records := make(chan Record, mostAtOnce)
 	go func() {

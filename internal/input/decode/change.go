@@ -194,7 +194,7 @@ func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
 }
 
 func (d *Decoder) warnOfMoves() {
-	d.warn("an update lacks the old row, so one that changes the window id leaves its old " + d.noun() + " to expire; keep Debezium's envelope, and " + fullRows)
+	d.warn("an update lacks the old row, so one that changes the window id leaves its old " + d.options.Tickets.Noun() + " to expire; keep Debezium's envelope, and " + fullRows)
 }
 
 func (d *Decoder) replaces(e, old *input.Edge) bool {
@@ -213,7 +213,7 @@ func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) 
 	case err != nil:
 		return err
 	case !d.options.RowKeys:
-		return input.Refuse(input.Unroutable, "the tombstone names no %s, because its key is taken for the window id; if keys are ids, give --fixed-window-id, %s", d.noun(), fix)
+		return input.Refuse(input.Unroutable, "the tombstone names no %s, because its key is taken for the window id; if keys are ids, give --fixed-window-id, %s", d.options.Tickets.Noun(), fix)
 	case row.id == nil && d.mapping.IDField == edgebuild.None:
 		return input.Refuse(input.Unroutable, "the tombstone names no edge, because --id-field is none; leave that out, %s", fix)
 	case row.id == nil:

@@ -215,14 +215,6 @@ func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) erro
 	return nil
 }
 
-// noun is what messages call a record.
-func (d *Decoder) noun() string {
-	if d.options.Tickets != nil {
-		return "ticket"
-	}
-	return "edge"
-}
-
 func (d *Decoder) warn(text string) {
 	if _, again := d.warned.LoadOrStore(text, nil); !again && d.options.Warn != nil {
 		d.options.Warn(text)

@@ -52,14 +52,6 @@ func (o Options) For(settings config.Matching, capacities []input.Capacity) Opti
 	return o
 }
 
-// noun is what messages call a row.
-func (o *Options) noun() string {
-	if o.Tickets != nil {
-		return "ticket"
-	}
-	return "edge"
-}
-
 // Reader reads the edges of one file. It is not safe for concurrent use.
 type Reader struct {
 	ctx      context.Context
@@ -263,7 +255,7 @@ func (r *Reader) finish() error {
 	case r.edges == 0:
 		return r.noEdges()
 	case r.total != 0 && r.total != r.edges:
-		return fmt.Errorf("%s changed while it was read: it had %d %ss, and now has %d", r.name, r.total, r.options.noun(), r.edges)
+		return fmt.Errorf("%s changed while it was read: it had %d %ss, and now has %d", r.name, r.total, r.options.Tickets.Noun(), r.edges)
 	}
 	r.total = r.edges
 	rows := r.rows
@@ -287,7 +279,7 @@ func (r *Reader) finish() error {
 
 func (r *Reader) noEdges() error {
 	if r.skipped.bad == 0 {
-		return fmt.Errorf("%s holds no %ss", r.name, r.options.noun())
+		return fmt.Errorf("%s holds no %ss", r.name, r.options.Tickets.Noun())
 	}
 	return fmt.Errorf("%s has no valid row among %d; %s", r.name, r.skipped.bad, r.skipped.first)
 }

@@ -84,7 +84,7 @@ func (r *Reader) judge(rows int64) error {
 	}
 	if len(s.unmet) > 0 {
 		r.note("warning: in --capacities, but in no %s: %s (%d in all); names are compared byte for byte",
-			r.options.noun(), input.QuoteAll(slices.Sorted(maps.Keys(s.unmet))), len(s.unmet))
+			r.options.Tickets.Noun(), input.QuoteAll(slices.Sorted(maps.Keys(s.unmet))), len(s.unmet))
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/slidematch/slidematch/internal/input/edgebuild"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -50,20 +51,13 @@ func (w *Writer) Number(x float64) {
 // Spelled writes a number that was read from a text. One that is too large to keep its
 // digits, as a 64-bit id is, stays that text.
 func (w *Writer) Spelled(x float64, text []byte) {
-	if math.Abs(x) < 1<<53 || !math.IsInf(x, 0) && !digitsOnly(text) {
-		w.Number(x)
-	} else {
-		w.Text(text)
-	}
-}
-
-func digitsOnly(text []byte) bool {
-	for i, c := range text {
-		if c-'0' >= 10 && (i > 0 || c != '-') {
-			return false
+	if math.Abs(x) >= 1<<53 {
+		if digits, whole := edgebuild.Whole(text); math.IsInf(x, 0) || whole && len(digits) == len(text) {
+			w.Text(text)
+			return
 		}
 	}
-	return true
+	w.Number(x)
 }
 
 // Truth writes a truth value.

@@ -58,6 +58,14 @@ type Form struct {
 	Needs [2][]Need
 }
 
+// Noun is what messages call a record. The form is nil if records are edges.
+func (f *Form) Noun() string {
+	if f == nil {
+		return "edge"
+	}
+	return "ticket"
+}
+
 // Ticket is what a ticket's fields say.
 type Ticket struct {
 	// Side is 0 for u or one pool, and 1 for v.
