@@ -126,6 +126,29 @@ type Editor interface {
 	Resize(Vertex)
 }
 
+// Pair is two vertices, in either order.
+type Pair = [2]Vertex
+
+// PairsOf returns the ends of some edges.
+func PairsOf(edges []Edge) []Pair {
+	pairs := make([]Pair, len(edges))
+	for i := range edges {
+		pairs[i] = Pair{edges[i].U, edges[i].V}
+	}
+	return pairs
+}
+
+// Resister is a Settler that resists change. Each edge of an incumbent pair gains a switch cost on top of its
+// weight, and the matching is the best for those gains. A [Result] still has the plain weights, and a bound that
+// is true for them. It has no guarantee, and its dual proves the gains. Holds reports the incumbents' vertices.
+type Resister interface {
+	Settler
+	// SetIncumbents replaces the incumbents, usually by the pairs of the last result.
+	SetIncumbents([]Pair)
+	// Incumbents returns them. They must not be changed.
+	Incumbents() []Pair
+}
+
 // Passes reads a whole stream from its beginning, each time that it is called.
 type Passes func(visit func(Edge)) error
 

@@ -45,3 +45,11 @@ func (g Goal) Gain(w float64) float64 {
 func (g Goal) Admits(w float64) bool {
 	return math.Abs(w) <= math.MaxFloat64 && (g.CountsPairs() || g.Gain(w) > 0)
 }
+
+// Improve returns the weight that gains so much more than w.
+func (g Goal) Improve(w, by float64) float64 {
+	if g.Minimizes() {
+		return w - by
+	}
+	return w + by
+}

@@ -51,15 +51,17 @@ type Options struct {
 	KeepStuckPrices bool
 	// Arrivals, unless nil, break ties. Every window is then solved exactly.
 	Arrivals algo.Arrivals
+	// SwitchCost, unless 0, allows the methods of [algo.Resister]. Every window is then solved exactly.
+	SwitchCost float64
 }
 
 // solverOnly reports whether the options ask for what no auction can do.
 func (o *Options) solverOnly() bool {
-	return o.Editable || o.Goal.Aim != algo.GreatestWeight || o.Arrivals != nil
+	return o.Editable || o.Goal.Aim != algo.GreatestWeight || o.Arrivals != nil || o.SwitchCost > 0
 }
 
 func (o *Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable, SwitchCost: o.SwitchCost}
 }
 
 // leastTidyGap is the fewest edges between two searches for dominated ones.
@@ -203,6 +205,21 @@ func (m *Matcher) RemoveVertex(v algo.Vertex) { m.editor().RemoveVertex(v) }
 // Resize implements [algo.Editor].
 func (m *Matcher) Resize(v algo.Vertex) { m.editor().Resize(v) }
 
+// SetIncumbents implements [algo.Resister]. It does nothing without a switch cost.
+func (m *Matcher) SetIncumbents(pairs []algo.Pair) {
+	if m.solver != nil {
+		m.solver.SetIncumbents(pairs)
+	}
+}
+
+// Incumbents implements [algo.Resister].
+func (m *Matcher) Incumbents() []algo.Pair {
+	if m.solver == nil {
+		return nil
+	}
+	return m.solver.Incumbents()
+}
+
 // editor refuses to edit a window that may have dropped the edges that would count again.
 func (m *Matcher) editor() *blossom.Solver {
 	if !m.options.Editable {
@@ -214,9 +231,7 @@ func (m *Matcher) editor() *blossom.Solver {
 // Holds implements [algo.Matcher].
 func (m *Matcher) Holds(edge func(algo.Edge), vertex func(algo.Vertex)) {
 	if m.solver != nil {
-		for e := range m.solver.Edges {
-			edge(e)
-		}
+		m.solver.Holds(edge, vertex)
 		return
 	}
 	for e := range m.graph.Edges {

@@ -26,10 +26,12 @@ type Options struct {
 	Prices bool
 	// Arrivals, unless nil, break ties. They are read anew for each result.
 	Arrivals algo.Arrivals
+	// SwitchCost is what the incumbents of a [Matcher] gain, as an [algo.Resister]. It does not go with Arrivals.
+	SwitchCost float64
 }
 
 func (o Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, SwitchCost: o.SwitchCost}
 }
 
 // Solve returns a b-matching of the greatest weight. It uses each edge at most

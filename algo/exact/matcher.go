@@ -77,17 +77,21 @@ func (m *Matcher) RemoveVertex(v algo.Vertex) { m.solver.RemoveVertex(v) }
 // Resize implements [algo.Editor].
 func (m *Matcher) Resize(v algo.Vertex) { m.solver.Resize(v) }
 
+// SetIncumbents implements [algo.Resister].
+func (m *Matcher) SetIncumbents(pairs []algo.Pair) { m.solver.SetIncumbents(pairs) }
+
+// Incumbents implements [algo.Resister].
+func (m *Matcher) Incumbents() []algo.Pair { return m.solver.Incumbents() }
+
 // Settle implements [algo.Settler].
 func (m *Matcher) Settle() { m.solver.Settle() }
 
 // Match implements [algo.Matcher].
 func (m *Matcher) Match() algo.Result { return m.solver.Result(m.options.Prices) }
 
-// Holds reports every edge of the window that the goal admits.
-func (m *Matcher) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
-	for e := range m.solver.Edges {
-		edge(e)
-	}
+// Holds reports every edge of the window that the goal admits, and the vertices of the incumbents.
+func (m *Matcher) Holds(edge func(algo.Edge), vertex func(algo.Vertex)) {
+	m.solver.Holds(edge, vertex)
 }
 
 // solverMark begins the saved form. That of [New] is a list of edges,

@@ -35,6 +35,8 @@ type entry struct {
 	capacity   int32
 	place      int32
 	side, tree uint8
+	// listed is set if the one solution of the index has listed all of its pairs.
+	listed bool
 }
 
 // index has the members of a pool, by number and in space.

@@ -14,6 +14,8 @@ type PoolOptions struct {
 	// have every matched vertex. Of equally good matchings, one then serves the longest waits.
 	// Otherwise the solution is carried from update to update, and ties leave the matching as it is.
 	Final bool
+	// SwitchCost is what the pairs of [Pool.SetIncumbents] gain, as in an [algo.Resister]. The pool must not be final.
+	SwitchCost float64
 }
 
 // Pool keeps the best matching over all pairs of its members, as they change. Its results depend only
@@ -47,7 +49,7 @@ func (p *Pool) empty() {
 }
 
 func (p *Pool) solverOptions() blossom.Options {
-	return blossom.Options{Goal: p.options.Goal, Capacities: p.index.capacity, Forget: true}
+	return blossom.Options{Goal: p.options.Goal, Capacities: p.index.capacity, Forget: true, SwitchCost: p.options.SwitchCost}
 }
 
 // Update removes some members, and then adds or replaces others. It must be given each member

@@ -135,6 +135,9 @@ func TestAPoolEqualsTheOptimumOfTheFullGraph(t *testing.T) {
 	for seed := range *seeds {
 		r := rand.New(rand.NewPCG(seed, 28))
 		options := pairs.PoolOptions{Goal: goals[r.IntN(len(goals))], Sided: r.IntN(3) == 0, Final: r.IntN(2) == 0}
+		if !options.Final && seed%2 == 0 {
+			options.SwitchCost = []float64{0.5, 3, 40}[seed%3]
+		}
 		p := &plane{goal: options.Goal, sided: options.Sided, reach: []float64{3, 10, 1000}[r.IntN(3)], members: map[algo.Vertex]pairs.Member{}, points: map[algo.Vertex][]float64{}}
 		c := &churn{
 			Rand: r, plane: p, span: algo.Vertex(2 + r.IntN(1<<(3+r.IntN(6)))), size: []float64{3, 20, 100}[r.IntN(3)],
@@ -148,7 +151,7 @@ func TestAPoolEqualsTheOptimumOfTheFullGraph(t *testing.T) {
 
 func followChurn(t *testing.T, c *churn, options pairs.PoolOptions) {
 	pool, restored := pairs.NewPool(c.plane, options), pairs.NewPool(c.plane, options)
-	var booked []algo.Edge
+	var booked, incumbents []algo.Edge
 	for hop, share := range []float64{0.9, 0.05, 0.02, 0.3, 0, 0.05, 1, 0.1} {
 		gone, changed := c.next(int64(hop), share, booked)
 		pool.Update(gone, changed)
@@ -157,7 +160,13 @@ func followChurn(t *testing.T, c *churn, options pairs.PoolOptions) {
 		if !reflect.DeepEqual(got, twin) {
 			t.Fatalf("hop %d: a restored pool gives %+v, and not %+v", hop, twin, got)
 		}
-		checkResult(t, c, options, got)
+		incumbents = slices.DeleteFunc(incumbents, func(e algo.Edge) bool { return slices.Contains(gone, e.U) || slices.Contains(gone, e.V) })
+		checkResult(t, c, options, got, incumbents)
+		if options.SwitchCost > 0 && hop != 2 {
+			incumbents = got.Edges
+			pool.SetIncumbents(algo.PairsOf(incumbents))
+			restored.SetIncumbents(algo.PairsOf(incumbents))
+		}
 		if options.Final {
 			booked = got.Edges
 		}
@@ -177,15 +186,21 @@ func exactSum(edges []algo.Edge, goal algo.Goal) *big.Float {
 	return sum
 }
 
-func checkResult(t *testing.T, c *churn, options pairs.PoolOptions, got pairs.Result) {
+func checkResult(t *testing.T, c *churn, options pairs.PoolOptions, got pairs.Result, incumbents []algo.Edge) {
 	t.Helper()
 	p := c.plane
 	edges := p.fullGraph(c.span)
+	plain := slices.Clone(edges)
+	for _, in := range incumbents {
+		if i := slices.IndexFunc(edges, func(e algo.Edge) bool { return e.U == min(in.U, in.V) && e.V == max(in.U, in.V) }); i >= 0 {
+			edges[i].W = p.goal.Improve(edges[i].W, options.SwitchCost)
+		}
+	}
 	position := func(e algo.Edge) int64 {
 		i, found := slices.BinarySearchFunc(edges, e, func(a, b algo.Edge) int {
 			return slices.Compare([]algo.Vertex{a.U, a.V}, []algo.Vertex{min(b.U, b.V), max(b.U, b.V)})
 		})
-		if !found || edges[i].W != e.W {
+		if !found || plain[i].W != e.W {
 			t.Fatalf("%+v is no edge", e)
 		}
 		return edges[i].Pos
@@ -207,7 +222,7 @@ func checkResult(t *testing.T, c *churn, options pairs.PoolOptions, got pairs.Re
 		t.Fatalf("it has %d pairs, and the full graph %d", len(matching), len(want))
 	}
 	gap, _ := new(big.Float).Sub(sum, wantSum).Float64()
-	if size, _ := wantSum.Float64(); gap != 0 && (!c.wild || math.Abs(gap) > 1e-15*math.Abs(size)) {
+	if size, _ := wantSum.Float64(); gap != 0 && (!c.wild && len(incumbents) == 0 || math.Abs(gap) > 1e-15*math.Abs(size)+1e-13*float64(len(incumbents))) {
 		t.Fatalf("it sums to %v, and the full graph to %v", sum, wantSum)
 	}
 	if c.wild {

@@ -14,6 +14,7 @@ func (p *Pool) repair(gone []algo.Vertex) {
 	for _, v := range gone {
 		s.solver.RemoveVertex(v)
 	}
+	s.dismiss(gone)
 	outdated := p.reweigh()
 	// If most edges have other weights, the prices are worth less than it costs to repair them.
 	if 2*len(outdated) > s.solver.Len() {
@@ -31,6 +32,7 @@ func (p *Pool) repair(gone []algo.Vertex) {
 		}
 	}
 	fromNothing := s.solver.Len() == 0
+	s.addIncumbents()
 	s.complete()
 	if s.solver.Len() > p.trimAbove {
 		if !fromNothing {
@@ -53,7 +55,7 @@ func (p *Pool) reweigh() (outdated []algo.Edge) {
 			if done[e.V] {
 				continue
 			}
-			if w := p.weigh(v, e.V); w != e.W {
+			if w := s.weigh(v, e.V); w != e.W {
 				e.W = w
 				outdated = append(outdated, e)
 			}
@@ -63,22 +65,22 @@ func (p *Pool) reweigh() (outdated []algo.Edge) {
 }
 
 // weigh scores a single pair of the vertex in focus.
-func (p *Pool) weigh(u, v algo.Vertex) float64 {
-	x, s := &p.index, &p.carried.search
+func (s *solution) weigh(u, v algo.Vertex) float64 {
+	x, search := s.index, &s.search
 	e := &x.entries[v]
 	if e.side != x.partnerSide(x.entries[u].side) {
 		return noEdge
 	}
 	t, group := &x.trees[e.side][e.tree], int(e.place)/Lanes
 	points, _ := t.box(0, group)
-	x.scorer.Estimate((*[Lanes]algo.Vertex)(t.vertices[group*Lanes:]), points, &s.values[0])
-	p.work.Scored++
-	merit := s.values[0][e.place%Lanes]
-	if merit > s.merits.floor {
-		merit = confirm(x.scorer, v, merit)
+	search.scorer.Estimate((*[Lanes]algo.Vertex)(t.vertices[group*Lanes:]), points, &search.values[0])
+	search.work.Scored++
+	merit := search.values[0][e.place%Lanes]
+	if merit > search.merits.floor {
+		merit = confirm(search.scorer, v, merit)
 	}
-	if merit > s.merits.floor {
-		return s.merits.weight(merit)
+	if merit > search.merits.floor {
+		return search.merits.weight(merit)
 	}
 	return noEdge
 }
@@ -94,6 +96,7 @@ func (p *Pool) restart(outdated []algo.Edge) {
 		matched[e.Pos] = true
 	}
 	s.use(blossom.New(p.solverOptions()))
+	s.solver.SetIncumbents(before.Incumbents())
 	s.covers = blossom.Covers{}
 	s.uncheckAll()
 	load := make([]int, len(p.index.entries))

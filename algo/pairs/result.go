@@ -40,7 +40,11 @@ func (p *Pool) Match(priced bool) Result {
 }
 
 func (p *Pool) newSolution(scorer Scorer, capacity algo.Capacities, favour blossom.Favour) *solution {
-	return newSolution(&p.index, scorer, blossom.Options{Goal: p.options.Goal, Capacities: capacity, Favour: favour}, &p.work)
+	s := newSolution(&p.index, scorer, blossom.Options{Goal: p.options.Goal, Capacities: capacity, Favour: favour, SwitchCost: p.options.SwitchCost}, &p.work)
+	if p.carried != nil {
+		s.solver.SetIncumbents(p.carried.solver.Incumbents())
+	}
+	return s
 }
 
 func (p *Pool) favour() blossom.Favour {
@@ -68,6 +72,7 @@ func (p *Pool) refine(result *algo.Result, s *solution, favour blossom.Favour) {
 		load[e.V]++
 	}
 	rest := p.newSolution(light, func(v algo.Vertex) int { return s.capacity(v) - load[v] }, favour)
+	rest.addIncumbents()
 	rest.uncheckAll()
 	rest.complete()
 	refined := rest.solver.Result(false)
@@ -78,7 +83,7 @@ func (p *Pool) refine(result *algo.Result, s *solution, favour blossom.Favour) {
 	for _, e := range result.Edges {
 		result.Weight += e.W
 	}
-	result.UpperBound = max(result.UpperBound, bound.RoundUp(result.Weight))
+	result.UpperBound = max(result.UpperBound, bound.RoundUp(result.Weight+s.solver.Bonus(result.Edges...)))
 }
 
 // lightPairs allows only the pairs whose merits are smaller than a limit.
@@ -104,6 +109,7 @@ func (p *Pool) prove(result *Result, s *solution, favour blossom.Favour) {
 		for e := range before.Edges {
 			s.add(e.U, e.V, e.W)
 		}
+		s.addIncumbents()
 		s.uncheckAll()
 		s.complete()
 		dual, ok = s.solver.OwnDual()
@@ -115,6 +121,6 @@ func (p *Pool) prove(result *Result, s *solution, favour blossom.Favour) {
 	}
 	result.Dual = dual
 	if p.options.Goal.Aim == algo.GreatestWeight && !blossom.InQuarters(dual) {
-		result.UpperBound = bound.RoundUp(result.Weight)
+		result.UpperBound = bound.RoundUp(result.Weight + s.solver.Bonus(result.Edges...))
 	}
 }

@@ -45,6 +45,8 @@ func (s *search) run(v algo.Vertex, wanted int, trees *[treesPerSide]tree) []can
 	return s.best
 }
 
+func (s *search) joins(u, v algo.Vertex) bool { return s.solver.Joins(u, v+s.covers.Twins) }
+
 // surplus returns at least that of any pair of a merit below a floor, and whether that passes the threshold.
 // For a single vertex it is exact.
 func (s *search) surplus(merit float64, f *floor) (blossom.Amount, bool) {
@@ -104,7 +106,7 @@ func (s *search) scan(others *[Lanes]algo.Vertex, points []Block, floors *[Lanes
 		s.work.Scored++
 		merit := estimates[lane]
 		surplus, passes := s.surplus(merit, &floors[lane])
-		if passes && !s.solver.Joins(s.vertex, other) {
+		if passes && !s.joins(s.vertex, other) {
 			merit = confirm(s.scorer, other, merit)
 			if merit != estimates[lane] {
 				surplus, passes = s.surplus(merit, &floors[lane])

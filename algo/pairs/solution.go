@@ -31,9 +31,13 @@ type solution struct {
 	// received counts the candidates that have named each vertex in this round.
 	received []int32
 	found    []candidate
+	// listed has pairs that need no search. It takes no account of blossoms.
+	listed []candidate
 	// If floorsKnown, the trees have this solution's prices but for the vertices that have moved.
 	floorsKnown bool
 	moved       []algo.Vertex
+	// mostScored, unless 0, ends the searches early.
+	mostScored int
 }
 
 func newSolution(x *index, scorer Scorer, options blossom.Options, work *Work) *solution {
@@ -65,7 +69,11 @@ func (s *solution) uncheckAll() {
 
 func (s *solution) add(u, v algo.Vertex, w float64) {
 	s.pos++
-	s.solver.Add(&algo.Edge{Pos: s.pos, U: u, V: v, W: w})
+	s.solver.Add(&algo.Edge{Pos: s.pos, U: u, V: v + s.covers.Twins, W: w})
+	if s.covers.Twins > 0 {
+		s.pos++
+		s.solver.Add(&algo.Edge{Pos: s.pos, U: v, V: u + s.covers.Twins, W: w})
+	}
 }
 
 // complete prices and repairs, until no pair gains more than its cover.
@@ -95,8 +103,11 @@ func (s *solution) addFound() {
 		}
 		return cmp.Or(cmp.Compare(a.u, b.u), cmp.Compare(a.v, b.v))
 	})
+	if s.covers.Twins > 0 && s.pos == 0 && len(s.found) > 0 {
+		s.reserveTwins()
+	}
 	for _, c := range s.found {
-		if !s.solver.Joins(c.u, c.v) {
+		if !s.search.joins(c.u, c.v) {
 			s.add(c.u, c.v, s.search.merits.weight(c.merit))
 		}
 	}
@@ -114,6 +125,7 @@ func (s *solution) introduce(vertices []algo.Vertex) {
 // price searches from each unchecked vertex, in the order of the trees.
 func (s *solution) price(wanted int) {
 	s.found = s.found[:0]
+	s.priceListed()
 	if !slices.Contains(s.unchecked, true) {
 		return
 	}
@@ -121,15 +133,21 @@ func (s *solution) price(wanted int) {
 	clear(s.received)
 	for t := range s.index.eachTree {
 		for _, v := range t.vertices {
-			if v != Nobody && s.unchecked[v] && s.capacity(v) > 0 {
+			if v != Nobody && s.unchecked[v] && s.searches(v) && !s.spent() {
 				s.check(v, min(wanted+s.capacity(v)-1, mostPairs))
 			}
 		}
 	}
 }
 
+func (s *solution) searches(v algo.Vertex) bool {
+	return s.capacity(v) > 0 && !s.index.entries[v].listed
+}
+
+func (s *solution) spent() bool { return s.mostScored > 0 && s.search.work.Scored >= s.mostScored }
+
 func (s *solution) setFloors() {
-	x, open := s.index, func(v algo.Vertex) bool { return s.capacity(v) > 0 }
+	x, open := s.index, s.searches
 	// The order of the trees is kinder to the cache.
 	const randomCost = 4
 	if s.floorsKnown && len(s.moved)*randomCost < len(x.entries) {

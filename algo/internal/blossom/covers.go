@@ -28,6 +28,9 @@ type Nest int32
 // The pair's cover is the two prices and what the two nests share. The zero value covers nothing.
 // Only one may follow a solver.
 type Covers struct {
+	// Twins, unless 0, says that the graph is a double cover, in which v + Twins is the copy of v. Each has the mean of the two prices.
+	Twins int32
+
 	gains    gains
 	vertices []coveredVertex
 	// nests also has some that are out of date. outermost says, by slot, which are not.
@@ -71,6 +74,12 @@ func (c *Covers) Read(s *Solver, count int, changed func(v int32, fell bool)) {
 			if n.slot != single {
 				now.nest, now.nested = was.nest, true
 			}
+		}
+		if c.Twins > 0 && int(v+c.Twins) < len(s.graph.nodes) {
+			now.price = now.price.plus(s.nesting.price(v + c.Twins))
+		}
+		if c.Twins > 0 {
+			now.price = now.price.plus(fixed{lo: 1}).half()
 		}
 		if s.gains.rounded && s.graph.hasLinks(v) {
 			now.price = now.price.plus(s.gains.scale.unit())
@@ -135,6 +144,12 @@ func (c *Covers) Of(v int32) (Amount, Nest) {
 		price = price.minus(c.gains.trace(v))
 	}
 	return Amount(price), c.vertices[v].nest
+}
+
+// Weight returns a vertex's price under the goal of the greatest weight, to the precision of a float.
+func (c *Covers) Weight(v int32) float64 {
+	price := c.vertices[v].price
+	return math.Ldexp(float64(float64(price.hi)*(1<<64))+float64(price.lo), c.gains.scale.exponent)
 }
 
 // Shared sums the duals of the blossoms that are around both of two nests, or are one of them.

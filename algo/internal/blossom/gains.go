@@ -11,6 +11,9 @@ type gains struct {
 	// rounded is set if the scale may have cut bits off a weight.
 	rounded bool
 	favour  Favour
+	// The edges of the incumbents gain the switch cost.
+	incumbents incumbents
+	switchCost float64
 	// scales counts the scales that there have been.
 	scales int
 }
@@ -41,9 +44,18 @@ func (g *gains) trace(v int32) fixed {
 
 func (g *gains) ofEdge(e *edge) fixed {
 	if g.stale || g.scale.tieBits == 0 {
+		return g.untraced(e)
+	}
+	return g.untraced(e).plus(g.trace(e.u)).plus(g.trace(e.v))
+}
+
+func (g *gains) untraced(e *edge) fixed {
+	if g.stale || !g.incumbents.has(e.u, e.v) {
 		return g.of(e.w)
 	}
-	return g.of(e.w).plus(g.trace(e.u)).plus(g.trace(e.v))
+	bonus, rounded := g.scale.down(g.switchCost)
+	g.rounded = g.rounded || rounded
+	return g.of(e.w).plus(bonus)
 }
 
 func (g *gains) of(w float64) fixed {

@@ -22,6 +22,7 @@ func (s *Solver) Result(priced bool) algo.Result {
 	}
 	if s.gains.rounded {
 		result.Edges = s.refine(result.Edges)
+		slices.SortFunc(result.Edges, func(a, b algo.Edge) int { return cmp.Compare(a.Pos, b.Pos) })
 	}
 	whole := !s.gains.rounded
 	for i := range result.Edges {
@@ -35,11 +36,15 @@ func (s *Solver) Result(priced bool) algo.Result {
 	if s.options.Goal.Aim != algo.GreatestWeight {
 		return result
 	}
-	result.UpperBound, result.Guarantee = bound.RoundUp(result.Weight), 1
-	if whole && result.Weight < 1<<(mantissaBits-2) {
-		result.UpperBound = result.Weight // no sum of such weights or prices is rounded
+	gain := result.Weight + s.Bonus(result.Edges...)
+	result.UpperBound, result.Guarantee = bound.RoundUp(gain), 1
+	if whole && gain < 1<<(mantissaBits-2) && s.options.SwitchCost == math.Trunc(s.options.SwitchCost) {
+		result.UpperBound = gain // no sum of such weights or prices is rounded
 	}
-	if s.gains.rounded && result.Weight > 0 {
+	switch {
+	case s.options.SwitchCost > 0:
+		result.Guarantee = math.Inf(1)
+	case s.gains.rounded && result.Weight > 0:
 		result.Guarantee = math.Nextafter(1+float64(s.store.held)*s.gains.scale.resolution()/result.Weight, 2)
 	}
 	return result
@@ -79,8 +84,15 @@ func InQuarters(dual *algo.Dual) bool {
 		!slices.ContainsFunc(dual.OddSets, func(set algo.OddSet) bool { return rough(set.Price) })
 }
 
-// refine solves the edges that were too light for the scale again, in the room that the others leave.
+// refine brings the edges that were too light for the scale within it. If the heavy ones
+// are too varied for that, it solves the light ones again in the room that those leave.
 func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
+	if len(s.Incumbents()) > 0 {
+		return s.solveWithBonuses()
+	}
+	if exact, ok := s.solveByTiers(); ok {
+		return exact
+	}
 	light := func(e algo.Edge) bool { return math.Abs(e.W) < s.Light() }
 	matching = slices.DeleteFunc(matching, light)
 	load := make([]int, len(s.graph.nodes))
@@ -95,7 +107,5 @@ func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
 			rest = append(rest, e)
 		}
 	}
-	matching = append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Arrivals: s.options.Arrivals}, false).Edges...)
-	slices.SortFunc(matching, func(a, b algo.Edge) int { return cmp.Compare(a.Pos, b.Pos) })
-	return matching
+	return append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Arrivals: s.options.Arrivals}, false).Edges...)
 }

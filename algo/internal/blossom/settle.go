@@ -23,7 +23,7 @@ func (s *Solver) Settle() {
 
 // rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
 func (s *Solver) rescale() {
-	best := scaleFor(s.options.Goal, s.store.weights, s.gains.favour.bits())
+	best := scaleFor(s.options.Goal, s.sizes, s.gains.favour.bits())
 	if best.exponent+best.tieBits < s.gains.scale.exponent+s.gains.scale.tieBits {
 		s.discard()
 	}
@@ -34,7 +34,7 @@ func (s *Solver) rescale() {
 		s.start()
 		return
 	}
-	for w := range s.store.weights {
+	for w := range s.sizes {
 		s.gains.of(w) // sets rounded again, if a weight still is
 	}
 }
@@ -65,7 +65,7 @@ func (s *Solver) start() {
 			continue
 		}
 		traces := [...]fixed{s.gains.trace(l.ends[0]), s.gains.trace(l.ends[1])}
-		gain := s.gains.of(s.store.edge(l.edge).w)
+		gain := s.gains.untraced(s.store.edge(l.edge))
 		for side, v := range l.ends {
 			s.graph.lists[v].arcs[l.places[side]].gain = gain.plus(traces[0]).plus(traces[1])
 			if price := gain.half().plus(traces[side]); s.graph.nodes[v].price.less(price) {

@@ -24,6 +24,8 @@ type Options struct {
 	// Arrivals, unless nil, break ties in each result.
 	Arrivals algo.Arrivals
 	Favour   Favour
+	// SwitchCost is what an edge gains for being of an incumbent pair. It does not go with Arrivals or a Favour.
+	SwitchCost float64
 	// Forget drops an edge once a newer one of its pair is as good. Remove and
 	// Resize then cannot bring it back.
 	Forget bool
@@ -56,7 +58,7 @@ type Solver struct {
 
 // New returns an empty Solver.
 func New(options Options) *Solver {
-	s := &Solver{options: options, gains: gains{stale: true, favour: options.Favour}}
+	s := &Solver{options: options, gains: gains{stale: true, favour: options.Favour, switchCost: options.SwitchCost}}
 	s.nesting = nesting{graph: &s.graph, now: &s.search.queue.now}
 	s.roots = roots{graph: &s.graph, nesting: &s.nesting}
 	s.linker = linker{options: &s.options, store: &s.store, graph: &s.graph, gains: &s.gains, repairer: &s.repairer}
@@ -93,6 +95,17 @@ func (s *Solver) Edges(yield func(algo.Edge) bool) {
 		if e := s.store.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
 			return
 		}
+	}
+}
+
+// Holds is that of an [algo.Matcher].
+func (s *Solver) Holds(edge func(algo.Edge), vertex func(algo.Vertex)) {
+	for e := range s.Edges {
+		edge(e)
+	}
+	for _, p := range s.Incumbents() {
+		vertex(p[0])
+		vertex(p[1])
 	}
 }
 

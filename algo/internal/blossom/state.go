@@ -14,6 +14,9 @@ func (s *Solver) Append(b []byte) []byte {
 	b = wire.AppendBool(wire.AppendBool(b, s.gains.stale), s.gains.rounded)
 	b = wire.AppendCount(wire.AppendCount(b, s.gains.scale.exponent+exponentLimit), s.gains.scale.pairBits)
 	b = wire.AppendCount(wire.AppendBool(b, s.changed), len(s.graph.nodes))
+	if s.options.SwitchCost > 0 {
+		b = s.gains.incumbents.appendTo(b)
+	}
 	b = s.edgeCodec().append(b)
 	for v := range int32(len(s.graph.nodes)) {
 		b = appendFixed(b, s.nesting.ownPrice(v))
@@ -32,6 +35,9 @@ func Load(r *wire.Reader, options Options) *Solver {
 	s.gains.scale = newScale(options.Goal, r.Index(2*exponentLimit)-exponentLimit, r.Index(64))
 	s.changed = r.Bool()
 	s.graph.reserve(r.Len())
+	if options.SwitchCost > 0 {
+		s.gains.incumbents = readIncumbents(r, len(s.graph.nodes))
+	}
 	s.edgeCodec().read(r)
 	for v := range s.graph.nodes {
 		s.graph.nodes[v].price = readFixed(r)
@@ -47,7 +53,7 @@ func Load(r *wire.Reader, options Options) *Solver {
 }
 
 func (s *Solver) edgeCodec() *edgeCodec {
-	return &edgeCodec{options: &s.options, scale: &s.gains.scale, store: &s.store, graph: &s.graph, publisher: &s.publisher}
+	return &edgeCodec{options: &s.options, gains: s.gains, store: &s.store, graph: &s.graph, publisher: &s.publisher}
 }
 
 func (s *Solver) blossomCodec() *blossomCodec {

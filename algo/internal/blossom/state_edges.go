@@ -18,8 +18,9 @@ const (
 
 // edgeCodec saves and loads the edges, each with its link and that link's places in the lists.
 type edgeCodec struct {
-	options   *Options
-	scale     *scale
+	options *Options
+	// gains is a copy, so that reading rounds nothing anew.
+	gains     gains
 	store     *store
 	graph     *graph
 	publisher *publisher
@@ -121,7 +122,6 @@ func (c *edgeCodec) fillLists(r *wire.Reader) {
 			r.Fail("the stored edges do not fit their vertices")
 			return
 		}
-		gain, _ := c.scale.gain(c.store.edge(l.edge).w)
-		list.arcs[at] = neighbour{gain, c.graph.head(a), a}
+		list.arcs[at] = neighbour{c.gains.untraced(c.store.edge(l.edge)), c.graph.head(a), a}
 	}
 }
