@@ -48,10 +48,14 @@ type capacityTable struct {
 }
 
 func readCapacities(ctx context.Context, file io.Reader, note func(string, ...any)) ([]input.Capacity, error) {
-	f := newFeed(ctx, file, auto)
+	settings := config.Default[config.File]()
+	f := newFeed(ctx, file, settings)
 	defer f.stop()
-	o := newOpening(f, config.Default[config.File](), note)
+	o := newOpening(f, settings, note)
 	if err := o.takeSample(false); err != nil {
+		return nil, err
+	}
+	if err := o.adoptTable(); err != nil {
 		return nil, err
 	}
 	codePage := o.findCodePage()
@@ -138,7 +142,7 @@ func (t *capacityTable) add(r row) error {
 	}
 	var ok bool
 	if c.Edges, ok = capacityOf([]byte(r.cell(capacity))); !ok {
-		return fmt.Errorf("the capacity of %s is %s; give a whole number from 1 to %d, in plain digits", input.Quote(c.Vertex), input.Quote(r.cell(capacity)), largestCapacity)
+		return fmt.Errorf("the capacity of %s is %s; give a whole number from 0 to %d, in plain digits", input.Quote(c.Vertex), input.Quote(r.cell(capacity)), largestCapacity)
 	}
 	switch {
 	case c.Vertex == "":
@@ -234,5 +238,5 @@ func capacityOf(text []byte) (capacity int, ok bool) {
 		return 0, false
 	}
 	n := readings[0]
-	return int(n), n >= 1 && n <= largestCapacity && n == math.Trunc(n)
+	return int(n), n >= 0 && n <= largestCapacity && n == math.Trunc(n)
 }

@@ -52,7 +52,7 @@ func TestEveryLayoutGivesTheSameCapacities(t *testing.T) {
 
 func TestABadCapacityIsNamed(t *testing.T) {
 	for content, want := range map[string]string{
-		"a,1\nb,0\n":                     `line 2: the capacity of "b" is "0"`,
+		"a,0\nb,-1\n":                    `line 2: the capacity of "b" is "-1"`,
 		"a,1\n\nb,2.5\n":                 `line 3: the capacity of "b" is "2.5"`,
 		"a;1,000\n":                      `the capacity of "a" is "1,000"`,
 		"a,n/a\nb,1\n":                   `line 1: the capacity of "a" is "n/a"`,
@@ -76,7 +76,7 @@ func FuzzCapacities(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		capacities, _ := readCapacities(t.Context(), strings.NewReader(text), func(string, ...any) {})
 		for _, c := range capacities {
-			if c.Edges < 1 || c.Edges > largestCapacity || c.Vertex == "" || len(c.Side) > 1 {
+			if c.Edges < 0 || c.Edges > largestCapacity || c.Vertex == "" || len(c.Side) > 1 {
 				t.Errorf("got %s, in %+v", input.Quote(c.Vertex), c)
 			}
 		}

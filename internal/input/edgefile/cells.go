@@ -2,6 +2,7 @@ package edgefile
 
 import (
 	"bytes"
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -144,6 +145,8 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 	case refusal != nil:
 	case e.Op == input.Release:
 		refusal = r.readRelease(cells, e)
+	case e.Op == input.Resize:
+		refusal = cmp.Or(r.readLabels(cells, e), r.readCapacity(cells, e))
 	default:
 		refusal = r.readLabels(cells, e)
 	}
@@ -152,6 +155,18 @@ func (r *cellReader) readOp(op []byte, cells [][]byte, e *input.Edge) *input.Ref
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)
+}
+
+// readCapacity gives its column no role, since an edge may have its weight there, and a ticket a field.
+func (r *cellReader) readCapacity(cells [][]byte, e *input.Edge) *input.Refusal {
+	column := slices.IndexFunc(r.columns.header, func(title string) bool { return isAmong(edgebuild.Capacity, title) })
+	switch {
+	case column < 0:
+		return edgebuild.SetCapacity(e, nil)
+	case len(cellAt(cells, column)) == 0 || isNull(cellAt(cells, column)):
+		return edgebuild.SetCapacity(e, []byte{})
+	}
+	return edgebuild.SetCapacity(e, cellAt(cells, column))
 }
 
 // readEnds reads those that the row has.
@@ -224,7 +239,7 @@ func (r *cellReader) end(cells [][]byte, of role) ([]byte, *input.Refusal) {
 	return name, r.builder.CheckName(roles[of].name, name)
 }
 
-var roundedSpelling = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$`)
+var roundedSpelling = regexp.MustCompile(`^\d([.,]\d{1,5})?E\+\d\d$|^\d[.,]\d{6,16}E\+(1[5-9]|[2-9]\d)$`)
 
 // rounded knows how a spreadsheet saves a long number: 1.23457E+18.
 func rounded(text []byte) bool {

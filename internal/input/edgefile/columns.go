@@ -68,6 +68,8 @@ type columns struct {
 	attribute string
 	// guessed is set if the ends were taken by their place, and contacts if a time comes before them.
 	guessed, contacts bool
+	// clock is the evidence for contacts.
+	clock evidence
 }
 
 // newColumns places the roles that the mapping names, and leaves the rest absent.
@@ -151,7 +153,7 @@ func (c *columns) usual(r role, names ...string) error {
 }
 
 // byNames fills the open roles from the header.
-func (c *columns) byNames(format string) error {
+func (c *columns) byNames(contacts bool) error {
 	// A column called op may be an end, such as an operator, so it is taken first only if it shows an op.
 	if slices.ContainsFunc(c.free(), func(column int) bool {
 		return sameName(c.header[column], edgebuild.Op[0]) && slices.ContainsFunc(values(c.sample, column), isOp)
@@ -160,7 +162,7 @@ func (c *columns) byNames(format string) error {
 			return err
 		}
 	}
-	if err := c.edgeByNames(format); err != nil {
+	if err := c.edgeByNames(contacts); err != nil {
 		return err
 	}
 	if err := c.usual(roleOp, edgebuild.Op...); err != nil || c.of[roleOp] == absent {
@@ -174,7 +176,7 @@ func isOp(cell string) bool {
 	return known
 }
 
-func (c *columns) edgeByNames(format string) error {
+func (c *columns) edgeByNames(contacts bool) error {
 	for r := range roleCount {
 		if err := c.usual(r, roles[r].usual...); err != nil {
 			return err
@@ -189,8 +191,8 @@ func (c *columns) edgeByNames(format string) error {
 		c.of[roleU], c.of[roleV], c.guessed = free[0], free[1], c.of[roleWeight] == absent
 		return nil
 	}
-	if err := c.findContacts(format); err != nil || c.contacts {
-		return err
+	if c.findContacts(contacts); c.contacts {
+		return nil
 	}
 	return c.askForEnds()
 }
@@ -261,9 +263,9 @@ func (c *columns) findClock() {
 
 // byContent fills the open roles of a table without a header. It knows two ends
 // followed by a weight, a time or both, and asks about anything else.
-func (c *columns) byContent(format string) error {
-	if err := c.findContacts(format); err != nil || c.contacts {
-		return err
+func (c *columns) byContent(contacts bool) error {
+	if c.findContacts(contacts); c.contacts {
+		return nil
 	}
 	told := c.hasEnds()
 	c.guessed = !told

@@ -1,7 +1,7 @@
 package edgefile
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
@@ -9,44 +9,55 @@ import (
 
 // A contact list has the columns "time i j". It must be told from a list of edges that is sorted by its first end.
 
-// verdict is what the first column is found to be.
-type verdict uint8
-
-const (
-	noClock verdict = iota
-	perhapsClock
-	clock
-)
+func (o *opening) weighContacts() evidence {
+	if o.options.Tickets != nil || o.sampledTable().columns == nil {
+		return noEvidence
+	}
+	return o.sampledTable().columns.clock
+}
 
 // leastStep is the shortest pace that vertices' numbers are unlikely to have.
 const leastStep = 5
 
-func (c *columns) firstColumn() verdict {
+func (c *columns) weighClock() evidence {
 	ticks, us, vs := values(c.sample, 0), values(c.sample, 1), values(c.sample, 2)
 	if c.width < 3 || !mostly(ticks, isValue) || c.holdsTimes(1) || c.holdsTimes(2) || mostly(vs, isFraction) {
-		return noClock
+		return noEvidence
 	}
 	if c.holdsTimes(0) && !mostly(ticks, isNumber) && !mostly(us, clockSpelling.MatchString) {
-		return clock
+		return likely
 	}
 	// A weight now and then equals the vertex beside it, but nobody meets themselves.
 	if !rises(ticks) || 1000*count(c.sample, func(r row) bool { return r.cell(1) == r.cell(2) }) > len(c.sample) {
-		return noClock
+		return noEvidence
 	}
 	times, first, second := distinct(ticks), distinct(us), distinct(vs)
 	const many = 20
 	oneSet := float64(countCommon(first, second)) / float64(max(len(first), len(second), 1))
-	paced, apart := len(times) >= 3 && step(ticks) >= leastStep, 2*countCommon(times, first) < len(times)
+	paced, apart := isPaced(ticks, us), 2*countCommon(times, first) < len(times)
 	switch {
 	case c.holdsTimes(0) && (oneSet > 0 || paced):
-		return clock
+		return likely
 	case !apart:
 	case paced && (oneSet >= 0.25 || !mostly(vs, isNumber)), len(times) >= many && oneSet >= 0.6:
-		return clock
+		return likely
 	case paced, len(times) >= many && oneSet >= 0.25 && c.pairsRecur():
-		return perhapsClock
+		return plausible
 	}
-	return noClock
+	return noEvidence
+}
+
+// isPaced knows ticks at a steady step. A few sorted vertices have one by chance, but are no higher than the others.
+func isPaced(ticks, vertices []string) bool {
+	const unlikely, farAbove = 1e6, 5
+	pace, gaps := step(ticks), len(distinct(ticks))-1
+	if pace < leastStep || gaps < 2 {
+		return false
+	}
+	numbers, _ := wholeNumbers(ticks)
+	return math.Pow(float64(pace), float64(gaps-1)) >= unlikely || !slices.ContainsFunc(numbersIn(vertices), func(vertex float64) bool {
+		return farAbove*vertex > float64(slices.Max(numbers))
+	})
 }
 
 func isFraction(cell string) bool {
@@ -82,31 +93,26 @@ func (c *columns) pairsRecur() bool {
 	return 2*len(pairs) < len(c.sample)
 }
 
-// findContacts takes the first three columns, if they are those of a contact list and have no other role.
-func (c *columns) findContacts(format string) error {
-	free, told := c.free(), format == "contacts"
-	if format == "table" || !c.open(roleU) || !c.open(roleV) || c.of[roleVertices] != absent || !slices.Contains(free, 1) || !slices.Contains(free, 2) ||
+// findContacts weighs the first three columns as those of a contact list, if they have no other role, and takes them if it is told to.
+func (c *columns) findContacts(take bool) {
+	free := c.free()
+	if !c.open(roleU) || !c.open(roleV) || c.of[roleVertices] != absent || !slices.Contains(free, 1) || !slices.Contains(free, 2) ||
 		!slices.Contains(free, 0) && c.of[roleTime] != 0 {
-		return nil
+		return
 	}
-	found := clock
-	if !told && !c.namedAsContacts() {
-		found = c.firstColumn()
+	if c.clock = c.weighClock(); c.namedAsContacts() {
+		c.clock = likely
 	}
-	switch found {
-	case noClock:
-		return nil
-	case perhapsClock:
-		return fmt.Errorf("column 1 rises like a clock; give --file-format contacts if the columns are a time and two vertices, or else --file-format table; %s", c.list())
+	if !take {
+		return
 	}
-	c.of[roleU], c.of[roleV], c.contacts, c.guessed = 1, 2, true, !told
+	c.of[roleU], c.of[roleV], c.contacts, c.guessed = 1, 2, true, true
 	if c.open(roleTime) {
 		c.of[roleTime] = 0
 	}
 	if c.header == nil && c.width == 4 && c.open(roleWeight) && mostly(values(c.sample, 3), isNumber) {
 		c.of[roleWeight] = 3
 	}
-	return nil
 }
 
 func (c *columns) namedAsContacts() bool {

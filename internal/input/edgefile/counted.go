@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
@@ -69,45 +68,60 @@ func (c *counted) even() bool {
 	return !slices.ContainsFunc(c.rows, func(r row) bool { return len(r.cells) != len(c.rows[0].cells) })
 }
 
-// countedFormat returns the format that the counts bear out, or "".
-func (o *opening) countedFormat() string {
-	switch c := o.counted(); {
-	case c == nil || len(c.rows) == 0:
-		return ""
-	case o.isMETIS(c):
-		return "metis"
-	case strings.Contains(strings.ToLower(o.path), ".hgr") && c.isHMETIS(true):
-		return "hmetis"
-	case c.isEdgeList():
-		return ""
-	case c.isSizedMatrix():
-		return "matrix"
-	case c.isHMETIS(false):
-		return "hmetis"
+// mayBeCounted returns nil too once a setting says that the file is a table.
+func (o *opening) mayBeCounted() *counted {
+	d := o.settings.Delimiter
+	if o.options.Tickets != nil || o.namesColumns() || o.settings.Header != auto || d != auto && d != "space" {
+		return nil
 	}
-	return ""
+	if c := o.counted(); c != nil && len(c.rows) > 0 {
+		return c
+	}
+	return nil
 }
 
-// isEdgeList knows a table under "vertices edges", or under "rows columns entries".
-func (c *counted) isEdgeList() bool {
-	if len(c.counts) != 2 && len(c.counts) != 3 || len(c.rows) == 0 {
-		return false
+// notByChance weighs a first row that is shaped like the others, and whose counts fit them. In a short
+// list of edges that happens by chance, unless the row would be an odd edge too.
+func (c *counted) notByChance(oddEdge bool) evidence {
+	const some, many = 8, 100
+	switch rows := len(c.rows); {
+	case rows >= many, rows >= some && oddEdge:
+		return likely
+	case rows >= some:
+		return plausible
+	}
+	return faint
+}
+
+// farBeyond reports whether a number is too high for a vertex that the others happen to leave out.
+func farBeyond(number, highest int64) bool { return number > highest+2 }
+
+// weighCountedList knows a table under "vertices edges", or under "rows columns entries".
+func (o *opening) weighCountedList() evidence {
+	if o.options.Tickets != nil || o.settings.Header == "no" || o.lines.binary() != nil {
+		return noEvidence
+	}
+	c, delimiter := o.counted(), o.sampledTable().delimiter
+	if c == nil || len(c.counts) != 2 && len(c.counts) != 3 || len(c.rows) == 0 || delimiter != spaces && delimiter != '\t' {
+		return noEvidence
 	}
 	last := len(c.counts) - 1
 	edges, bounds := c.counts[last], [2]int64{c.counts[0], c.counts[last-1]}
 	width, share := usualWidth(c.rows)
-	if width > 4 || share < 0.9 || !c.agrees(len(c.rows), edges) {
-		return false
-	}
-	// Where the line is shaped like an edge, it takes more to tell it from one.
-	if width == len(c.counts) && (edges < int64(width) || !c.whole && (edges <= bounds[0] || width == 3 && bounds[0] != bounds[1])) {
-		return false
-	}
-	return !slices.ContainsFunc(c.rows, func(r row) bool {
+	beyond := func(r row) bool {
 		u, isU := wholeNumber(r.cell(0))
 		v, isV := wholeNumber(r.cell(1))
 		return len(r.cells) == width && (!isU || !isV || u > bounds[0] || v > bounds[1])
-	})
+	}
+	switch {
+	case width > widestEdge || share < 0.9 || !c.agrees(len(c.rows), edges) || slices.ContainsFunc(c.rows, beyond):
+		return noEvidence
+	case width != len(c.counts), o.settings.Header == "yes":
+		return strong
+	case !c.whole && (edges <= bounds[0] || width == 3 && bounds[0] != bounds[1]):
+		return noEvidence
+	}
+	return c.notByChance(width == 2 && farBeyond(edges, bounds[0]) || width == 3 && bounds[0] == bounds[1])
 }
 
 // promise is a count that a file declares.

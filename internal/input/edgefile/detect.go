@@ -1,224 +1,145 @@
 package edgefile
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
-	"io"
-	"regexp"
+	"fmt"
 	"slices"
-	"time"
-	"unicode/utf8"
-
-	"github.com/slidematch/slidematch/config"
-	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/input/edgebuild"
+	"strings"
 )
+
+// evidence is how strongly a file's beginning speaks for a format.
+type evidence uint8
 
 const (
-	auto = "auto"
-
-	// A file's form is judged by so much of its beginning, or by more if that is all comments.
-	sampleSize    = 256 << 10
-	largestSample = 16 << 20
-	// A live pipe is judged by what it has sent when it falls quiet, or has trickled for long.
-	pipePatience    = time.Second
-	tricklePatience = 3 * time.Second
+	noEvidence evidence = iota
+	// faint evidence could be chance. It is only mentioned to the user.
+	faint
+	// plausible is what any table has for being a list of edges.
+	plausible
+	likely
+	// strong evidence is of a kind that no list of edges shows.
+	strong
+	// certain evidence is a mark of the format's own. No later format is asked.
+	certain
 )
 
-// parser reads one form of file.
-type parser interface {
-	// next returns io.EOF, a *input.Refusal for a bad row, or an error that ends the file.
-	next(*input.Edge) error
-	// line returns the line on which the last row began.
-	line() int64
-}
-
-// errNothing is a parser's answer for a row or cell that is no edge and no fault.
-var errNothing = errors.New("no edge")
-
-// layout is what is known of a file as a whole.
-type layout struct {
-	// guessed is set if neither the user nor a mark or a header in the file said how to read it.
-	guessed bool
-	// bipartite is set if u and v name different kinds of thing, as in a matrix.
-	bipartite bool
-}
-
-// opening is a file about to be parsed.
-type opening struct {
-	path     string
-	settings config.File
-	options  Options
-	lines    *lines
-	// sample is the file's beginning, or the whole of it, and comments holds what begins a comment line.
-	sample   []byte
-	whole    bool
-	comments string
-	layout   layout
-	// counts keeps the survey of a sample that begins with whole numbers, which takes in every row.
-	counts *counted
-	// note tells the user something.
-	note func(format string, args ...any)
-}
-
-func newOpening(f *feed, settings config.File, note func(string, ...any)) *opening {
-	o := &opening{settings: settings, lines: &lines{feed: f, newline: '\n', longest: settings.MaxRecordBytes}, note: note}
-	if settings.Comments != edgebuild.None {
-		o.comments = settings.Comments
+// evidenceIf returns noEvidence unless something holds.
+func evidenceIf(holds bool, e evidence) evidence {
+	if holds {
+		return e
 	}
-	return o
+	return noEvidence
 }
 
-// newParser finds out the form of the text.
+// format is one way to read a file.
+type format struct {
+	// name is its value of --file-format, and what is its name in a sentence.
+	name, what string
+	// flag says that a file is of this format, if --file-format does not.
+	flag  string
+	weigh func() evidence
+	open  func() (parser, error)
+	// tickets is set if it can be read under --rule.
+	tickets bool
+}
+
+// formats lists those with a mark first, since the others need a survey of the rows.
+func (o *opening) formats() []format {
+	if o.lines.binary() != nil {
+		return o.tableFormats()
+	}
+	return append([]format{
+		{name: "graphml", weigh: o.weighGraphML, open: o.openGraphML},
+		{weigh: o.weighForeign, open: o.refuseForeign, tickets: true},
+		{name: "gml", weigh: o.weighGML, open: o.openGML},
+		{name: "matrix-market", weigh: o.weighMatrixMarket, open: o.openMatrixMarket},
+		{name: "dimacs", weigh: o.weighDIMACS, open: o.openDIMACS},
+		{name: "pajek", weigh: o.weighPajek, open: o.openPajek},
+		{name: "tsplib", weigh: o.weighTSPLIB, open: o.openTSPLIB, tickets: true},
+		{name: "json", weigh: o.weighJSON, open: o.openJSON, tickets: true},
+	}, o.tableFormats()...)
+}
+
+func (o *opening) tableFormats() []format {
+	return []format{
+		{what: "a table of tickets", weigh: o.weighTickets, open: o.refuseTickets},
+		{what: "a table of choices", weigh: o.weighChoices, open: o.refuseChoices},
+		{name: "metis", what: "METIS", weigh: o.weighMETIS, open: o.openMETIS},
+		{name: "hmetis", what: "hMETIS", weigh: o.weighHMETIS, open: o.openHMETIS},
+		{name: "matrix", what: "a matrix of weights", weigh: o.weighMatrix, open: o.openMatrix},
+		{name: "contacts", what: "a contact list, as column 1 rises like a clock", weigh: o.weighContacts, open: o.openContacts},
+		{name: "table", what: "a list under a line of counts", flag: "--header yes", weigh: o.weighCountedList, open: o.openCountedList},
+		{name: "table", what: "a list of edges", weigh: func() evidence { return plausible }, open: o.openTable, tickets: true},
+	}
+}
+
+// newParser takes the format with the best evidence, among those that the settings allow. It refuses a tie.
 func (o *opening) newParser(live bool) (parser, error) {
 	if err := o.takeSample(live); err != nil {
 		return nil, err
 	}
-	format := o.settings.Format
-	if format == auto {
-		if err := o.refuseForeign(); err != nil {
-			return nil, err
-		}
-		format = o.markedFormat()
+	if err := o.adoptTable(); err != nil {
+		return nil, err
 	}
-	if o.options.Tickets != nil {
-		return o.openTickets(format)
+	candidates := slices.DeleteFunc(o.formats(), func(f format) bool { return o.settings.Format != auto && f.name != o.settings.Format })
+	best, mentioned := candidates, []format(nil)
+	if len(candidates) > 1 {
+		best, mentioned = strongest(candidates)
 	}
-	if format == "" && o.mayBeCounted() {
-		format = o.countedFormat()
+	chosen := best[0]
+	switch {
+	case len(best) > 1:
+		return nil, undecided(best)
+	case o.options.Tickets != nil && !chosen.tickets:
+		return nil, fmt.Errorf("a file of the format %s holds edges, and --rule makes the input tickets; give a table with a header, JSON or TSPLIB", chosen.name)
 	}
-	switch format {
-	case "json":
-		return o.openJSON()
-	case "matrix-market":
-		return o.openMatrixMarket()
-	case "dimacs":
-		return o.openDIMACS()
-	case "matrix":
-		return o.openMatrix()
-	case "metis":
-		return o.openMETIS()
-	case "hmetis":
-		return o.openHMETIS()
-	case "pajek":
-		return o.openPajek()
-	}
-	return o.openTable()
-}
-
-// mayBeCounted is false once a setting says that the file is a table.
-func (o *opening) mayBeCounted() bool {
-	d := o.settings.Delimiter
-	return !o.namesColumns() && o.settings.Header == auto && (d == auto || d == "space")
-}
-
-func (o *opening) namesColumns() bool {
-	return slices.ContainsFunc(settingsOf(o.settings.Mapping), edgebuild.Named)
-}
-
-// gather reads until so much text is at hand, or no more is to be waited for.
-func (o *opening) gather(size int, live bool) {
-	l := o.lines
-	for began := time.Now(); len(l.text)-l.end < size && (!live || time.Since(began) < tricklePatience); {
-		var quiet <-chan time.Time
-		if live {
-			quiet = time.After(pipePatience)
-		}
-		if !l.fill(quiet) {
-			return
-		}
-		// Blank lines at the top take no room, however many.
-		if blankPrefix(l.text[l.end:]) == len(l.text)-l.end {
-			l.skipBlank()
-			l.start, began = l.end, time.Now()
+	p, err := chosen.open()
+	for _, other := range mentioned {
+		remark := fmt.Sprintf("if it is %s, give %s", other.what, other.choice())
+		if err != nil {
+			err = fmt.Errorf("%w; %s", err, remark)
+		} else {
+			o.note("warning: the file is taken for %s; %s", chosen.what, remark)
 		}
 	}
+	return p, err
 }
 
-func (o *opening) takeSample(live bool) error {
-	l := o.lines
-	for size := sampleSize; ; {
-		o.gather(size, live)
-		text := l.text[l.end:]
-		o.sample = text[:min(len(text), size)]
-		l.newline = '\n'
-		if bytes.Count(o.sample, []byte("\r")) > 4*bytes.Count(o.sample, []byte("\n")) {
-			l.newline = '\r'
-		}
-		o.whole = errors.Is(l.err, io.EOF) && len(text) <= size
-		if last := bytes.LastIndexByte(o.sample, l.newline); !o.whole && last >= 0 && o.markedFormat() != "json" {
-			o.sample = o.sample[:last+1]
-		}
-		head := o.head(2)
-		switch {
-		case o.whole || size >= largestSample || len(head) == 2 || len(head) == 1 && o.markedFormat() == "json":
-			return nil
-		case len(text) >= size:
-			size *= 4
-		case l.err != nil:
-			return l.err
+// strongest also returns the formats that have faint evidence, if nothing better than a list of edges was found.
+func strongest(candidates []format) (best, mentioned []format) {
+	most := plausible
+	for _, f := range candidates {
+		switch e := f.weigh(); {
+		case e == certain:
+			return []format{f}, nil
+		case e > most:
+			best, most = []format{f}, e
+		case e == most:
+			best = append(best, f)
+		case e == faint:
+			mentioned = append(mentioned, f)
 		}
 	}
+	if most > plausible {
+		return best, nil
+	}
+	return best, mentioned
 }
 
-// head returns the sample's first lines that are neither blank nor comments.
-func (o *opening) head(most int) (head [][]byte) {
-	for line := range filledLines(o.sample, o.lines.newline) {
-		if !isComment(line, o.comments) {
-			head = append(head, line)
-			if len(head) == most {
-				break
-			}
+func (f *format) choice() string {
+	if f.flag != "" {
+		return f.flag
+	}
+	return "--file-format " + f.name
+}
+
+func undecided(tied []format) error {
+	var readings []string
+	for i, f := range tied {
+		if i > 0 && f.name == tied[i-1].name {
+			f.flag = "--header no"
 		}
+		readings = append(readings, fmt.Sprintf("%s (give %s)", f.what, f.choice()))
 	}
-	return head
-}
-
-func isComment(line []byte, comments string) bool {
-	if len(line) == 0 || comments == "" {
-		return false
-	}
-	if line[0] == '/' && bytes.HasPrefix(line, []byte("// ")) {
-		return true
-	}
-	return line[0] < utf8.RuneSelf && indexOrEnd([]byte(comments), line[0]) < len(comments)
-}
-
-var (
-	matrixMarketBanner = regexp.MustCompile(`(?i)^\s*\S{0,8}%MatrixMarket\b`)
-	dimacsProblem      = regexp.MustCompile(`^p\s+[A-Za-z]+\s+\d+\s+(\d+)$`)
-	jsonObject         = regexp.MustCompile(`^\{\s*(["'}]|$)`)
-	jsonArray          = regexp.MustCompile(`^\[\s*([\[\]{]|$)`)
-)
-
-// markedFormat returns the format that shows by a mark of its own, or "".
-func (o *opening) markedFormat() string {
-	if matrixMarketBanner.Match(o.sample[blankPrefix(o.sample):]) {
-		return "matrix-market"
-	}
-	if _, ok := o.dimacsEdges(); ok {
-		return "dimacs"
-	}
-	head := o.head(20)
-	if len(head) == 0 {
-		return ""
-	}
-	if pajekMark.Match(head[0]) {
-		return "pajek"
-	}
-	// JSON may stand under a stray line, such as a title.
-	begins := func(line []byte) bool { return jsonObject.Match(line) || jsonArray.Match(line) }
-	if slices.ContainsFunc(head[:min(len(head), 2)], begins) || 2*count(head, begins) >= len(head) || head[0][0] == '[' && json.Valid(head[0]) {
-		return "json"
-	}
-	return ""
-}
-
-// noteForm says how the file is read.
-func (o *opening) noteForm(form, mapping string) {
-	if encoding := o.lines.feed.encoding; encoding != "" && encoding != "utf-8" {
-		form += ", in " + encoding
-	}
-	o.note("%s: %s", form, mapping)
+	return errors.New("the file could be " + strings.Join(readings, ", or "))
 }

@@ -2,8 +2,10 @@ package edgefile
 
 import (
 	"cmp"
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -158,5 +160,53 @@ func TestEveryLayoutIsToldFromTheOthers(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// smallList writes a few edges as people type them, or as programs sort them.
+func smallList(w *writing, random *rand.Rand) {
+	pick := func(choices ...int) int { return choices[random.IntN(len(choices))] }
+	vertices, first, heaviest := pick(3, 4, 5, 6, 8, 10, 12, 20, 50, 1000), pick(0, 1, 1), pick(0, 0, 1, 3, 5, 9, 20, 99)
+	pairs := make([][2]int, 1+random.IntN(pick(5, 12, 30)))
+	for i := range pairs {
+		u := random.IntN(vertices)
+		pairs[i] = [2]int{first + u, first + (u+1+random.IntN(vertices-1))%vertices}
+	}
+	if random.IntN(2) == 0 {
+		slices.SortFunc(pairs, func(a, b [2]int) int { return cmp.Or(a[0]-b[0], a[1]-b[1]) })
+	}
+	delimiter := pick(' ', ' ', '\t', ',')
+	for _, pair := range pairs {
+		weight := 1
+		if w.printf("%d%c%d", pair[0], delimiter, pair[1]); heaviest > 0 {
+			weight += random.IntN(heaviest)
+			w.printf("%c%d", delimiter, weight)
+		}
+		w.printf("\n")
+		w.edge(pair[0], pair[1], weight)
+	}
+}
+
+var lists = flag.Int("lists", 10_000, "number of small random lists of edges")
+
+func TestNoSmallListIsReadAsSomethingElse(t *testing.T) {
+	refused := 0
+	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("it is slow under the race detector, and starts nothing that the other tests do not")
+	}
+	for seed := range *lists {
+		var w writing
+		smallList(&w, rand.New(rand.NewPCG(2, uint64(seed))))
+		got := readFrom(t, strings.NewReader(w.String()), "")
+		if flags := map[bool]string{true: "header=no", false: "file-format=table"}; strings.Contains(got.err, "a list of edges (give --") {
+			got = readFrom(t, strings.NewReader(w.String()), flags[strings.Contains(got.err, "--header no")])
+			refused++
+		}
+		if got.err != "" || got.edges != strings.Join(w.edges, " ") {
+			t.Errorf("seed %d: %q gave %.300v", seed, w.String(), got)
+		}
+	}
+	if t.Logf("%d of %d were refused", refused, *lists); refused > *lists/30 {
+		t.Error("that is too many")
 	}
 }

@@ -3,6 +3,7 @@ package edgefile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"compress/bzip2"
 	"context"
 	"errors"
@@ -13,7 +14,10 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/internal/input/bounded"
 	"github.com/slidematch/slidematch/internal/input/charset"
+	"github.com/slidematch/slidematch/internal/input/tablefile"
 )
 
 const (
@@ -31,16 +35,23 @@ type feed struct {
 	consumed atomic.Int64
 	// encoding is set before the first chunk is sent, if a mark or a setting gave it.
 	encoding string
+	// table is set before the first chunk too, if the file is a binary one.
+	table *tablefile.Table
+	// size is 0 for a pipe.
+	size int64
 	// err is set before chunks is closed.
 	err error
 }
 
-func newFeed(ctx context.Context, file io.Reader, encoding string) *feed {
+func newFeed(ctx context.Context, file io.Reader, settings config.File) *feed {
 	f := &feed{chunks: make(chan []byte, chunksAhead)}
+	if stored, ok := file.(*io.SectionReader); ok {
+		f.size = stored.Size()
+	}
 	f.ctx, f.stop = context.WithCancel(ctx)
 	go func() {
 		defer close(f.chunks)
-		f.err = f.run(file, encoding)
+		f.err = f.run(file, settings)
 		if errors.Is(f.err, io.ErrUnexpectedEOF) {
 			f.err = errors.New("the compressed data is cut short")
 		}
@@ -48,16 +59,41 @@ func newFeed(ctx context.Context, file io.Reader, encoding string) *feed {
 	return f
 }
 
-func (f *feed) run(file io.Reader, encoding string) error {
-	plain, release, err := decompress(bufio.NewReaderSize(counter{file, &f.consumed}, chunkSize))
+// newMemory bounds what a parser holds by the size of the file.
+func (f *feed) newMemory() *bounded.Memory {
+	return &bounded.Memory{FileSize: func() int64 { return cmp.Or(f.size, f.consumed.Load()) }}
+}
+
+func (f *feed) run(file io.Reader, settings config.File) error {
+	raw := bufio.NewReaderSize(counter{file, &f.consumed}, chunkSize)
+	plain, release, err := decompress(raw)
 	if err != nil {
 		return err
 	}
 	defer release()
-	text, err := f.transcode(bufio.NewReaderSize(plain, chunkSize), encoding)
+	in := bufio.NewReaderSize(plain, chunkSize)
+	head, err := peek(in, 6)
 	if err != nil {
 		return err
 	}
+	var text io.Reader
+	if open := tablefile.Opener(head); open != nil {
+		stored, _ := file.(*io.SectionReader)
+		if plain != io.Reader(raw) {
+			stored = nil
+		}
+		text, release, err = f.openBinary(open, in, stored, settings)
+		defer release()
+	} else {
+		text, err = f.transcode(in, settings.Encoding)
+	}
+	if err != nil {
+		return err
+	}
+	return f.send(text)
+}
+
+func (f *feed) send(text io.Reader) error {
 	// Two more than the channel holds: one being filled, and one being copied out.
 	var buffers [chunksAhead + 2][]byte
 	for i := 0; ; i = (i + 1) % len(buffers) {
@@ -83,6 +119,17 @@ type counter struct {
 
 func (c counter) Read(p []byte) (int, error) {
 	n, err := c.in.Read(p)
+	c.count.Add(int64(n))
+	return n, err
+}
+
+type counterAt struct {
+	in    io.ReaderAt
+	count *atomic.Int64
+}
+
+func (c counterAt) ReadAt(p []byte, offset int64) (int, error) {
+	n, err := c.in.ReadAt(p, offset)
 	c.count.Add(int64(n))
 	return n, err
 }
@@ -119,18 +166,17 @@ func decompress(in *bufio.Reader) (plain io.Reader, release func(), err error) {
 }
 
 var binaryForms = []struct{ magic, advice string }{
-	{"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"},
-	{"\xd0\xcf\x11\xe0", "a spreadsheet; save it as CSV"},
-	{"PAR1\x15", "Parquet; export it as CSV or JSON Lines"},
+	{"\xd0\xcf\x11\xe0", "an old or encrypted spreadsheet; save it as CSV, or as .xlsx with no password"},
+	{"ARROW1\x00", "in Arrow's Feather format; save it as Parquet"},
+	{"MATLAB 5.0 MAT", "MATLAB's; save the matrix as CSV or with numpy.save"},
+	{"\x80\x04\x95", "a Python pickle; save it as Parquet, as CSV or with numpy.save"},
+	{"\x80\x05\x95", "a Python pickle; save it as Parquet, as CSV or with numpy.save"},
 	{"Obj\x01", "an Avro container; export it as JSON Lines"},
 	{"\xfd7zXZ", "compressed with xz; pipe it through xz -dc"},
 	{"\x1f\x8b", "compressed twice; unpack it once"},
 }
 
 func (f *feed) transcode(in *bufio.Reader, encoding string) (io.Reader, error) {
-	if _, err := peek(in, 5); err != nil {
-		return nil, err
-	}
 	head, _ := in.Peek(min(in.Buffered(), 512))
 	for _, form := range binaryForms {
 		if bytes.HasPrefix(head, []byte(form.magic)) {

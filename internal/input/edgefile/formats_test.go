@@ -47,7 +47,7 @@ func TestMatrixMarketAndDIMACS(t *testing.T) {
 		{"a list of letters", "", "c d 2\np e 1\n", "c-d:2 p-e:1", "spaces"},
 
 		{"too few entries, strictly", "strict=true", banner + "real general\n2 2 2\n1 2 5\n", anError, "declares 2"},
-		{"half an array", "", "%%MatrixMarket matrix array real symmetric\n1 1\n5\n", anError, "coordinate"},
+		{"half an array, cut short", "", "%%MatrixMarket matrix array real symmetric\n2 2\n5\n", anError, "has 3 numbers"},
 		{"complex", "", banner + "complex general\n2 2 1\n1 2 3 4\n", anError, "--weight-field 3"},
 		{"no size line", "", banner + "real general\n1 2 0.5\n", anError, "line 2 should give"},
 		{"a flow problem", "", "p min 2 1\na 1 2 0 4 7\n", anError, "--weight-field"},
@@ -83,7 +83,7 @@ func TestEncodings(t *testing.T) {
 		{"a stray byte in UTF-8", "", western + "a\xe9,b,1\n", edge, "line 3: skipped"},
 
 		{"an undeclared page", "", russian, anError, "--encoding"},
-		{"a spreadsheet", "", "PK\x03\x04\x14\x00", anError, "save it as CSV"},
+		{"an old spreadsheet", "", "\xd0\xcf\x11\xe0\xa1\xb1", anError, "save it as CSV"},
 		{"not text", "", strings.Repeat("\x00\x00\x01\x02,\x03\n", 9), anError, "not text"},
 	})
 }

@@ -24,10 +24,13 @@ func FuzzAnyFile(f *testing.F) {
 		"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 3\n", "c\np edge 2 1\ne 1 2 3\n",
 		",j1,j2\nann,9,\nbob,6,4\n", "2\n1 2 3\n4\n", "3 2 011\n7 2 5\n7 1 5 3 6\n7 2 6\n", "2 3 11\n5 1 2 3\n6 2 3\n1\n1\n1\n", "20 1 2\n40 2 3\n60 1 3\n",
 		"*Vertices 3 1\n1 \"a b\"\n*Arcs\n1 2 3\n*Edgeslist\n1 2 3\n*Matrix\n0 4\n", "3 2\n1 2\n2 3\n",
+		`graph [ node [ id 1 label "a" ] edge [ source 1 target 2 value 3 ] ]`, ",a,b\na,0,3\nb,3,\n", "who,first,second\na,1,2\n", "id,x,y\na,1,2\n",
+		`<graphml><key id="k" attr.name="w"><default>2</default></key><graph><node id="a"/><edge source="a" target="b"/></graph></graphml>`,
+		"DIMENSION: 3\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n", "%%MatrixMarket matrix array real symmetric\n2 2\n1\n2\n3\n",
 	} {
 		f.Add([]byte(seed), false, uint8(0))
 	}
-	settings, formats := load(f, "max-record-bytes=100"), strings.Fields("auto table contacts matrix json matrix-market dimacs metis hmetis pajek")
+	settings, formats := load(f, "max-record-bytes=100"), strings.Fields("auto table contacts matrix json matrix-market dimacs metis hmetis pajek gml graphml tsplib")
 	f.Fuzz(func(t *testing.T, file []byte, sorted bool, format uint8) {
 		var notes strings.Builder
 		settings.Sort, settings.Format = sorted, formats[int(format)%len(formats)]

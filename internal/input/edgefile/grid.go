@@ -8,7 +8,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
 
 // grid is a sample that has the shape of a matrix. It may be a list of edges all the same.
@@ -21,16 +20,20 @@ type grid struct {
 	// labelled says that each row begins with its label. width counts the other cells.
 	labelled bool
 	width    int
-	// doubtful says that the header may be a row of weights, whose first is missing.
+	// doubtful says that the first row may be labels, or weights.
 	doubtful bool
 	// complete says that the body has all the file's rows.
 	complete bool
 	titled   bool
+	// margin counts the empty columns to the left, which the rows here are without.
+	margin int
 }
 
 // findGrid passes over titles.
 func (o *opening) findGrid(s survey) (grid, bool) {
 	const mostTries = 5
+	all := len(s.rows)
+	margin := s.cutMargin(o.settings.Format != "matrix" || o.lines.binary() != nil)
 	usual, counts := 0, map[int]int{}
 	for _, r := range s.rows {
 		counts[r.written]++
@@ -45,8 +48,8 @@ func (o *opening) findGrid(s survey) (grid, bool) {
 			continue
 		}
 		g := o.gridFrom(s.rows[i:], usual)
-		g.delimiter, g.complete = s.delimiter, o.whole && len(s.rows) < mostSampleRows
-		g.titled = i > 0
+		g.delimiter, g.complete = s.delimiter, o.whole && all < mostSampleRows
+		g.titled, g.margin = i > 0, margin
 		if g.numeric() {
 			return g, true
 		}
@@ -58,6 +61,25 @@ func (o *opening) findGrid(s survey) (grid, bool) {
 	return grid{}, false
 }
 
+// cutMargin takes off the columns that are empty in every row but the titles, as they are if a sheet's table begins at C3.
+// In a matrix with no labels they may be columns with no entry, and are taken only if always is set.
+func (s *survey) cutMargin(always bool) int {
+	full := slices.IndexFunc(s.rows, func(r row) bool { return r.filled() > 1 })
+	if full == absent {
+		return 0
+	}
+	// A title or a footnote is one cell of text, and may stand further left.
+	margin := firstFilled(slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return r.filled() < 2 && !slices.ContainsFunc(r.cells, isNumber) }))
+	if margin == 0 || !always && !slices.ContainsFunc(append(values(s.rows[full:], margin), s.rows[full].cells...), isWord) {
+		return 0
+	}
+	s.rows = slices.DeleteFunc(slices.Clone(s.rows), func(r row) bool { return len(r.cells) <= margin })
+	for i, r := range s.rows {
+		s.rows[i].cells, s.rows[i].written = r.cells[margin:], r.written-margin
+	}
+	return margin
+}
+
 func isWord(cell string) bool {
 	return !isEntry(cell) || len(cell) == 1 && unicode.IsLetter(rune(cell[0]))
 }
@@ -67,7 +89,9 @@ func (o *opening) gridFrom(rows []row, usual int) grid {
 	g := grid{body: rows, labelled: mostly(values(below, 0), isWord)}
 	emptyCorner, short := first.cells[0] == "" && first.filled() == len(first.cells)-1, first.written == usual-1
 	named := !slices.ContainsFunc(first.cells[1:], isNumber) && mostly(first.cells[1:], isWord) ||
-		len(first.cells) > 3 && (isWord(first.cells[0]) && counting(first.cells[1:]) || first.cells[0] == "0" && counting(first.cells) && usual > 4)
+		len(first.cells) > 3 && isWord(first.cells[0]) && counting(first.cells[1:])
+	numbered := o.weighColumnNumbers(rows, usual)
+	g.doubtful, named = numbered == plausible, named || numbered > plausible
 	if o.settings.Header == "no" || o.settings.Header != "yes" && !emptyCorner && !short && !named {
 		for _, r := range rows {
 			g.width = max(g.width, min(len(r.cells), usual))
@@ -85,6 +109,20 @@ func (o *opening) gridFrom(rows []row, usual int) grid {
 		g.width--
 	}
 	return g
+}
+
+// weighColumnNumbers judges whether a first row such as 0,1,2,3 numbers the columns, or holds weights.
+func (o *opening) weighColumnNumbers(rows []row, width int) evidence {
+	first := rows[0].cells
+	switch {
+	case o.settings.Header != auto || len(rows) < 2 || !counting(first):
+		return noEvidence
+	case first[0] != "0":
+		return evidenceIf(o.whole && len(rows) == width+1 && width > 2, plausible)
+	case o.whole && len(rows) == width:
+		return evidenceIf(!hollowSymmetric(rows), plausible)
+	}
+	return evidenceIf(width > widestEdge || o.settings.Format == "matrix" || slices.ContainsFunc(endsOf(rows), isNoName), likely)
 }
 
 // counting knows 1, 2, 3 and 0, 1, 2.
@@ -121,6 +159,13 @@ func (g *grid) columnLabels() []string {
 		return g.header.cells[1:]
 	}
 	return g.header.cells
+}
+
+func (g *grid) labelling() labelling {
+	rows, columns := values(g.body, 0), g.columnLabels()
+	l := labelling{rows: g.labelled && !mostly(rows, isNumber), columns: columns != nil && !mostly(columns, isNumber)}
+	l.shared = l.rows && l.columns && countCommon(distinct(rows), distinct(columns)) > 0
+	return l
 }
 
 func (g *grid) entriesOf(r row) []string {
@@ -162,46 +207,10 @@ func (g *grid) hasColumn(test func(cells []string) bool) bool {
 	return false
 }
 
-// square reports whether a table of bare numbers has as many rows as columns, as far as the sample shows.
+// square reports whether the grid has as many rows as columns, as far as the sample shows.
 func (g *grid) square() bool {
 	const wide = 64
-	return g.header.cells == nil && !g.labelled && (g.complete && len(g.body) == g.width || !g.complete && g.width >= wide)
-}
-
-// evidentlyMatrix reports whether no list of edges would look like the grid.
-func (o *opening) evidentlyMatrix(g *grid) bool {
-	const widestEdge = 4
-	if g.header.cells == nil || !g.labelled {
-		return g.square() && g.width > widestEdge
-	}
-	if o.namesEnds(g.header) && g.header.cells[0] != "" || g.hasColumn(func(cells []string) bool { return nearlyAll(cells, isTime) }) {
-		return false
-	}
-	rowLabels, columnLabels := values(g.body, 0), g.columnLabels()
-	words, numbered := !mostly(rowLabels, isValue), nearlyAll(columnLabels, isNumber)
-	switch corner := g.header.cells[0]; {
-	case o.namesEnds(g.header):
-		return words && g.width > widestEdge // an alphabet has u and v
-	case g.cornered && corner == "": // a data frame writes a list of edges so too, with numbers for labels
-		return words || numbered || alike(columnLabels) && g.width > 2
-	case g.cornered && strings.Contains(corner, `\`):
-		return true
-	case len(distinct(rowLabels)) < len(rowLabels) || slices.ContainsFunc(g.header.cells, namesPart):
-		return false
-	case g.width == 2:
-		return words && !numbered && alike(columnLabels)
-	}
-	return g.width > 2 && (words || alike(columnLabels) && (g.cornered || !numbered || counting(columnLabels)))
-}
-
-// namesPart knows the headings of a list of edges.
-func namesPart(cell string) bool {
-	return isAmong(slices.Concat(edgebuild.Weight, edgebuild.Time, perhapsTimeNames, edgebuild.ID, edgebuild.Op, []string{"cost", "price", "score"}), cell)
-}
-
-// perhapsMatrix reports whether a table that is read as a list of edges is worth a remark.
-func (g *grid) perhapsMatrix() bool {
-	return g.square() && g.width > 2 || g.cornered && len(distinct(values(g.body, 0))) == len(g.body)
+	return g.complete && len(g.body) == g.width || !g.complete && g.width >= wide
 }
 
 func (g *grid) describe() string {

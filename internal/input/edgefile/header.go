@@ -24,6 +24,9 @@ var withoutJoints = strings.NewReplacer("_", "", "-", "", " ", "")
 
 // sameName ignores letter case and what joins the words.
 func sameName(a, b string) bool {
+	if a != "" && b != "" && a[0]-'0' < 10 && b[0]-'a' < 26 {
+		return false // most cells that are asked about are numbers
+	}
 	return strings.EqualFold(withoutJoints.Replace(a), withoutJoints.Replace(b))
 }
 
@@ -94,19 +97,32 @@ func contrasts(r row, below []row) bool {
 	return false
 }
 
-// findHeader returns the row that names the columns, if one does.
-func (o *opening) findHeader(s survey) (row, bool) {
+// findHeader returns the row that names the columns, or else a row with no cells.
+func (o *opening) findHeader(s survey) row {
+	if table := o.lines.binary(); table != nil && table.Headed {
+		return s.rows[0]
+	}
 	if header, ok := o.knownHeader(s); ok || o.settings.Header == "no" {
-		return header, ok
+		return header
 	}
 	width, _ := usualWidth(s.rows)
 	for i, r := range s.rows[:min(len(s.rows), mostTitleRows)] {
 		isTitle := r.filled() < 2 || len(r.cells) < width || s.delimiter == spaces && len(r.cells) > width
-		if !isTitle {
-			return r, o.settings.Header == "yes" || contrasts(r, s.rows[i+1:]) || o.namesOtherColumn(r)
+		switch below := s.rows[i+1:]; {
+		case isTitle:
+		case o.settings.Header == "yes" || contrasts(r, below) || o.namesOtherColumn(r) || numbersColumns(r, below):
+			return r
+		default:
+			return row{}
 		}
 	}
-	return row{}, false
+	return row{}
+}
+
+// numbersColumns knows the 0,1,2 that a data frame writes over names, if its columns have none of their own.
+func numbersColumns(r row, below []row) bool {
+	ends := endsOf(below)
+	return r.cells[0] == "0" && counting(r.cells) && len(ends) > 0 && !slices.ContainsFunc(ends, isValue)
 }
 
 func (o *opening) namesOtherColumn(r row) bool {

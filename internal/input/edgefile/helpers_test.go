@@ -14,8 +14,13 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/inputtest"
 )
 
+var defaults = config.Default[config.File]()
+
 func load(tb testing.TB, flags string) config.File {
 	tb.Helper()
+	if flags == "" {
+		return defaults
+	}
 	var settings config.File
 	if err := config.Load(&settings, inputtest.Flags(flags), nil); err != nil {
 		tb.Fatal(err)

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/slidematch/slidematch/internal/input"
 )
@@ -25,15 +27,19 @@ func newHMETISHeader(counts []int64) (h hmetisHeader, ok bool) {
 	return hmetisHeader{edges: padded[0], vertices: padded[1], weighted: code%10 == 1, vertexWeights: code >= 10}, code <= 11 && code%10 <= 1
 }
 
-// isHMETIS asks for more evidence of a sample that is a sound table too, unless the file's name is evidence.
-func (c *counted) isHMETIS(named bool) bool {
+// weighHMETIS asks for more of a sample that is a sound table too, unless the file's name is evidence.
+func (o *opening) weighHMETIS() evidence {
+	c, named := o.mayBeCounted(), strings.Contains(strings.ToLower(filepath.Base(o.path)), ".hgr")
+	if c == nil {
+		return noEvidence
+	}
 	h, ok := newHMETISHeader(c.counts)
 	lines := h.edges
 	if h.vertexWeights {
 		lines += h.vertices
 	}
 	if !ok || !named && !c.agrees(len(c.rows), lines) {
-		return false
+		return noEvidence
 	}
 	var highest int64
 	lastVertices := map[int64]bool{}
@@ -43,15 +49,20 @@ func (c *counted) isHMETIS(named bool) bool {
 		}
 		vertices, ok := wholeNumbers(r.cells)
 		if !ok || slices.Min(vertices) < 1 || slices.Max(vertices) > h.vertices {
-			return false
+			return noEvidence
 		}
 		highest, lastVertices[vertices[len(vertices)-1]] = max(highest, slices.Max(vertices)), true
 	}
-	if named || !c.even() || len(c.rows[0].cells) != len(c.counts) {
-		return true
+	const many = 20
+	switch {
+	case named:
+		return certain
+	case !c.even() || len(c.rows[0].cells) != len(c.counts):
+		return likely
+	case len(lastVertices) > 1 && (c.whole && (highest == h.vertices || len(c.rows) >= many) || len(lastVertices) >= many && h.edges > h.vertices):
+		return c.notByChance(farBeyond(h.edges, h.vertices))
 	}
-	const few, many = 3, 20
-	return len(c.rows) >= few && len(lastVertices) > 1 && (c.whole && (highest == h.vertices || len(c.rows) >= many) || len(lastVertices) >= many && h.edges > h.vertices)
+	return noEvidence
 }
 
 // hmetis reads a line of vertices for each hyperedge.

@@ -28,6 +28,9 @@ type jsonFile struct {
 	// windowIDs are those so far, which a truncation clears.
 	windowIDs [][]byte
 	seen      map[string]bool
+	// latest and truncated are the places of a database's latest change, and of its latest truncate.
+	latest, truncated decode.LogPlace
+	warnedOfOrder     bool
 }
 
 func (o *opening) newDecoder() (*decode.Decoder, error) {
@@ -65,6 +68,8 @@ func (j *jsonFile) next(e *input.Edge) error {
 			return err
 		}
 		switch prior := j.decoder.Prior(); {
+		case !j.followLog(e):
+			return decode.ErrDelete
 		case e.Op == input.Truncate:
 			return j.truncate(e)
 		case prior != nil:
@@ -77,6 +82,25 @@ func (j *jsonFile) next(e *input.Edge) error {
 		j.seen[string(e.WindowID)], j.windowIDs = true, append(j.windowIDs, bytes.Clone(e.WindowID))
 	}
 	return nil
+}
+
+// followLog reports false for a change that an earlier line has truncated. That happens in a dump of several partitions.
+func (j *jsonFile) followLog(e *input.Edge) bool {
+	place := j.decoder.Change().Place
+	if place.Against(j.truncated) == decode.Before {
+		return false
+	}
+	if e.Op == input.Truncate {
+		j.truncated = place
+		if j.latest.Against(place) == decode.After && !j.warnedOfOrder {
+			j.warnedOfOrder = true
+			j.note("warning: the truncate on line %d also removes rows that the database wrote after it; sort the file by source.lsn, or by source.file and source.pos", j.began)
+		}
+	}
+	if place.Against(j.latest) != decode.Before && place.Offset != 0 {
+		j.latest = place
+	}
+	return true
 }
 
 // truncate turns e into a clear for each window id.

@@ -26,7 +26,25 @@ type lines struct {
 
 // over returns lines like l that read only a sample.
 func (l *lines) over(sample []byte) *lines {
-	return &lines{text: sample, err: io.EOF, newline: l.newline, longest: l.longest, number: l.number}
+	return &lines{feed: l.feed, text: sample, err: io.EOF, newline: l.newline, longest: l.longest, number: l.number}
+}
+
+// rest returns the text that is unread, for a parser that cuts it in its own way.
+func (l *lines) rest() io.Reader {
+	return io.MultiReader(bytes.NewReader(bytes.Repeat([]byte("\n"), int(min(l.number, sampleSize)))), unreadText{l})
+}
+
+type unreadText struct{ *lines }
+
+func (l unreadText) Read(p []byte) (int, error) {
+	for l.end == len(l.text) {
+		if l.start = l.end; !l.fill(nil) {
+			return 0, l.err
+		}
+	}
+	n := copy(p, l.text[l.end:])
+	l.end += n
+	return n, nil
 }
 
 // fill reads more text, and drops what lies before start. It gives up when quiet fires.

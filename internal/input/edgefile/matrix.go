@@ -15,7 +15,7 @@ import (
 
 // What people write in a matrix for a pair that is not allowed, and what they call its margins.
 var (
-	blanks = []string{"", "-", "–", "—", "x", "na", "n/a", "#n/a", "nan", "null", "none"}
+	blanks = []string{"", "-", "–", "—", "x", "na", "n/a", "#n/a", "nan", "null", "none", "-inf", "<na>"}
 	totals = []string{"total", "totals", "grand total", "sum"}
 )
 
@@ -33,29 +33,23 @@ func (r *cellReader) readEntry(u, v, entry []byte, e *input.Edge) error {
 	return r.read([][]byte{u, v, entry}, e)
 }
 
-func (o *opening) noteMatrix(form, content string) {
-	o.layout.bipartite = true
-	content += "; a row is never the same vertex as a column; an empty cell is no edge"
-	if o.options.Matches && !o.options.HasGoal {
-		content += "; for costs, give --minimize"
-	}
-	o.noteGuess(form, content)
-}
-
 func (o *opening) openMatrix() (parser, error) {
-	codePage := o.findCodePage()
-	if c := o.counted(); c != nil && len(c.rows) > 0 && (len(c.counts) == 1 || c.isSizedMatrix()) {
-		return o.openSizedMatrix(spaces, false)
+	table := o.lines.binary()
+	if table != nil && table.Width > 0 && o.settings.Header == "no" {
+		return o.openArranged(',', arrangement{height: table.Height, width: table.Width})
 	}
-	s := o.survey(o.delimiter(), mostSampleRows)
-	if len(s.rows) > 0 && len(s.rows[0].cells) == 1 && isNumber(s.rows[0].cells[0]) {
-		return o.openSizedMatrix(s.delimiter, false)
+	t := o.sampledTable()
+	switch c := o.counted(); {
+	case table != nil:
+	case c != nil && len(c.rows) > 0 && (len(c.counts) == 1 || c.weighSizedMatrix() > noEvidence):
+		return o.openSizedMatrix(spaces)
+	case len(t.rows) > 0 && len(t.rows[0].cells) == 1 && isNumber(t.rows[0].cells[0]):
+		return o.openSizedMatrix(t.delimiter)
 	}
-	g, ok := o.findGrid(s)
-	if !ok {
-		return nil, codePage.advise(errors.New("there is no matrix of numbers near the start of the file; check --delimiter"))
+	if !t.isGrid {
+		return nil, t.codePage.advise(errors.New("there is no matrix of numbers near the start of the file; check --delimiter"))
 	}
-	return o.openGrid(g, codePage)
+	return o.openGrid(t.grid, t.codePage)
 }
 
 // matrix reads a table whose rows are one side, and whose columns are the other.
@@ -65,8 +59,12 @@ type matrix struct {
 	codePage codePage
 	hidden   hiddenRows
 	labelled bool
-	// columnNames has nil for a total.
+	margin   int
+	// columnNames has nil for a total. columnOf counts from 1, and is nil unless both sides have labels.
 	columnNames [][]byte
+	columnOf    map[string]int
+	// twin is the column that stands for the same thing as the row at hand, or absent. spare counts columns less rows.
+	twin, spare int
 	// name is that of the row at hand, and entries are its cells, of which so many have been taken.
 	name    []byte
 	entries [][]byte
@@ -77,10 +75,11 @@ type matrix struct {
 
 func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 	if g.doubtful {
-		return nil, fmt.Errorf("line %d of the matrix could hold the columns' labels, or weights; give --header yes or --header no", g.header.line)
+		return nil, fmt.Errorf("line %d of the matrix could hold the columns' labels, or weights; give --header yes or --header no", cmp.Or(g.header.line, g.body[0].line))
 	}
-	m := &matrix{rows: rows{lines: o.lines, delimiter: g.delimiter, comments: o.comments}, codePage: codePage, labelled: g.labelled, note: o.note}
+	m := &matrix{rows: rows{lines: o.lines, delimiter: g.delimiter, comments: o.comments}, codePage: codePage, labelled: g.labelled, margin: g.margin, note: o.note}
 	labels := g.columnLabels()
+	columnOf := map[string]int{}
 	for column := range g.width {
 		var name []byte
 		switch {
@@ -88,12 +87,22 @@ func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 			name = strconv.AppendInt(nil, int64(column+1), 10)
 		case isAmong(totals, labels[column]):
 			o.note("the column %s is taken for a total, and is not used", input.Quote(labels[column]))
-		case labels[column] != "" && slices.Contains(labels[:column], labels[column]):
+		case labels[column] != "" && columnOf[labels[column]] > 0:
 			return nil, fmt.Errorf("line %d: two columns of the matrix are called %s", g.header.line, input.Quote(labels[column]))
 		default:
-			name = []byte(labels[column])
+			name, columnOf[labels[column]] = []byte(labels[column]), column+1
 		}
-		m.columnNames = append(m.columnNames, name)
+		if m.columnNames = append(m.columnNames, name); name != nil {
+			m.spare++
+		}
+	}
+	if g.labelled && labels != nil {
+		for _, label := range labels {
+			if lower := strings.ToLower(label); columnOf[lower] == 0 {
+				columnOf[lower] = columnOf[label]
+			}
+		}
+		m.columnOf = columnOf
 	}
 	var sample []row
 	for _, entry := range g.entries() {
@@ -110,12 +119,14 @@ func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 	m.hidden.watch(&m.rows, func(cells [][]byte) bool {
 		return len(cells) > 1 && len(cells) <= g.width+1 && isEntry(string(cells[1]))
 	})
-	o.noteMatrix("a matrix "+separatedBy(g.delimiter), g.describe())
 	if g.titled {
 		o.note("the text above line %d is treated as a title", cmp.Or(g.header.line, g.body[0].line))
 	}
-	return m, nil
+	return o.sided(m, o.formOf("a matrix", g.delimiter), g.describe(), g.labelling())
 }
+
+func (m *matrix) place() (row, column int) { return m.twin, m.taken - 1 }
+func (m *matrix) square() bool             { return m.spare == 0 }
 
 func (m *matrix) next(e *input.Edge) error {
 	if m.taken == len(m.entries) {
@@ -148,15 +159,25 @@ func (m *matrix) nextRow() error {
 		}
 		m.split(converted)
 	}
-	entries := m.cells
+	entries := m.cells[min(m.margin, len(m.cells)):]
 	m.name = strconv.AppendInt(m.name[:0], m.height, 10)
 	if m.labelled && len(entries) > 0 {
 		m.name, entries = append(m.name[:0], entries[0]...), entries[1:]
 	}
-	switch {
-	case isAmong(totals, string(m.name)):
+	if isAmong(totals, string(m.name)) {
 		m.note("line %d is taken for a total, and is not used", m.began)
 		return errNothing
+	}
+	if m.twin = int(m.height) - 1; m.columnOf != nil {
+		m.twin = cmp.Or(m.columnOf[string(m.name)], m.columnOf[strings.ToLower(string(m.name))]) - 1
+	}
+	if m.twin >= len(m.columnNames) {
+		m.twin = absent
+	}
+	if len(entries) > 0 || m.twin != absent { // or it is a remark under the matrix
+		m.spare--
+	}
+	switch {
 	case len(entries) > len(m.columnNames), len(entries) < len(m.columnNames) && m.delimiter == spaces:
 		return input.Refuse(input.Malformed, "the row has %s, and the matrix has %s", plural(int64(len(entries)), "weight"), plural(int64(len(m.columnNames)), "column"))
 	case len(entries) == 0:

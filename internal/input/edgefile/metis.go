@@ -79,10 +79,14 @@ func (o *opening) openMETIS() (parser, error) {
 	return m, nil
 }
 
-// isMETIS looks for lists that answer each other.
-func (o *opening) isMETIS(c *counted) bool {
+// weighMETIS looks for lists that agree with each other.
+func (o *opening) weighMETIS() evidence {
+	c := o.mayBeCounted()
+	if c == nil {
+		return noEvidence
+	}
 	if _, ok := newMETISHeader(c.counts); !ok {
-		return false
+		return noEvidence
 	}
 	m, err := o.newMETIS(o.lines.over(o.sample))
 	listed := map[[2]int64]bool{}
@@ -93,17 +97,25 @@ func (o *opening) isMETIS(c *counted) bool {
 		}
 	}
 	if !errors.Is(err, io.EOF) {
-		return false
+		return noEvidence
 	}
 	answered := false
 	for pair := range listed {
 		if pair[0] == pair[1] || (c.whole || pair[1] <= m.vertex) && !listed[[2]int64{pair[1], pair[0]}] {
-			return false
+			return noEvidence
 		}
 		answered = answered || pair[1] <= m.vertex
 	}
-	// Some writers count each edge twice.
-	return (answered || !c.even()) && (c.agrees(len(listed), 2*m.edges) || c.agrees(len(listed), m.edges))
+	const triangle = 3
+	switch likeEdges := c.even() && len(c.rows[0].cells) == len(c.counts); {
+	case !answered && c.even(), !c.agrees(len(listed), 2*m.edges) && !c.agrees(len(listed), m.edges): // some writers count each edge twice
+		return noEvidence
+	case likeEdges && c.whole && m.vertex < m.vertices:
+		return faint
+	case likeEdges && len(c.rows) <= triangle:
+		return plausible
+	}
+	return certain
 }
 
 // nextVertex reads a line itself, because a blank one is a vertex with no edge.

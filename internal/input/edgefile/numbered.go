@@ -5,12 +5,27 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/slidematch/slidematch/internal/input"
 )
+
+var (
+	matrixMarketBanner = regexp.MustCompile(`(?i)^\s*\S{0,8}%MatrixMarket\b`)
+	dimacsProblem      = regexp.MustCompile(`^p\s+[A-Za-z]+\s+\d+\s+(\d+)$`)
+)
+
+func (o *opening) weighMatrixMarket() evidence {
+	return evidenceIf(matrixMarketBanner.Match(o.sample[blankPrefix(o.sample):]), certain)
+}
+
+func (o *opening) weighDIMACS() evidence {
+	_, found := o.dimacsEdges()
+	return evidenceIf(found, certain)
+}
 
 // numbered reads Matrix Market and DIMACS, which fix their columns and say how many edges follow.
 type numbered struct {
@@ -20,6 +35,11 @@ type numbered struct {
 	// lettered says that each line begins with a letter for its kind, as in DIMACS.
 	lettered bool
 	edges    promise
+	// mirrors is set if each entry stands for the one across the diagonal too, and skew if that has the other sign.
+	mirrors, skew bool
+	// mirror is the last edge, if its mirror image is yet to come.
+	mirror *input.Edge
+	last   input.Edge
 }
 
 func (o *opening) openMatrixMarket() (parser, error) {
@@ -32,11 +52,10 @@ func (o *opening) openMatrixMarket() (parser, error) {
 	switch {
 	case len(banner) < 4 || !matrixMarketBanner.Match(line):
 		return nil, errors.New("the file does not begin with a Matrix Market banner, such as %%MatrixMarket matrix coordinate real symmetric")
-	case banner[2] == "array" && banner[3] != "complex" && banner[len(banner)-1] == "general":
-		o.comments, o.settings.Format = "%#", "matrix-market"
-		return o.openSizedMatrix(spaces, true)
+	case banner[2] == "array" && banner[3] != "complex":
+		return o.openMatrixMarketArray(banner[len(banner)-1])
 	case banner[2] != "coordinate":
-		return nil, fmt.Errorf("the matrix has the form %s; only the coordinate form and real general arrays are read", input.Quote(strings.Join(banner[2:], " ")))
+		return nil, fmt.Errorf("the matrix has the form %s; only the coordinate form and real arrays are read", input.Quote(strings.Join(banner[2:], " ")))
 	case banner[3] == "complex" && o.settings.WeightField == "":
 		return nil, errors.New("the matrix is complex; give --weight-field 3 for the real parts, or 4 for the imaginary")
 	}
@@ -57,10 +76,27 @@ func (o *opening) openMatrixMarket() (parser, error) {
 	if err := n.start("Matrix Market", width); err != nil {
 		return nil, err
 	}
-	if size[0] != size[1] {
-		o.layout.bipartite = true
-	}
+	symmetry := banner[len(banner)-1]
+	half := slices.Contains([]string{"symmetric", "skew-symmetric", "hermitian"}, symmetry)
+	n.mirrors, n.skew = half && o.options.Bipartite, symmetry == "skew-symmetric"
+	o.layout.whole, o.layout.bipartite = true, size[0] != size[1]
+	o.layout.perhapsSided = !half && size[0] == size[1] && o.settings.Format == auto && (o.options.Minimizes || size[2] == size[0]*size[1])
 	return n, nil
+}
+
+func (o *opening) openMatrixMarketArray(symmetry string) (parser, error) {
+	o.comments, o.settings.Format = "%#", "matrix-market"
+	a, err := o.readSize(spaces)
+	if err != nil {
+		return nil, err
+	}
+	switch a.byColumn = true; symmetry {
+	case "symmetric", "hermitian":
+		a.part = fromDiagonal
+	case "skew-symmetric":
+		a.part, a.skew = afterDiagonal, true
+	}
+	return o.openArranged(spaces, a)
 }
 
 // dimacsEdges finds the problem line, which only comments may precede, and returns its count of edges.
@@ -119,6 +155,18 @@ func (n *numbered) start(form string, width int) error {
 }
 
 func (n *numbered) next(e *input.Edge) error {
+	if n.mirror != nil {
+		*e, n.mirror = mirrored(n.mirror, n.skew), nil
+		return nil
+	}
+	err := n.nextStored(e)
+	if err == nil && n.mirrors && !bytes.Equal(e.U, e.V) {
+		n.last, n.mirror = *e, &n.last
+	}
+	return err
+}
+
+func (n *numbered) nextStored(e *input.Edge) error {
 	for {
 		if err := n.rows.next(); errors.Is(err, io.EOF) {
 			return n.opening.check(n.edges)

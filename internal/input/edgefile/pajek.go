@@ -15,6 +15,11 @@ import (
 
 var pajekMark = regexp.MustCompile(`(?i)^\*(vertices\s+\d|network(\s|$))`)
 
+func (o *opening) weighPajek() evidence {
+	head := o.head(1)
+	return evidenceIf(len(head) == 1 && pajekMark.Match(head[0]), certain)
+}
+
 // pajek reads a network's sections. A vertex is named by its label.
 type pajek struct {
 	*opening

@@ -1,5 +1,5 @@
 // Package edgefile streams the edges or tickets of a file as people have it: a table, a matrix,
-// JSON or one of the graph formats, compressed or not, in any common encoding.
+// JSON or one of the graph formats, as text in any common encoding or in a binary file, compressed or not.
 //
 // It judges the form from the file's beginning, says what it decided, and stops
 // to ask for a setting where two readings are believable.
@@ -37,8 +37,8 @@ type Options struct {
 	Tickets *ticket.Form
 	// Matches is set if the edges are to be matched as the next fields say. Those that
 	// never can be are then counted, and so are the capacities that name no vertex.
-	Matches, HasGoal bool
-	Capacities       []input.Capacity
+	Matches, HasGoal, Minimizes bool
+	Capacities                  []input.Capacity
 	// Bipartite is set if --bipartite is given, and Sends if that is up to a service.
 	Bipartite, Sends bool
 
@@ -49,6 +49,7 @@ type Options struct {
 func (o Options) For(settings config.Matching, capacities []input.Capacity) Options {
 	settings = settings.WithImplied()
 	o.Removal, o.Bipartite, o.Matches, o.HasGoal, o.Capacities = settings.Removal, settings.Bipartite, true, settings.HasGoal(), capacities
+	o.Minimizes = settings.Minimize
 	return o
 }
 
@@ -117,10 +118,10 @@ func Open(ctx context.Context, path string, settings config.File, options Option
 }
 
 func (r *Reader) start() (err error) {
-	r.feed = newFeed(r.ctx, r.source.fromStart(), r.settings.Encoding)
+	r.feed = newFeed(r.ctx, r.source.fromStart(), r.settings)
 	r.bar.Restart("", r.source.size)
 	o := newOpening(r.feed, r.settings, r.note)
-	o.path, o.options = filepath.Base(r.name), r.options
+	o.path, o.options = r.name, r.options
 	if r.parser, err = o.newParser(r.source.pipe != nil); err != nil {
 		return fmt.Errorf("%s: %w", r.name, err)
 	}
@@ -136,6 +137,17 @@ func (r *Reader) start() (err error) {
 
 // Bipartite reports whether the file must be matched so: by its own account, or by the options.
 func (r *Reader) Bipartite() bool { return r.layout.bipartite || r.options.Bipartite }
+
+// Adapt returns the settings under which the file is to be matched. It has two sides if it says so.
+// If it is one problem, as a matrix is, it is matched whole unless the user gave a window.
+func (r *Reader) Adapt(settings config.Matching, defaultWindow bool) config.Matching {
+	settings.Bipartite = settings.Bipartite || r.layout.bipartite
+	whole := settings
+	if whole.Window = "all"; defaultWindow && r.layout.whole && whole.Check() == nil {
+		return whole
+	}
+	return settings
+}
 
 func (r *Reader) note(format string, args ...any) {
 	if r.pass == 1 {
@@ -251,6 +263,11 @@ func (r *Reader) tick() error {
 
 func (r *Reader) finish() error {
 	r.bar.Close()
+	if table := r.feed.table; table != nil {
+		for _, remark := range table.Remarks() {
+			r.note("%s", remark)
+		}
+	}
 	switch {
 	case r.edges == 0:
 		return r.noEdges()

@@ -182,9 +182,13 @@ func (r *rows) unquote(text []byte) (cell, rest []byte, closed bool) {
 			return nil, nil, false
 		}
 		r.unquoted = append(r.unquoted, cell...)
-		if len(rest) == 0 || rest[0] != '"' {
+		switch {
+		case len(rest) > 0 && rest[0] == '"':
+			r.unquoted = append(r.unquoted, '"')
+		case len(rest) > 0 && rest[0] == 'n' && r.lines != nil && r.lines.binary() != nil: // as rowText writes it
+			r.unquoted = append(r.unquoted, '\n')
+		default:
 			return trim(r.unquoted[from:]), rest, true
 		}
-		r.unquoted = append(r.unquoted, '"')
 	}
 }

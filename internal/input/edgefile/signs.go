@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -12,6 +13,8 @@ import (
 // signs counts what may show that a file was misread, or is matched under the wrong flags.
 type signs struct {
 	edges, loops, worthless, positive int64
+	// sizes has the least size of a weight above 0, the second greatest and the greatest.
+	sizes [3]float64
 	// unmet has the vertices of the capacities file that no edge has named yet.
 	unmet map[string]bool
 }
@@ -42,6 +45,9 @@ func (s *signs) add(e *input.Edge, bipartite, hasGoal bool) {
 	if e.W > 0 {
 		s.positive++
 	}
+	if size := math.Abs(e.W); hasGoal && size != 0 && !math.IsInf(size, 0) {
+		s.addSize(size)
+	}
 	if len(s.unmet) > 0 {
 		delete(s.unmet, string(e.U))
 		delete(s.unmet, string(e.V))
@@ -50,6 +56,21 @@ func (s *signs) add(e *input.Edge, bipartite, hasGoal bool) {
 		}
 	}
 }
+
+func (s *signs) addSize(size float64) {
+	if s.sizes[0] == 0 || size < s.sizes[0] {
+		s.sizes[0] = size
+	}
+	switch {
+	case size > s.sizes[2]:
+		s.sizes[1], s.sizes[2] = s.sizes[2], size
+	case size > s.sizes[1] && size < s.sizes[2]:
+		s.sizes[1] = size
+	}
+}
+
+// widestSpan is how far apart the exact solver can always tell weights, if the heaviest is left aside.
+const widestSpan = 1e18
 
 const confirm = "if the layout is right, confirm it with --file-format"
 
@@ -68,7 +89,7 @@ func (r *Reader) judge(rows int64) error {
 	}
 	if s.loops > 0 {
 		text := fmt.Sprintf("self-loops, which are never matched: %d of %s; %s", s.loops, plural(s.edges, "edge"), input.SelfLoop.Advice())
-		if guessed && many(s.loops, s.edges) {
+		if guessed && many(s.loops, s.edges) || r.layout.perhapsSided {
 			return errors.New(text + "; " + confirm)
 		}
 		r.note("warning: %s", text)
@@ -81,6 +102,9 @@ func (r *Reader) judge(rows int64) error {
 		return fmt.Errorf("no weight is positive, so nothing can be matched; %s; %s", input.NotPositive.Advice(), confirm)
 	default:
 		r.note("warning: no weight is positive, so nothing can be matched; %s", input.NotPositive.Advice())
+	}
+	if s.sizes[1] > widestSpan*s.sizes[0] {
+		r.note("warning: beside weights of %g and %g, those as small as %g may be rounded; for a forbidden pair, write inf, or the same large cost each time", s.sizes[2], s.sizes[1], s.sizes[0])
 	}
 	if len(s.unmet) > 0 {
 		r.note("warning: in --capacities, but in no %s: %s (%d in all); names are compared byte for byte",

@@ -100,6 +100,17 @@ func values(rows []row, column int) (cells []string) {
 	return cells
 }
 
+// firstFilled returns the first column that has a value in some row, or 0.
+func firstFilled(rows []row) int {
+	first := absent
+	for _, r := range rows {
+		if column := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }); first == absent || column != absent && column < first {
+			first = column
+		}
+	}
+	return max(first, 0)
+}
+
 func count[T any](items []T, test func(T) bool) (n int) {
 	for _, item := range items {
 		if test(item) {
@@ -165,10 +176,23 @@ func (o *opening) findDelimiter() byte {
 		return spaces
 	}
 	chosen := rivals[max(0, slices.IndexFunc(rivals, survey.hasValueColumn))]
+	if chosen.cutsLists(rivals[0]) {
+		chosen = rivals[0]
+	}
 	if spacesFitBetter(bySpaces, chosen) {
 		return spaces
 	}
 	return chosen.delimiter
+}
+
+// cutsLists knows "ann<tab>3,1,2", which commas would cut into a name with a tab in it and two numbers.
+func (s survey) cutsLists(earlier survey) bool {
+	_, share := usualWidth(s.rows)
+	_, earlierShare := usualWidth(earlier.rows)
+	cut := func(r row) bool {
+		return slices.ContainsFunc(r.cells, func(cell string) bool { return strings.IndexByte(cell, earlier.delimiter) > 0 })
+	}
+	return (earlierShare > share || earlierShare == share && earlier.delimiter == '\t') && 2*count(s.rows, cut) > len(s.rows)
 }
 
 // spacesFitBetter knows "a b 2,5", whose comma is a decimal mark, and "1 2<tab>5".

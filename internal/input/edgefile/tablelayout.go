@@ -25,7 +25,7 @@ var (
 
 func (o *opening) delimiter() byte {
 	var declared byte
-	if match := delimiterLine.FindSubmatch(o.sample); match != nil {
+	if match := delimiterLine.FindSubmatch(o.sample); match != nil && o.lines.binary() == nil {
 		declared, o.sample = match[1][0], o.sample[len(match[0]):]
 		_, _ = o.lines.next() // it is in the sample
 	}
@@ -46,65 +46,78 @@ func (o *opening) delimiter() byte {
 	return o.findDelimiter()
 }
 
-func (o *opening) openTable() (parser, error) {
+// sampledTable is the sample as a table, which several formats weigh.
+type sampledTable struct {
+	survey
+	codePage codePage
+	// header has no cells if none was found. body is the rows under it.
+	header row
+	body   []row
+	// columns are those of a list of edges, as far as they were found before err.
+	columns *columns
+	err     error
+
+	grid   grid
+	isGrid bool
+}
+
+func (o *opening) sampledTable() *sampledTable {
+	if o.sampled != nil {
+		return o.sampled
+	}
+	t := &sampledTable{codePage: o.findCodePage()}
+	o.sampled, t.survey = t, o.survey(o.delimiter(), mostSampleRows)
+	if len(t.rows) == 0 || o.options.Tickets != nil {
+		return t
+	}
+	t.grid, t.isGrid = o.findGrid(t.survey)
+	t.header = o.findHeader(t.survey)
+	t.body = t.below(t.header)
+	t.columns, t.err = o.chooseColumns(t.survey, t.header, false)
+	return t
+}
+
+func (o *opening) openTable() (parser, error)       { return o.openList(false, false) }
+func (o *opening) openContacts() (parser, error)    { return o.openList(true, false) }
+func (o *opening) openCountedList() (parser, error) { return o.openList(false, true) }
+
+func (o *opening) openList(contacts, counted bool) (parser, error) {
 	if o.lines.feed.encoding == "" && bytes.IndexByte(o.sample, 0) >= 0 && looksBinary(o.sample) {
 		return nil, errors.New("the file is not text, or not in a known encoding; if it is text, give its --encoding")
 	}
-	t := &table{opening: o, codePage: o.findCodePage(), edges: promise{declared: absent, noun: "edge"}}
-	s := o.survey(o.delimiter(), mostSampleRows)
+	s := o.sampledTable().survey
+	t := &table{opening: o, codePage: o.sampled.codePage, edges: promise{declared: absent, noun: "edge"}}
+	if o.options.Tickets != nil {
+		return t.openTickets(s)
+	}
 	if len(s.rows) == 0 {
 		return t.start(s.delimiter, 0), nil // the bad rows will speak for themselves
 	}
-	if o.options.Tickets != nil {
-		header, err := t.chooseTicketCells(s)
-		if err != nil {
-			return nil, t.codePage.advise(err)
-		}
-		t.noteLayout(s, header)
-		t.noteSpellings()
-		return t.start(s.delimiter, header.line), nil
-	}
-	var g grid
-	var isGrid bool
-	if o.settings.Format == auto && !o.namesColumns() {
-		g, isGrid = o.findGrid(s)
-	}
-	if isGrid && o.evidentlyMatrix(&g) {
-		return o.openGrid(g, t.codePage)
-	}
-	sizeLine := t.takeSizeLine(&s)
-	header, hasHeader := o.findHeader(s)
-	if !hasHeader {
-		header = row{}
-	}
-	if err := t.chooseCells(s, header); err != nil {
-		return nil, t.codePage.advise(o.suggestFormat(err, s, g, isGrid))
+	sizeLine := t.takeSizeLine(&s, counted)
+	header := o.findHeader(s)
+	if err := t.chooseCells(s, header, contacts); err != nil {
+		return nil, t.codePage.advise(o.suggestFormat(err, s))
 	}
 	t.noteLayout(s, header)
-	if isGrid && o.layout.guessed && sizeLine == 0 && g.perhapsMatrix() {
-		o.note("the file is taken for a list of edges; if it is a matrix of weights, give --file-format matrix")
-	}
 	o.layout.bipartite = konectSides.Match(o.sample)
 	o.lines.skipTo(sizeLine)
 	return t.start(s.delimiter, header.line), nil
 }
 
 // suggestFormat adds what else a table may be that cannot be read as a list of edges.
-func (o *opening) suggestFormat(err error, s survey, g grid, isGrid bool) error {
+func (o *opening) suggestFormat(err error, s survey) error {
 	switch _, share := usualWidth(s.rows); {
 	case o.settings.Format != auto || o.namesColumns():
 	case s.delimiter == spaces && len(s.rows) > 3 && share > 0 && share <= 0.5:
 		return errors.New("the rows differ in length, as those of an adjacency list do; write one edge in each row, or give --file-format metis or hmetis if it is one of those")
-	case isGrid && (g.width > 2 || g.cornered):
-		return fmt.Errorf("%w; if the file is a matrix of weights, give --file-format matrix", err)
-	case s.columnsOf(isNumber) > 1:
+	case !o.sampled.isGrid && s.columnsOf(isNumber) > 1:
 		return fmt.Errorf("%w; a matrix of weights is read only if it has its labels in column 1, and numbers in all the others", err)
 	}
 	return err
 }
 
-func (t *table) chooseCells(s survey, header row) error {
-	columns, err := t.chooseColumns(s, header)
+func (t *table) chooseCells(s survey, header row, contacts bool) error {
+	columns, err := t.chooseColumns(s, header, contacts)
 	if err == nil {
 		t.cellReader, err = t.newCellReader(columns, s.delimiter)
 	}
@@ -116,8 +129,8 @@ func (t *table) chooseCells(s survey, header row) error {
 }
 
 // takeSizeLine takes from the survey a first line that counts the vertices and the edges, and returns its number.
-func (t *table) takeSizeLine(s *survey) int64 {
-	if t.settings.Header != auto || t.settings.Format == "contacts" || s.delimiter != spaces && s.delimiter != '\t' {
+func (t *table) takeSizeLine(s *survey, counted bool) int64 {
+	if t.settings.Header != auto && !counted || t.settings.Format == "contacts" || s.delimiter != spaces && s.delimiter != '\t' {
 		return 0
 	}
 	c := t.counted()
@@ -126,8 +139,8 @@ func (t *table) takeSizeLine(s *survey) int64 {
 	}
 	last := c.counts[len(c.counts)-1]
 	switch width, _ := usualWidth(c.rows); {
-	case c.isEdgeList():
-		t.edges.declared = last
+	case counted:
+		t.edges.declared, t.settings.Header = last, auto
 		t.note("line %d is taken for the numbers of vertices and edges; if it is an edge, give --header no", c.first.line)
 	case len(c.counts) == 1 && width > 1 && width <= 4:
 		t.note("line %d is taken for a count; if the file lists entries of a matrix, whose rows and columns are different things, give --bipartite", c.first.line)
@@ -142,14 +155,17 @@ func (t *table) takeSizeLine(s *survey) int64 {
 	return c.first.line
 }
 
-func separatedBy(delimiter byte) string {
-	return "separated by " + cmp.Or(delimiterNames[delimiter], input.Quote(string(delimiter)))
+func (o *opening) formOf(kind string, delimiter byte) string {
+	if o.lines.binary() != nil {
+		return kind
+	}
+	return strings.TrimPrefix(kind+" separated by ", "a table ") + cmp.Or(delimiterNames[delimiter], input.Quote(string(delimiter)))
 }
 
 func (t *table) noteLayout(s survey, header row) {
-	form := separatedBy(s.delimiter)
+	form := t.formOf("a table", s.delimiter)
 	if t.columns.contacts {
-		form = "a contact list " + form
+		form = t.formOf("a contact list", s.delimiter)
 	}
 	if header.cells != nil {
 		form += fmt.Sprintf(", header on line %d", header.line)
@@ -178,7 +194,7 @@ func looksBinary(sample []byte) bool {
 	return 20*count(sample, func(c byte) bool { return c < '\t' || c > '\r' && c < 0x1a }) > len(sample)
 }
 
-func (o *opening) chooseColumns(s survey, header row) (*columns, error) {
+func (o *opening) chooseColumns(s survey, header row, contacts bool) (*columns, error) {
 	below := s.below(header)
 	width, _ := usualWidth(below)
 	switch {
@@ -195,7 +211,7 @@ func (o *opening) chooseColumns(s survey, header row) (*columns, error) {
 	case err != nil:
 		return nil, err
 	case header.cells == nil:
-		return c, c.byContent(o.settings.Format)
+		return c, c.byContent(contacts)
 	}
-	return c, c.byNames(o.settings.Format)
+	return c, c.byNames(contacts)
 }

@@ -12,17 +12,20 @@ import (
 	"github.com/slidematch/slidematch/internal/input/ticket"
 )
 
-// openTickets takes only the formats whose fields have names.
-func (o *opening) openTickets(format string) (parser, error) {
+func (t *table) openTickets(s survey) (parser, error) {
 	switch {
-	case format == "json":
-		return o.openJSON()
-	case format != "" && format != "table":
-		return nil, fmt.Errorf("a file of the format %s holds edges, and --rule makes the input tickets; give a table with a header, or JSON", format)
-	case o.settings.Header == "no":
+	case t.settings.Header == "no":
 		return nil, errors.New("a table of tickets needs a header, since the rule reads its columns by name; add one, and leave out --header no")
+	case len(s.rows) == 0:
+		return t.start(s.delimiter, 0), nil
 	}
-	return o.openTable()
+	header, err := t.chooseTicketCells(s)
+	if err != nil {
+		return nil, t.codePage.advise(err)
+	}
+	t.noteLayout(s, header)
+	t.noteSpellings()
+	return t.start(s.delimiter, header.line), nil
 }
 
 // chooseTicketCells finds the header of a table of tickets, and what its columns hold.
@@ -34,21 +37,25 @@ func (t *table) chooseTicketCells(s survey) (header row, err error) {
 			return header, fmt.Errorf("a table of tickets needs a header with an id and the rule's fields, and line %d has %s", header.line, input.QuoteAll(header.cells))
 		}
 	}
+	return header, t.chooseTicketColumns(header.cells, s.below(header), s.delimiter)
+}
+
+func (t *table) chooseTicketColumns(header []string, sample []row, delimiter byte) error {
 	decoder, err := t.newDecoder()
 	if err != nil {
-		return header, err
+		return err
 	}
-	c, err := newColumns(t.settings.Mapping, header.cells, len(header.cells), s.below(header))
+	c, err := newColumns(t.settings.Mapping, header, len(header), sample)
 	if err == nil {
-		err = c.ticketByNames()
-	}
-	if err == nil {
-		t.cellReader, err = t.newCellReader(c, s.delimiter)
+		err = c.ticketByNames(t.options.Tickets)
 	}
 	if err == nil {
-		t.fields, err = t.newFieldReader(c, s.delimiter, decoder)
+		t.cellReader, err = t.newCellReader(c, delimiter)
 	}
-	return header, err
+	if err == nil {
+		t.fields, err = t.newFieldReader(c, delimiter, decoder)
+	}
+	return err
 }
 
 // ticketDelimiter takes the one that shows the best header. Lists in the cells would mislead a count of widths.
@@ -85,7 +92,7 @@ func (o *opening) ticketHeader(s survey) (header row, known int) {
 }
 
 // ticketByNames fills the roles that a ticket has from the header.
-func (c *columns) ticketByNames() error {
+func (c *columns) ticketByNames(form *ticket.Form) error {
 	for _, r := range []role{roleID, roleTime, roleOp} {
 		usual := roles[r].usual
 		if r == roleOp {
@@ -101,7 +108,9 @@ func (c *columns) ticketByNames() error {
 		}) {
 			return fmt.Errorf("the table has no id; it looks like one of edges, and --rule makes the input tickets; %s", c.list())
 		}
-		return fmt.Errorf("cannot tell which column is a ticket's id; name it with --id-field; %s", c.list())
+		if c.of[roleID] = c.namingColumn(form); c.of[roleID] == absent {
+			return fmt.Errorf("cannot tell which column is a ticket's id; name it with --id-field, or add one; %s", c.list())
+		}
 	}
 	if err := c.usual(roleUntil, ticket.Until); err != nil {
 		return err
@@ -111,6 +120,25 @@ func (c *columns) ticketByNames() error {
 		return nil
 	}
 	return errors.Join(c.usual(roleAssignment, edgebuild.Assignment...), c.usual(roleU, "u"), c.usual(roleV, "v"))
+}
+
+// namingColumn returns the first column, or the one after a data frame's index, if it has a different name in each row and no other use.
+func (c *columns) namingColumn(form *ticket.Form) int {
+	needs := slices.Concat(form.Needs[:]...)
+	names := func(column int) bool {
+		title, cells := c.header[column], values(c.sample, column)
+		used := slices.Contains(c.of[:], column) || isAmong([]string{ticket.Side, ticket.Capacity, ticket.Until}, title) ||
+			slices.ContainsFunc(needs, func(need ticket.Need) bool { return sameName(title, need.Name()) || sameName(title, need.Path[0]) })
+		return !used && len(cells) > 0 && len(distinct(cells)) == len(c.sample) && !slices.ContainsFunc(cells, isNoName) && !c.holdsTimes(column)
+	}
+	switch first := firstFilled(c.sample); {
+	case !c.open(roleID), first >= c.width:
+	case first+1 < c.width && c.header[first] == "" && nearlyAll(values(c.sample, first), isNumber) && !mostly(values(c.sample, first+1), isNumber) && names(first+1):
+		return first + 1
+	case names(first):
+		return first
+	}
+	return absent
 }
 
 // checkNeeds refuses a header that lacks a column of the rule. A file that

@@ -1,6 +1,7 @@
 package edgefile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -139,6 +140,8 @@ func (r *cellReader) readTicketRoles(cells [][]byte, e *input.Edge) *input.Refus
 		if refusal = r.readRelease(cells, e); refusal == nil {
 			refusal = r.readEnds(cells, e)
 		}
+	case e.Op == input.Resize:
+		refusal = cmp.Or(r.readWindowID(cells, e, nil), r.readEnds(cells, e), r.readCapacity(cells, e))
 	default:
 		refusal = r.readWindowID(cells, e, nil)
 	}

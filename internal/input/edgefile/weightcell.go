@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
@@ -21,6 +23,10 @@ type decimals struct {
 
 func (o *opening) newDecimals(sample []string, delimiter byte) decimals {
 	given := map[string]byte{"point": '.', "comma": ','}[o.settings.Decimal]
+	// A binary file's numbers have points, but a sheet may have texts that are meant as numbers.
+	if table := o.lines.binary(); table != nil && given == unknownMark && slices.ContainsFunc(sample, func(cell string) bool { return strings.Contains(cell, ".") && !strings.Contains(cell, ",") }) {
+		given = '.'
+	}
 	return decimals{mark: cmp.Or(given, findDecimalMark(sample)), pointGroups: delimiter == ';'}
 }
 
