@@ -9,6 +9,9 @@ type Assignment struct {
 	ID      string `json:"id"`
 	UWaited int64  `json:"u_waited"`
 	VWaited int64  `json:"v_waited"`
+	// UReserve and VReserve are what each ticket could expect from waiting on. They are nil without --look-ahead.
+	UReserve *float64 `json:"u_reserve,omitempty"`
+	VReserve *float64 `json:"v_reserve,omitempty"`
 }
 
 // AssignmentID returns the ID of the assignment that a snapshot makes of an edge.
@@ -44,7 +47,14 @@ type Expiry struct {
 
 func (a *Assignment) appendJSON(b []byte) []byte {
 	b = appendString(append(b, `{"id":`...), a.ID)
-	return append(appendInt(appendInt(b, `,"u_waited":`, a.UWaited), `,"v_waited":`, a.VWaited), '}')
+	b = appendInt(appendInt(b, `,"u_waited":`, a.UWaited), `,"v_waited":`, a.VWaited)
+	if a.UReserve != nil {
+		b = appendFloat(append(b, `,"u_reserve":`...), *a.UReserve)
+	}
+	if a.VReserve != nil {
+		b = appendFloat(append(b, `,"v_reserve":`...), *a.VReserve)
+	}
+	return append(b, '}')
 }
 
 func (q *Queue) appendJSON(b []byte) []byte {

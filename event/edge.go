@@ -23,6 +23,8 @@ const (
 	// Release gives back all the room of U, or of V. With both, it undoes their assignment.
 	// With an Assignment, it frees only the ends that this still holds: the one that is named, or else both.
 	Release Op = "release"
+	// Resize gives U, or V, the Capacity.
+	Resize Op = "capacity"
 	// Tick moves the window id's event time to Time.
 	Tick Op = "tick"
 )
@@ -46,6 +48,8 @@ type Edge struct {
 	Op Op
 	// Assignment is the [Assignment.ID] that a Release is for. Such a release is safe to repeat.
 	Assignment string
+	// Capacity is what a Resize sets. Nil goes back to the service's setting.
+	Capacity *int
 }
 
 // Check reports why the edge cannot be written, if it cannot.
@@ -53,6 +57,8 @@ func (e *Edge) Check() error {
 	switch {
 	case e.Assignment != "" && e.Op != Release:
 		return errors.New("the event has an Assignment, which only a Release takes")
+	case checkCapacity(e.Op, e.Capacity) != nil:
+		return checkCapacity(e.Op, e.Capacity)
 	case e.Op != "":
 		if err := e.checkOperands(); err != nil {
 			return err
@@ -77,14 +83,14 @@ func (e *Edge) Check() error {
 func (e *Edge) checkOperands() error {
 	hasU, hasV, hasID := e.U != "", e.V != "", e.ID != ""
 	switch {
-	case e.Op != Remove && e.Op != Leave && e.Op != Clear && e.Op != Release && e.Op != Tick:
-		return fmt.Errorf("the op is %q; give Remove, Leave, Clear, Release or Tick, or none for an edge", e.Op)
+	case e.Op != Remove && e.Op != Leave && e.Op != Clear && e.Op != Release && e.Op != Resize && e.Op != Tick:
+		return fmt.Errorf("the op is %q; give Remove, Leave, Clear, Release, Resize or Tick, or none for an edge", e.Op)
 	case len(e.Vertices) > 0:
 		return fmt.Errorf("the %s has Vertices, which only an edge takes", e.Op)
 	case e.Op == Remove && !hasID && (!hasU || !hasV):
 		return errors.New("the remove names no edge; give an ID, or both U and V")
-	case e.Op == Leave && hasU == hasV:
-		return errors.New("the leave needs one vertex; give either U or V")
+	case (e.Op == Leave || e.Op == Resize) && hasU == hasV:
+		return fmt.Errorf("the %s needs one vertex; give either U or V", e.Op)
 	case e.Op == Release && !hasU && !hasV && e.Assignment == "":
 		return errors.New("the release names no vertex and no assignment; give the Assignment, or U or V to free a vertex, or both to undo their pair")
 	case e.Op == Clear && (hasU || hasV || hasID):
@@ -118,7 +124,29 @@ func (e *Edge) appendOp(b []byte) []byte {
 	if e.V != "" {
 		b = appendString(append(b, `,"v":`...), e.V)
 	}
-	return b
+	return appendCapacity(b, e.Op, e.Capacity)
+}
+
+func checkCapacity(op Op, capacity *int) error {
+	const most = 1_000_000
+	switch {
+	case capacity == nil:
+	case op != Resize:
+		return errors.New("the event has a Capacity, which only a Resize takes")
+	case *capacity < 0 || *capacity > most:
+		return fmt.Errorf("the capacity is %d; give one from 0 to %d", *capacity, most)
+	}
+	return nil
+}
+
+func appendCapacity(b []byte, op Op, capacity *int) []byte {
+	switch {
+	case op != Resize:
+		return b
+	case capacity == nil:
+		return append(b, `,"capacity":null`...)
+	}
+	return appendInt(b, `,"capacity":`, *capacity)
 }
 
 // MarshalJSON implements [encoding/json.Marshaler].

@@ -43,6 +43,11 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	if edge.Op == Release {
 		edge.Assignment = string(record.Assignment)
 	}
+	if edge.Op == Resize {
+		if edge.Capacity, err = unmarshalCapacity(data); err != nil {
+			return err
+		}
+	}
 	if record.TS != "" {
 		if edge.Time, err = record.TS.time(); err != nil {
 			return err
@@ -52,7 +57,13 @@ func (e *Edge) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave, "clear": Clear, "tick": Tick, "release": Release}
+var opsByWord = map[string]Op{"remove": Remove, "delete": Remove, "leave": Leave, "clear": Clear, "tick": Tick, "release": Release, "capacity": Resize}
+
+func unmarshalCapacity(data []byte) (*int, error) {
+	var record struct{ Capacity *int }
+	err := json.Unmarshal(data, &record)
+	return record.Capacity, err
+}
 
 // scalar is the text of a JSON string, or any other value as it was written. It is empty for null.
 type scalar string

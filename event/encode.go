@@ -96,6 +96,9 @@ func (p *Price) appendJSON(b []byte) []byte {
 	if p.Side != "" {
 		b = appendString(append(b, `,"side":`...), p.Side)
 	}
+	if p.Reserve != 0 {
+		b = appendFloat(append(b, `,"reserve":`...), p.Reserve)
+	}
 	return appendPrice(b, p.Pairs, p.Price)
 }
 

@@ -80,6 +80,8 @@ type Price struct {
 	Vertex string `json:"vertex"`
 	// Side is u or v in a bipartite graph, and otherwise empty.
 	Side string `json:"side,omitempty"`
+	// Reserve is what a ticket can expect from waiting on, under --look-ahead. Price covers what its pairs gain above that.
+	Reserve float64 `json:"reserve,omitempty"`
 	// Pairs counts before Price, under a goal that makes the most pairs.
 	Pairs float64 `json:"pairs,omitempty"`
 	Price float64 `json:"price"`

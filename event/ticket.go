@@ -31,6 +31,8 @@ type Ticket struct {
 	Assignment string
 	// U and V name the ends in a Release, in place of ID. With both, it undoes their assignment.
 	U, V string
+	// Capacity is what a [Resize] gives the ticket with the ID, in place of its own. Nil ends that.
+	Capacity *int
 }
 
 // Check reports why the ticket cannot be written, if it cannot.
@@ -42,13 +44,13 @@ func (t *Ticket) Check() error {
 func (t *Ticket) checkOperands() error {
 	hasID, hasEnd := t.ID != "", t.U != "" || t.V != ""
 	switch {
-	case !slices.Contains([]Op{"", Leave, Clear, Release, Tick}, t.Op):
-		return fmt.Errorf("the op is %q; give Leave, Clear, Release or Tick, or none for a ticket", t.Op)
+	case !slices.Contains([]Op{"", Leave, Clear, Release, Resize, Tick}, t.Op):
+		return fmt.Errorf("the op is %q; give Leave, Clear, Release, Resize or Tick, or none for a ticket", t.Op)
 	case t.Op != Release && (hasEnd || t.Assignment != ""):
 		return errors.New("the event has U, V or an Assignment, which only a Release takes")
 	case t.Op != "" && (len(t.Fields) > 0 || !t.Until.IsZero()):
 		return fmt.Errorf("the %s has Fields or Until, which only a ticket takes", t.Op)
-	case (t.Op == "" || t.Op == Leave) && !hasID:
+	case (t.Op == "" || t.Op == Leave || t.Op == Resize) && !hasID:
 		return errors.New("the event names no ticket; give its ID")
 	case t.Op == Release && !hasID && !hasEnd && t.Assignment == "":
 		return errors.New("the release names no ticket and no assignment; give the Assignment, or an ID to free a ticket, or U and V to undo their pair")
@@ -86,7 +88,7 @@ func checkUTF8(value any) (err error) {
 // AppendJSON appends the record value, or reports why it cannot be written.
 // The fields are sorted by name, so equal tickets give equal bytes.
 func (t *Ticket) AppendJSON(b []byte) ([]byte, error) {
-	if err := errors.Join(t.checkOperands(), checkUTF8(t.Fields)); err != nil {
+	if err := errors.Join(t.checkOperands(), checkCapacity(t.Op, t.Capacity), checkUTF8(t.Fields)); err != nil {
 		return b, err
 	}
 	comma := "{"
@@ -96,6 +98,7 @@ func (t *Ticket) AppendJSON(b []byte) ([]byte, error) {
 			b, comma = appendString(b, member[1]), ","
 		}
 	}
+	b = appendCapacity(b, t.Op, t.Capacity)
 	if !t.Time.IsZero() {
 		b = appendTime(append(b, `,"ts":`...), t.Time)
 	}

@@ -39,6 +39,8 @@ func (t *Ticket) UnmarshalJSON(data []byte) error {
 		ticket.Op = Leave
 	case ticket.Op == Release:
 		err = ticket.unmarshalRelease(data)
+	case ticket.Op == Resize:
+		ticket.Capacity, err = unmarshalCapacity(data)
 	}
 	if err == nil {
 		*t = ticket

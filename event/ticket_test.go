@@ -18,8 +18,10 @@ func TestATicketSurvivesEncodingJSON(t *testing.T) {
 			Fields: map[string]any{"blocked": []any{"bob"}, "u": json.Number("9007199254740993")},
 		},
 		`{"op":"leave","id":"ann"}`:                       {Op: event.Leave, ID: "ann"},
+		`{"op":"capacity","id":"van","capacity":0}`:       {Op: event.Resize, ID: "van", Capacity: new(0)},
+		`{"op":"capacity","id":"van","capacity":null}`:    {Op: event.Resize, ID: "van"},
 		`{"op":"release","assignment":"k:1:2","v":"bob"}`: {Op: event.Release, Assignment: "k:1:2", V: "bob"},
-		`{"op":"clear"}`:                                  {Op: event.Clear},
+		`{"op":"clear"}`: {Op: event.Clear},
 	} {
 		written, err := json.Marshal(want)
 		got := event.Ticket{ID: "stale", Fields: map[string]any{"stale": true}}
@@ -47,6 +49,7 @@ func TestABadTicketIsRefused(t *testing.T) {
 		"give Leave, Clear":  {Op: event.Remove, ID: "a"},
 		"only a Release":     {ID: "a", U: "b"},
 		"only a ticket":      {Op: event.Leave, ID: "a", Until: time.Now()},
+		"only a Resize":      {ID: "a", Capacity: new(1)},
 		"no assignment":      {Op: event.Release},
 		"every ticket":       {Op: event.Clear, ID: "a"},
 		"meaning of its own": {ID: "a", Fields: map[string]any{"Op": "leave"}},

@@ -19,8 +19,16 @@ const (
 	// Release gives back the room of U or of V or, if both are named, undoes their pair.
 	// With an ID, it does so only for that assignment, and needs no vertex.
 	Release
+	// Resize gives U or V the capacity W. The other is empty. [AsSet] goes back to the setting.
+	Resize
 	// Truncate is a Clear of every window id. No window takes it.
 	Truncate
+)
+
+// AsSet is the W of a Resize whose capacity is null, and MostCapacity the highest of any other.
+const (
+	AsSet        = -1
+	MostCapacity = 1_000_000
 )
 
 // Removes reports whether the op needs --removals.
@@ -36,6 +44,8 @@ type Edge struct {
 	// More holds a hyperedge's further vertices. All its vertices differ.
 	More [][]byte
 	W    float64
+	// TooLarge is set if W is +Inf in the place of a number beyond the limit.
+	TooLarge bool
 	// Time counts milliseconds since the epoch, if HasTime.
 	Time    int64
 	HasTime bool
@@ -49,6 +59,8 @@ type Edge struct {
 	Tags [][]byte
 	// Fields are those of a ticket, in the form of package ticket. Its id is U.
 	Fields []byte
+	// Spared has the seqs of the records that a Clear leaves alone, in rising order.
+	Spared []int64
 }
 
 // Reason is the short, fixed name of a kind of refusal. It is a dead letter's

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/slidematch/slidematch/algo"
 )
 
 // The reasons for which a reader refuses a record or row.
@@ -41,7 +43,10 @@ func Refuse(reason Reason, format string, args ...any) *Refusal {
 }
 
 // RefuseInfinite refuses a weight of +Inf, which readers pass on, where weights are not costs.
-func RefuseInfinite() *Refusal {
+func (e *Edge) RefuseInfinite() *Refusal {
+	if e.TooLarge {
+		return Refuse(WeightTooLarge, "the weight is beyond %g; scale the weights down, or give --minimize if it is a cost that stands for no edge", algo.MaxWeight)
+	}
 	return Refuse(BadWeight, "the weight is not a finite number; only under --minimize does an infinite one stand for no edge")
 }
 
@@ -49,6 +54,9 @@ func RefuseInfinite() *Refusal {
 func RefuseRemoval(op Op) *Refusal {
 	if op == Release {
 		return Refuse(RemovalsOff, "the record is a release, and --assign is off; give that, or --op-field none if the field means something else")
+	}
+	if op == Resize {
+		return Refuse(RemovalsOff, "the record changes a capacity, and --removals is off; give that, or --op-field none if the field means something else")
 	}
 	return Refuse(RemovalsOff, "the record is a removal, and --removals is off; give that, or --op-field none if the field means something else")
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
@@ -12,7 +14,8 @@ import (
 type changeKind uint8
 
 const (
-	plain changeKind = iota // no change event
+	plain   changeKind = iota // no change event
+	written                   // created or updated
 	created
 	updated
 	deleted
@@ -58,7 +61,7 @@ func (d *Decoder) unwrap() content {
 		return content{kind: kind, row: l, envelope: l}
 	}
 	if d.has(c.row.deleted) {
-		c.kind = max(c.kind, created)
+		c.kind = max(c.kind, written)
 		if string(d.text(c.row.deleted)) == "true" {
 			c.kind = deleted
 		}
@@ -101,26 +104,26 @@ func (d *Decoder) fillChange(ctx context.Context, key []byte, c content, e *inpu
 		return ErrDelete
 	case c.kind == updated && !d.options.Removes():
 		d.warn("the input has a database's updates, and each is counted as a new edge beside the old one; --removals replaces the old one, and obeys deletes")
+	case !d.options.Removes():
+	case c.envelope == nil:
+		d.warnOfFlattening()
+	default:
+		d.change.Place = d.logPlaceOf(c.envelope)
 	}
 	row, err := d.readKey(ctx, key)
 	if err != nil {
 		return err
 	}
-	var refusal *input.Refusal
 	switch c.kind {
 	case truncated:
 		*e = input.Edge{Op: input.Truncate, W: 1}
-		refusal = d.fillAnyTime(c.row, e)
+		return asError(d.fillAnyTime(c.row, e))
 	case deleted:
-		d.deletedKey = append(d.deletedKey[:0], key...)
-		refusal = d.fillDelete(c, row, e)
-	default:
-		refusal = d.fillRow(c, row, e)
+		d.lastDelete = xxhash.Sum64(key)
+		return asError(d.fillDelete(c, row, e))
 	}
-	if refusal != nil {
-		return refusal
-	}
-	return nil
+	d.forgetDelete(key)
+	return asError(d.fillRow(c, row, e))
 }
 
 // fillDelete takes no time from the old row, which is not that of the delete.
@@ -129,85 +132,95 @@ func (d *Decoder) fillDelete(c content, key rowKey, e *input.Edge) *input.Refusa
 	if before := d.before(c); before != nil {
 		old.row = before
 	}
-	var refusal *input.Refusal
-	if d.options.Tickets != nil {
-		refusal = d.fillLeave(old, key, e)
-	} else {
-		refusal = d.fillRemoval(old.row, key, e)
-	}
-	if refusal != nil {
+	if refusal := d.fillOldRow(old, key, e); refusal != nil {
 		return refusal
 	}
+	d.nameRows(key, e, nil)
+	d.change.OldWindowID = e.WindowID
 	return d.fillAnyTime(c.row, e)
-}
-
-// fillRemoval makes the removal of a row's edge.
-func (d *Decoder) fillRemoval(row *layer, key rowKey, e *input.Edge) (refusal *input.Refusal) {
-	*e = input.Edge{Op: input.Remove, W: 1, WindowID: key.windowID, ID: key.id}
-	if n := d.find(row.windowID); !empty(n) {
-		e.WindowID, refusal = d.name("the window id", n)
-	}
-	if n := d.find(row.id); refusal == nil && !empty(n) && (key.id == nil || edgebuild.Named(d.mapping.IDField)) {
-		e.ID, refusal = d.name("the id", n)
-	}
-	switch {
-	case refusal != nil:
-		return refusal
-	case e.WindowID == nil && edgebuild.Named(d.mapping.WindowIDField):
-		return d.unroutableDelete()
-	case e.ID != nil:
-		return nil
-	}
-	if refusal = d.fillOperands(row, e); refusal == nil && (e.U == nil || e.V == nil) {
-		return input.Refuse(input.Unroutable, "the delete has neither an id nor both ends; name the row's key with --id-field, or %s", fullRows)
-	}
-	return refusal
-}
-
-func (d *Decoder) unroutableDelete() *input.Refusal {
-	return input.Refuse(input.Unroutable, "the delete has no value at %s, which --window-id-field names; %s", input.Quote(d.mapping.WindowIDField), fullRows)
 }
 
 // fillRow reads a row that is new or updated.
 func (d *Decoder) fillRow(c content, key rowKey, e *input.Edge) *input.Refusal {
-	if d.options.Tickets != nil {
-		return d.fillTicketRow(c, key, e)
-	}
-	if refusal := d.fill(c, e); refusal != nil || e.Op != input.Add || !d.options.Removes() {
+	if refusal := d.fillKeyed(c, key, e); refusal != nil || e.Op != input.Add || !d.options.Removes() {
 		return refusal
 	}
-	if key.id != nil && !edgebuild.Named(d.mapping.IDField) {
-		e.ID = key.id
+	oldKey, before := key, d.before(c)
+	if d.options.Tickets != nil {
+		oldKey.id = e.U
 	}
-	switch before := d.before(c); {
-	case c.kind != updated:
-	case before != nil && d.fillRemoval(before, key, &d.prior) == nil:
-		d.hasPrior = !d.replaces(e, &d.prior)
+	if c.kind == updated && before != nil && d.fillOldRow(content{row: before}, oldKey, &d.prior) == nil {
 		d.prior.Time, d.prior.HasTime = e.Time, e.HasTime
-	case before != nil && e.ID == nil: // an old row that names no edge leaves none to remove
-	case e.ID == nil && !d.options.ReplacesPairs():
+		stays := bytes.Equal(e.WindowID, d.prior.WindowID)
+		d.change.Untraced = d.change.Untraced && (!stays || isBlank(e.WindowID))
+		d.hasPrior = !d.replaces(e, &d.prior) || !stays && !d.change.Untraced
+		d.nameRows(key, &d.prior, e)
+		d.change.OldWindowID = d.prior.WindowID
+		return nil
+	}
+	d.nameRows(key, e, e)
+	if c.kind == created {
+		return nil
+	}
+	d.change.Untraced, d.change.BlindUpdate = d.canTrace(key), c.kind == updated
+	switch id := d.IDOf(e); {
+	case c.kind != updated:
+	case before != nil && id == nil: // an old row that names no edge leaves none to remove
+	case id == nil && !d.options.ReplacesPairs():
 		return input.Refuse(input.Unroutable, "the update has neither an id nor the old row, so the old edge cannot be found; give --id-field or --replace-by pair, or %s", fullRows)
-	case edgebuild.Named(d.mapping.WindowIDField) && key.windowID == nil:
-		d.warnOfMoves()
+	case d.change.Aliased || id == nil && key.whole != nil && key.hasEnd != [2]bool{true, true}:
+		d.warnOfBlindUpdate("the id or a vertex")
+	case d.mayMove(key) && !d.change.Untraced:
+		d.warnOfBlindUpdate("the window id")
 	}
 	return nil
 }
 
-func (d *Decoder) warnOfMoves() {
-	d.warn("an update lacks the old row, so one that changes the window id leaves its old " + d.options.Tickets.Noun() + " to expire; keep Debezium's envelope, and " + fullRows)
+// fillKeyed reads a row whose key may be its id.
+func (d *Decoder) fillKeyed(c content, key rowKey, e *input.Edge) *input.Refusal {
+	if d.options.Tickets != nil {
+		return d.fillTicketRow(c, key, e)
+	}
+	refusal := d.fill(c, e)
+	if refusal == nil && e.Op == input.Add && key.id != nil && !edgebuild.Named(d.mapping.IDField) {
+		e.ID = key.id
+	}
+	return refusal
 }
 
+func (d *Decoder) warnOfBlindUpdate(part string) {
+	d.warn("an update lacks the old row, so one that changes " + part + " leaves its old " + d.options.Tickets.Noun() +
+		" until it expires, which under --window all is never; keep Debezium's envelope, and " + fullRows)
+}
+
+// replaces reports whether an edge would take out an old one, if both were in one window id.
 func (d *Decoder) replaces(e, old *input.Edge) bool {
 	samePair := d.options.ReplacesPairs() && bytes.Equal(e.U, old.U) && bytes.Equal(e.V, old.V)
-	return bytes.Equal(e.WindowID, old.WindowID) && (samePair || e.ID != nil && bytes.Equal(e.ID, old.ID))
+	return samePair || d.IDOf(e) != nil && bytes.Equal(d.IDOf(e), d.IDOf(old))
+}
+
+// LastDelete returns a hash of the key of a delete whose tombstone may yet come, or 0. That tombstone
+// is skipped, so a caller that saves its position must save this with it.
+func (d *Decoder) LastDelete() uint64 { return d.lastDelete }
+
+// SetLastDelete restores what [Decoder.LastDelete] returned.
+func (d *Decoder) SetLastDelete(hash uint64) { d.lastDelete = hash }
+
+// forgetDelete reports whether the last delete had that key.
+func (d *Decoder) forgetDelete(key []byte) (had bool) {
+	had = d.lastDelete != 0 && d.lastDelete == xxhash.Sum64(key)
+	if had {
+		d.lastDelete = 0
+	}
+	return had
 }
 
 func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) error {
-	if !d.options.Removes() || len(key) == 0 || bytes.Equal(key, d.deletedKey) {
-		d.deletedKey = d.deletedKey[:0]
+	if d.forgetDelete(key) || !d.options.Removes() || len(key) == 0 {
 		return ErrTombstone
 	}
 	row, err := d.readKey(ctx, key)
+	untraced := row.namesRow() && d.canTrace(row)
 	const fix = "or have the connector write deletes (delete.tombstone.handling.mode=rewrite)"
 	switch {
 	case err != nil:
@@ -218,12 +231,18 @@ func (d *Decoder) fillTombstone(ctx context.Context, key []byte, e *input.Edge) 
 		return input.Refuse(input.Unroutable, "the tombstone names no edge, because --id-field is none; leave that out, %s", fix)
 	case row.id == nil:
 		return input.Refuse(input.Unroutable, "the tombstone's key, %s, holds no id; put the id in the key, %s", input.Quote(key), fix)
-	case row.windowID == nil && edgebuild.Named(d.mapping.WindowIDField):
+	case d.mayMove(row) && !untraced:
 		return input.Refuse(input.Unroutable, "the tombstone's key has no value at %s, which --window-id-field names; put that in the key, %s", input.Quote(d.mapping.WindowIDField), fix)
+	case row.hasBlank:
+		d.warnOfBlank("key")
+	case d.keyIsNoID:
+		d.warnOfKeyThatIsNoID()
 	}
 	*e = input.Edge{Op: input.Remove, W: 1, ID: row.id, WindowID: row.windowID}
 	if d.options.Tickets != nil {
 		e.Op, e.U, e.ID = input.Leave, row.id, nil
 	}
+	d.nameRows(row, e, nil)
+	d.change.Untraced = untraced
 	return nil
 }

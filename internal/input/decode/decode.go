@@ -34,6 +34,8 @@ type Options struct {
 	Tickets *ticket.Form
 	// RowKeys is set if a record's key names its row, and not its window id.
 	RowKeys bool
+	// Topic, unless empty, is where the records come from. The registry is asked for its subjects.
+	Topic string
 	// Warn, unless nil, gets each kind of warning once, from any clone.
 	Warn func(string)
 	// Mapped, unless nil, is told which fields are read, once for each choice of the ends and the weight.
@@ -66,8 +68,8 @@ type Decoder struct {
 	shapes []shape
 	// What needs checking only once.
 	sawTime, sawOddKey bool
-	// changed is set if this record is a change event.
-	changed bool
+	// changed is set if this record is a change event, and isNull if it is only null.
+	changed, isNull bool
 	// fromProtobuf is set if this record cannot tell 0 from a number that is not set.
 	fromProtobuf bool
 
@@ -77,8 +79,13 @@ type Decoder struct {
 	// prior is the removal that goes before this record, if hasPrior.
 	prior    input.Edge
 	hasPrior bool
-	// deletedKey is that of the last delete, whose tombstone says nothing new.
-	deletedKey []byte
+	// change describes this record, and its names are in rowNames.
+	change     Change
+	rowNames   []byte
+	traces     bool
+	lastDelete uint64
+	// keyIsNoID is set once a plain record has had a structure for a key, and that was not its id.
+	keyIsNoID bool
 }
 
 // New returns a decoder. It does not contact the schema registry yet.
@@ -121,19 +128,30 @@ func (d *Decoder) Clone() *Decoder {
 	}
 }
 
+// For returns a clone that reads records as under other settings of matching.
+func (d *Decoder) For(removal config.Removal, tickets *ticket.Form) *Decoder {
+	other := d.Clone()
+	other.options.Removal, other.options.Tickets, other.traces = removal, tickets, d.traces
+	other.builder.Removals = removal.Removes()
+	return other
+}
+
 // Decode reads a record into e, whose slices point into the record or into
 // the decoder. It returns a *[input.Refusal] for a record that is of no use, and
 // [ErrTombstone] or [ErrDelete] for one to skip. Any other error is the schema
 // registry's and says nothing of the record: try it again.
 func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.RecordHeader, e *input.Edge) error {
-	d.hasPrior, d.headers = false, headers
+	d.begin(headers)
 	if value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
-	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && d.decodeByTemplate(value, e) {
+	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && !d.mayNameRow(key) && d.decodeByTemplate(value, e) {
 		return nil
 	}
 	err := d.parse(ctx, value)
+	if err != nil && d.isNull && len(key) > 0 { // how Kafka Connect writes a flattened delete
+		return d.fillTombstone(ctx, key, e)
+	}
 	if err == nil && len(headers) > 0 {
 		err = d.addCloudHeaders()
 	}
@@ -154,11 +172,19 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 
 // DecodeJSON is Decode for a value that has no key, can only be JSON, and whose size the caller has checked.
 func (d *Decoder) DecodeJSON(value []byte, e *input.Edge) error {
-	d.hasPrior, d.fromProtobuf = false, false
+	d.begin(nil)
+	d.fromProtobuf = false
 	if err := d.parseJSON(value); err != nil {
 		return err
 	}
 	return d.interpret(context.Background(), nil, e)
+}
+
+func (d *Decoder) begin(headers []kgo.RecordHeader) {
+	d.hasPrior, d.isNull, d.headers = false, false, headers
+	if d.change.OldRow != nil || d.changed {
+		d.change = Change{}
+	}
 }
 
 // Prior returns the removal that must go before the record just decoded, or nil.
@@ -193,6 +219,7 @@ func (d *Decoder) parseJSON(value []byte) error {
 		return d.tooDeep()
 	}
 	if kind := d.record.self.kind; kind != object && kind != array && !d.isKeys {
+		d.isNull = kind == null
 		return input.Refuse(input.Malformed, "the record, %s, is not a JSON object", input.Quote(value))
 	}
 	return nil
@@ -209,10 +236,7 @@ func (d *Decoder) interpret(ctx context.Context, key []byte, e *input.Edge) erro
 	if d.changed {
 		return d.fillChange(ctx, key, c, e)
 	}
-	if refusal := d.fill(c, e); refusal != nil {
-		return refusal
-	}
-	return nil
+	return d.fillPlain(ctx, key, c, e)
 }
 
 func (d *Decoder) warn(text string) {

@@ -168,7 +168,6 @@ func TestRefusalsNameTheirCure(t *testing.T) {
 		{"", `{"vertices":` + list(65) + `}`, input.TooManyVertices, "64"},
 		{"", `{"u":1,"v":2,"tags":` + list(65) + `}`, input.TooManyTags, "64"},
 		{"", `{"u":1,"v":2,"w":-1.1e100}`, input.WeightTooLarge, "1e+100"},
-		{"", `{"u":1,"v":2,"w":1e101}`, input.WeightTooLarge, "1e+100"},
 	} {
 		got := outcome(t, newDecoder(t, c.flags), []byte(c.record))
 		if !strings.HasPrefix(got, string(c.reason)+": ") || !strings.Contains(got, c.mention) || !utf8.ValidString(got) {

@@ -26,6 +26,15 @@ func WindowID(key []byte) string {
 	return string(key)
 }
 
+// KeyOf undoes [WindowID].
+func KeyOf(windowID string) []byte {
+	if key := []byte(windowID); !needsHex(key) {
+		return key
+	}
+	key, _ := hex.DecodeString(windowID[len(hexPrefix):])
+	return key
+}
+
 // needsHex is also true of a key that spells the id of another key.
 func needsHex(key []byte) bool {
 	if !utf8.Valid(key) {

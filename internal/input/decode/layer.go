@@ -17,8 +17,8 @@ type field []*node
 type layer struct {
 	self *node
 	// ends holds pairs of fields for u and v.
-	ends                                                                           [][2]field
-	vertices, weight, time, perhapsTime, id, windowID, tags, operation, assignment field
+	ends                                                                                     [][2]field
+	vertices, weight, time, perhapsTime, id, windowID, tags, operation, assignment, capacity field
 	// until is set only for tickets.
 	until *node
 
@@ -79,6 +79,7 @@ func newLayer(m config.Mapping, outer *layer, key string) *layer {
 	l.deleted, l.flatOp = l.self.addMember("__deleted"), l.self.addMember("__op")
 	l.operation = slices.Concat(l.field(m.OpField, edgebuild.Op), outer.operation, l.besideEnds(m, m.OpField, edgebuild.Op))
 	l.assignment = slices.Concat(l.field("", edgebuild.Assignment), outer.assignment, l.besideEnds(m, "", edgebuild.Assignment))
+	l.capacity = slices.Concat(l.field("", edgebuild.Capacity), outer.capacity, l.besideEnds(m, "", edgebuild.Capacity))
 	l.weight = slices.Concat(l.field(m.WeightField, edgebuild.Weight), outer.weight, l.besideEnds(m, m.WeightField, edgebuild.Weight))
 	l.time = append(l.field(m.TimeField, edgebuild.Time), outer.time...)
 	l.id = append(l.field(m.IDField, edgebuild.ID), outer.id...)

@@ -34,10 +34,26 @@ func (d *Decoder) fillOp(l *layer, op *node, e *input.Edge) *input.Refusal {
 	if refusal == nil && e.Op != input.Tick && (e.Op != input.Remove || e.ID == nil) {
 		refusal = d.fillOperands(l, e)
 	}
+	if refusal == nil && e.Op == input.Resize {
+		refusal = d.fillCapacity(l, e)
+	}
 	if refusal != nil {
 		return refusal
 	}
 	return edgebuild.CheckOperands(e)
+}
+
+func (d *Decoder) fillCapacity(l *layer, e *input.Edge) *input.Refusal {
+	switch n := d.find(l.capacity); {
+	case n == nil:
+		return edgebuild.SetCapacity(e, nil)
+	case n.twice:
+		return repeated(n)
+	case empty(n):
+		return edgebuild.SetCapacity(e, []byte{})
+	default:
+		return edgebuild.SetCapacity(e, d.text(n))
+	}
 }
 
 // fillRelease reads the assignment and the window id. A release has no use for an id of its own.

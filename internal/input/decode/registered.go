@@ -17,7 +17,26 @@ import (
 const (
 	prefixSize = 5
 	guidSize   = 17
+	// globalSize is that of the id which Apicurio's serializers write unless told otherwise: after a 0, or in a header.
+	globalSize = 8
 )
+
+// Each of these has the name for a value, and then that for a key.
+var (
+	confluentHeaders = [2]string{"__value_schema_id", "__key_schema_id"}
+	apicurioHeaders  = [2]string{"apicurio.value.globalId", "apicurio.key.globalId"}
+)
+
+func nameFor(names [2]string, key bool) string {
+	if key {
+		return names[1]
+	}
+	return names[0]
+}
+
+func (d *Decoder) hasSchemaHeader(ofKey bool) bool {
+	return d.header(nameFor(confluentHeaders, ofKey)) != nil || d.header(nameFor(apicurioHeaders, ofKey)) != nil
+}
 
 // growth is how many times the record limit a binary record may take as JSON, which spells out the field names.
 const growth = 8
@@ -29,8 +48,11 @@ func numberIn(prefix []byte) registry.ID {
 }
 
 func (d *Decoder) parseByPrefix(ctx context.Context, value []byte) error {
-	if !hasPrefix(value) {
+	switch {
+	case !hasPrefix(value):
 		return d.parseJSON(value)
+	case numberIn(value).Number == 0 && len(value) > globalSize: // no registry gives out the id 0
+		return d.parseRegistered(ctx, registry.ID{Global: binary.BigEndian.Uint64(value[1:])}, nil, value[1+globalSize:])
 	}
 	return d.parseRegistered(ctx, numberIn(value), nil, value[prefixSize:])
 }
@@ -46,11 +68,10 @@ func (d *Decoder) header(key string) []byte {
 }
 
 func (d *Decoder) parseByHeader(ctx context.Context, value []byte) (err error) {
-	key := "__value_schema_id"
-	if d.isKeys {
-		key = "__key_schema_id"
-	}
+	key, global := nameFor(confluentHeaders, d.isKeys), d.header(nameFor(apicurioHeaders, d.isKeys))
 	switch id := d.header(key); {
+	case id == nil && len(global) == globalSize:
+		err = d.parseRegistered(ctx, registry.ID{Global: binary.BigEndian.Uint64(global)}, nil, value)
 	case id == nil:
 		return d.parseByPrefix(ctx, value)
 	case hasPrefix(id):
@@ -71,11 +92,12 @@ func (d *Decoder) parseByHeader(ctx context.Context, value []byte) (err error) {
 func (d *Decoder) parseRegistered(ctx context.Context, id registry.ID, indexes, body []byte) error {
 	if d.registry == nil {
 		err := d.parseJSON(body)
-		if refusal, ok := errors.AsType[*input.Refusal](err); ok && refusal.Reason == input.Malformed {
+		if refusal, ok := errors.AsType[*input.Refusal](err); ok && refusal.Reason == input.Malformed && !d.isNull {
 			return input.Refuse(input.UnknownSchema, "the record names schema %s and is not JSON; for Avro or Protobuf, give --schema-registry", id.String())
 		}
 		return err
 	}
+	id.Topic, id.OfKey = d.options.Topic, d.isKeys
 	schema, err := d.registry.Schema(ctx, id)
 	format, limits := "Avro", asjson.Limits{Depth: d.limits.MaxDepth, Bytes: growth * d.limits.MaxRecordBytes}
 	switch {

@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"cmp"
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
@@ -120,6 +121,8 @@ func (d *Decoder) fillTicketOp(l *layer, id []byte, e *input.Edge) *input.Refusa
 		if refusal = d.fillRelease(l, e); refusal == nil {
 			refusal = d.fillReleasedEnds(l, e)
 		}
+	case e.Op == input.Resize:
+		refusal = cmp.Or(d.fillWindowID(l, e, nil), d.fillReleasedEnds(l, e), d.fillCapacity(l, e))
 	default:
 		refusal = d.fillWindowID(l, e, nil)
 	}

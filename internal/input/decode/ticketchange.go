@@ -4,7 +4,6 @@ import (
 	"bytes"
 
 	"github.com/slidematch/slidematch/internal/input"
-	"github.com/slidematch/slidematch/internal/input/edgebuild"
 )
 
 // fillLeave makes the leave of the ticket that a row held.
@@ -22,8 +21,6 @@ func (d *Decoder) fillLeave(old content, key rowKey, e *input.Edge) (refusal *in
 	switch {
 	case refusal != nil:
 		return refusal
-	case e.WindowID == nil && edgebuild.Named(d.mapping.WindowIDField):
-		return d.unroutableDelete()
 	case e.U == nil:
 		return input.Refuse(input.Unroutable, "the delete has no ticket's id; name the row's key with --id-field, or %s", fullRows)
 	}
@@ -37,14 +34,6 @@ func (d *Decoder) fillTicketRow(c content, key rowKey, e *input.Edge) *input.Ref
 	}
 	if key.id != nil && !bytes.Equal(key.id, e.U) {
 		d.warn("a row's key is not its ticket's id, so a delete that has only the key withdraws nothing; name the key's field with --id-field, or " + fullRows)
-	}
-	switch before := d.before(c); {
-	case c.kind != updated:
-	case before != nil && d.fillLeave(content{row: before}, rowKey{id: e.U, windowID: key.windowID}, &d.prior) == nil:
-		d.hasPrior = !bytes.Equal(e.U, d.prior.U) || !bytes.Equal(e.WindowID, d.prior.WindowID)
-		d.prior.Time, d.prior.HasTime = e.Time, e.HasTime
-	case edgebuild.Named(d.mapping.WindowIDField) && key.windowID == nil:
-		d.warnOfMoves()
 	}
 	return nil
 }

@@ -48,14 +48,14 @@ func TrySetWeight(e *input.Edge, text []byte) bool {
 	return ok
 }
 
-// SetWeight reads e's weight, which may be +Inf.
+// SetWeight reads e's weight, which may be +Inf. So is one above the limit, as people write the largest float for a forbidden cost.
 func SetWeight(e *input.Edge, text []byte) *input.Refusal {
 	if TrySetWeight(e, text) {
 		return nil
 	}
 	number, ok := Number(text)
-	if math.IsInf(number, 1) || Infinite(text) {
-		e.W = math.Inf(1)
+	if number > algo.MaxWeight || Infinite(text) {
+		e.W, e.TooLarge = math.Inf(1), ok && !math.IsInf(number, 1)
 		return nil
 	}
 	if ok {

@@ -25,6 +25,8 @@ var (
 	Op       = []string{"op"}
 	// Assignment is read only in a release.
 	Assignment = []string{"assignment"}
+	// Capacity is read only in a record that changes one.
+	Capacity = []string{"capacity"}
 	// PerhapsTime is taken only where the value is evidently a time: "time" is often a duration.
 	PerhapsTime = []string{"time", "event_time"}
 )

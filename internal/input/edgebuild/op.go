@@ -2,6 +2,7 @@ package edgebuild
 
 import (
 	"bytes"
+	"math"
 	"unicode/utf8"
 
 	"github.com/slidematch/slidematch/internal/input"
@@ -13,6 +14,7 @@ var opWords = []struct {
 }{
 	{[]byte("add"), input.Add}, {[]byte("remove"), input.Remove}, {[]byte("delete"), input.Remove},
 	{[]byte("leave"), input.Leave}, {[]byte("clear"), input.Clear}, {[]byte("tick"), input.Tick}, {[]byte("release"), input.Release},
+	{[]byte("capacity"), input.Resize},
 }
 
 // OpOf reads an op in any letter case, and as a Protobuf enum spells it: OP_REMOVE, or OP_UNSPECIFIED for an edge.
@@ -37,10 +39,10 @@ func (b *Builder) SetOp(e *input.Edge, text []byte) *input.Refusal {
 	text = bytes.TrimSpace(text)
 	switch op, known := OpOf(text); {
 	case !known && b.Removals && len(text) > 0:
-		return input.Refuse(input.BadOp, "the op %s is unknown; give add, remove, delete, leave, clear, release or tick, or if the field means something else, --op-field none", input.Quote(text))
+		return input.Refuse(input.BadOp, "the op %s is unknown; give add, remove, delete, leave, clear, release, capacity or tick, or if the field means something else, --op-field none", input.Quote(text))
 	case b.Removals || !op.Removes():
 		e.Op = op
-	case op != input.Clear:
+	case op != input.Clear && op != input.Resize: // those two words are too common
 		return input.RefuseRemoval(op)
 	}
 	return nil
@@ -54,6 +56,21 @@ func SetAssignment(e *input.Edge, id []byte) (windowID []byte, refusal *input.Re
 	}
 	e.ID = id
 	return id[:len(a.WindowID)], nil
+}
+
+// SetCapacity reads that of a Resize. The text is empty for null, and nil if the record has no such field.
+func SetCapacity(e *input.Edge, text []byte) *input.Refusal {
+	n, ok := Number(text)
+	switch {
+	case text == nil:
+		return input.Refuse(input.MissingField, "the record changes a capacity, but has no field of that name; give a whole number, or null to go back to the setting")
+	case len(text) == 0:
+		n = input.AsSet
+	case !ok || n != math.Trunc(n) || n < 0 || n > input.MostCapacity:
+		return input.Refuse(input.BadOp, "the capacity is %s; give a whole number from 0 to %d, or null to go back to the setting", input.Quote(text), input.MostCapacity)
+	}
+	e.W = float64(int(n))
+	return nil
 }
 
 // CheckOperands checks that a record which is no edge names what its op needs, and drops the rest.
@@ -76,7 +93,9 @@ func CheckOperands(e *input.Edge) *input.Refusal {
 		return input.Refuse(input.BadOp, "the leave names nothing; give either u or v")
 	case e.Op == input.Release && !hasU && !hasV && !hasID:
 		return input.Refuse(input.BadOp, "the release names no vertex and no assignment; give the assignment's id, or u or v to free a vertex, or both to undo their pair")
-	case e.Op == input.Leave:
+	case e.Op == input.Resize && hasU == hasV:
+		return input.Refuse(input.BadOp, "a capacity is that of one vertex; give either u or v")
+	case e.Op == input.Leave, e.Op == input.Resize:
 		e.ID = nil
 	case e.Op == input.Clear && (hasU || hasV || hasID):
 		return input.Refuse(input.BadOp, "the clear names an edge or a vertex, but would remove every edge; give the op remove or leave")

@@ -96,6 +96,30 @@ func TestEveryType(t *testing.T) {
 	}
 }
 
+func TestMessageIndexes(t *testing.T) {
+	const (
+		short = `syntax = "proto3"; message Outer { map<string, int32> m = 1; message A {} message B {} }`
+		long  = `syntax = "proto3"; message Outer { repeated MEntry m = 1;
+			message MEntry { option map_entry = true; string key = 1; int32 value = 2; } message A {} message B {} }`
+	)
+	for _, c := range []struct{ text, indexes, want string }{
+		{short, "\x04\x00\x00", "Outer.A"},
+		{short, "\x04\x00\x02", "Outer.B"},
+		{short, "\x04\x00\x04", "Outer.B"}, // from a serializer that counts the entry type
+		{long, "\x04\x00\x02", "Outer.A"},
+		{long, "\x04\x00\x04", "Outer.B"},
+		{`syntax = "proto3"; import public "common/party.proto";`, "\x00", "common.Party"},
+	} {
+		schema, err := Compile(Source{"common/party.proto", party}, Source{Text: c.text})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if message, _, err := schema.Message([]byte(c.indexes)); err != nil || string(message.descriptor.FullName()) != c.want {
+			t.Errorf("%q in %s: got %v, %v, want %s", c.indexes, c.text, message.descriptor, err, c.want)
+		}
+	}
+}
+
 func TestDepthIsBounded(t *testing.T) {
 	message := first(t, offer)
 	if _, err := message.Append(nil, encode(t, message, "link { next {} }"), asjson.Limits{Depth: 2, Bytes: 100}); !errors.Is(err, asjson.ErrTooDeep) {

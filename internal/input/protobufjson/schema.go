@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/bufbuild/protocompile"
@@ -36,7 +37,11 @@ var builtIn = map[string]string{
 var wellKnown = protocompile.WithStandardImports(protocompile.CompositeResolver{})
 
 // Schema is a compiled file. It is safe for concurrent use.
-type Schema struct{ file protoreflect.FileDescriptor }
+type Schema struct {
+	file protoreflect.FileDescriptor
+	// hidesEntries is set if the file writes map<…>, and so does not spell out the types of its maps' entries.
+	hidesEntries bool
+}
 
 // Compile compiles the last of some files. Each may import those before it.
 // Options and services do not bear on decoding, and are not checked.
@@ -48,11 +53,33 @@ func Compile(sources ...Source) (*Schema, error) {
 			return nil, err
 		}
 	}
+	// A file with no message of its own stands for the one that it imports publicly.
+	for s.file.Messages().Len() == 0 && publicImport(s.file) != nil {
+		s.file = publicImport(s.file)
+	}
+	for _, source := range sources {
+		if cmp.Or(source.Name, unnamed) == s.file.Path() {
+			s.hidesEntries = mapField.MatchString(source.Text)
+		}
+	}
 	return s, nil
 }
 
+const unnamed = "schema"
+
+var mapField = regexp.MustCompile(`\bmap\s*<`)
+
+func publicImport(file protoreflect.FileDescriptor) protoreflect.FileDescriptor {
+	for i := range file.Imports().Len() {
+		if imported := file.Imports().Get(i); imported.IsPublic {
+			return imported.FileDescriptor
+		}
+	}
+	return nil
+}
+
 func add(files *protoregistry.Files, source Source) (protoreflect.FileDescriptor, error) {
-	name := cmp.Or(source.Name, "schema")
+	name := cmp.Or(source.Name, unnamed)
 	if file, err := files.FindFileByPath(name); err == nil {
 		return file, nil
 	}
@@ -129,11 +156,29 @@ func (s *Schema) Message(indexes []byte) (message Message, rest []byte, err erro
 		if count > 0 {
 			index = next()
 		}
-		if index < 0 || index >= int64(messages.Len()) {
+		// Java's serializer counts the messages that the schema's text has. Others count those of the compiled file.
+		message.descriptor = messageAt(messages, index, s.hidesEntries)
+		if message.descriptor == nil {
+			message.descriptor = messageAt(messages, index, !s.hidesEntries)
+		}
+		if message.descriptor == nil {
 			return message, nil, fmt.Errorf("the schema has no message at the index %d", index)
 		}
-		message.descriptor = messages.Get(int(index))
 		messages = message.descriptor.Messages()
 	}
 	return message, indexes, nil
+}
+
+// messageAt returns nil for the type of a map's entries, which no record has.
+func messageAt(messages protoreflect.MessageDescriptors, index int64, skipEntries bool) protoreflect.MessageDescriptor {
+	for i := range messages.Len() {
+		message := messages.Get(i)
+		if index == 0 && !message.IsMapEntry() {
+			return message
+		}
+		if !skipEntries || !message.IsMapEntry() {
+			index--
+		}
+	}
+	return nil
 }

@@ -33,10 +33,21 @@ const (
 	unknownFor = 10 * time.Second
 )
 
-// ID names a schema by its number, or else by its GUID.
+// ID names a schema by its number, by its GUID, or by Apicurio's global id.
 type ID struct {
 	Number uint32
 	GUID   [16]byte
+	Global uint64
+	// Topic, unless empty, and OfKey give the subject. A number may mean another schema in each context of a registry.
+	Topic string
+	OfKey bool
+}
+
+func (id ID) subject() string {
+	if id.OfKey {
+		return id.Topic + "-key"
+	}
+	return id.Topic + "-value"
 }
 
 func (id ID) hasGUID() bool { return id.GUID != [16]byte{} }
@@ -45,7 +56,7 @@ func (id ID) String() string {
 	if id.hasGUID() {
 		return strings.Trim(string(asjson.AppendUUID(nil, id.GUID[:])), `"`)
 	}
-	return strconv.FormatUint(uint64(id.Number), 10)
+	return strconv.FormatUint(max(uint64(id.Number), id.Global), 10)
 }
 
 // Schema has neither field set if it is a JSON schema.
@@ -57,6 +68,8 @@ type Schema struct {
 // Client is safe for concurrent use.
 type Client struct {
 	client *sr.Client
+	// apicurio is nil unless the registry's address is one of Apicurio's.
+	apicurio *sr.Client
 
 	mutex sync.RWMutex
 	kept  map[ID]answer
@@ -86,7 +99,6 @@ func New(settings config.Registry) (*Client, error) {
 		return nil, err
 	}
 	options := []sr.ClientOpt{
-		sr.URLs(settings.SchemaRegistry...),
 		sr.UserAgent("slidematch"),
 		sr.HTTPClient(&http.Client{Transport: transport, Timeout: requestTimeout}),
 	}
@@ -97,11 +109,15 @@ func New(settings config.Registry) (*Client, error) {
 			return err
 		}))
 	}
-	client, err := sr.NewClient(options...)
+	client, err := sr.NewClient(append(options, sr.URLs(settings.SchemaRegistry...))...)
+	c := &Client{client: client, kept: map[ID]answer{}}
+	if own := apicurioURLs(settings.SchemaRegistry); err == nil && len(own) > 0 {
+		c.apicurio, err = sr.NewClient(append(options, sr.URLs(own...), sr.HTTPClient(&http.Client{Transport: acceptJSON{transport}, Timeout: requestTimeout}))...)
+	}
 	if err != nil {
 		return nil, &config.Error{Flag: "schema-registry", Problem: err.Error()}
 	}
-	return &Client{client: client, kept: map[ID]answer{}}, nil
+	return c, nil
 }
 
 // password reads the file anew, so that it can be rotated.
@@ -148,16 +164,11 @@ func (c *Client) Schema(ctx context.Context, id ID) (Schema, error) {
 	return found.schema, found.refusal
 }
 
-func (c *Client) byID(ctx context.Context, id ID) (sr.Schema, error) {
-	if !id.hasGUID() {
-		return c.client.SchemaByID(ctx, int(id.Number))
-	}
-	found, err := c.client.SchemaByGUID(ctx, id.String())
-	return found.Schema, err
-}
-
 func (c *Client) fetch(ctx context.Context, id ID) (found answer, err error) {
-	schema, err := c.byID(ctx, id)
+	if id.Global != 0 {
+		return c.fetchGlobal(ctx, id)
+	}
+	schema, within, err := c.byID(ctx, id)
 	switch {
 	case err != nil:
 		return found, err
@@ -166,13 +177,17 @@ func (c *Client) fetch(ctx context.Context, id ID) (found answer, err error) {
 	case schema.Type == sr.TypeJSON:
 		return found, nil
 	}
-	sources, err := c.withReferences(ctx, "", schema, map[sr.SchemaReference]bool{})
+	sources, err := c.withReferences(ctx, within, "", schema, map[sr.SchemaReference]bool{})
 	if err != nil {
 		return found, err
 	}
+	return compile(id, schema.Type, sources), nil
+}
+
+func compile(id ID, kind sr.SchemaType, sources []protobufjson.Source) (found answer) {
 	format := "Avro"
 	var problem error
-	if schema.Type == sr.TypeProtobuf {
+	if kind == sr.TypeProtobuf {
 		format = "Protobuf"
 		found.schema.Protobuf, problem = protobufjson.Compile(sources...)
 	} else {
@@ -185,21 +200,21 @@ func (c *Client) fetch(ctx context.Context, id ID) (found answer, err error) {
 	if problem != nil {
 		found = answer{refusal: input.Refuse(input.UnknownSchema, "schema %v is not usable %s: %.200q", id, format, problem.Error())}
 	}
-	return found, nil
+	return found
 }
 
 // withReferences returns a schema after those that it refers to.
-func (c *Client) withReferences(ctx context.Context, name string, schema sr.Schema, seen map[sr.SchemaReference]bool) (sources []protobufjson.Source, err error) {
+func (c *Client) withReferences(ctx context.Context, within schemaContext, name string, schema sr.Schema, seen map[sr.SchemaReference]bool) (sources []protobufjson.Source, err error) {
 	for _, reference := range schema.References {
 		if seen[reference] || len(seen) == mostReferences {
 			continue
 		}
 		seen[reference] = true
-		other, err := c.client.SchemaByVersion(sr.WithParams(ctx, sr.ShowDeleted), reference.Subject, reference.Version)
+		other, err := c.client.SchemaByVersion(sr.WithParams(ctx, sr.ShowDeleted), within.qualify(reference.Subject), reference.Version)
 		if err != nil {
 			return nil, err
 		}
-		more, err := c.withReferences(ctx, reference.Name, other.Schema, seen)
+		more, err := c.withReferences(ctx, within.of(reference.Subject), reference.Name, other.Schema, seen)
 		if err != nil {
 			return nil, err
 		}

@@ -19,10 +19,12 @@ func CheckText(field, text []byte) *input.Refusal {
 }
 
 // SetOperands gives a record that is no ticket the id that it has, which may be empty, and checks that
-// it names what its op needs. A release must have its assignment and its ends already.
+// it names what its op needs. A release must have its assignment already, and it or a resize any u and v.
 func SetOperands(e *input.Edge, id []byte) *input.Refusal {
 	switch hasID := len(id) > 0; {
-	case e.Op == input.Release:
+	case e.Op == input.Resize && !hasID && e.U == nil && e.V == nil:
+		return input.Refuse(input.BadOp, "the capacity names no ticket; under --rule, give the ticket's id")
+	case e.Op == input.Release, e.Op == input.Resize:
 		if hasID && e.U == nil && e.V == nil {
 			e.U = id
 		}

@@ -12,9 +12,8 @@ import (
 
 // The limits of a ticket. MostItems is for each field that a rule reads.
 const (
-	MostBytes    = 64 << 10
-	MostItems    = 1000
-	mostCapacity = 1_000_000
+	MostBytes = 64 << 10
+	MostItems = 1000
 )
 
 // The fields that have a meaning of their own. Readers write Until as milliseconds since the epoch.
@@ -119,8 +118,8 @@ func (f *Form) readOwn(fields []byte, t *Ticket) *input.Refusal {
 	}
 	capacity, refusal := capacityNeed.read(fields)
 	if n, given := capacity.(float64); given {
-		if n != math.Trunc(n) || n < 0 || n > mostCapacity {
-			return input.Refuse(input.BadField, "the capacity is %v; give a whole number from 0 to %d", n, mostCapacity)
+		if n != math.Trunc(n) || n < 0 || n > input.MostCapacity {
+			return input.Refuse(input.BadField, "the capacity is %v; give a whole number from 0 to %d", n, input.MostCapacity)
 		}
 		t.Capacity = int(n)
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/slidematch/slidematch/internal/input/ticket"
 )
 
-var opNames = []string{input.Remove: "remove", input.Leave: "leave", input.Clear: "clear", input.Tick: "tick", input.Release: "release", input.Truncate: "truncate"}
+var opNames = []string{input.Remove: "remove", input.Leave: "leave", input.Clear: "clear", input.Tick: "tick", input.Release: "release", input.Resize: "capacity", input.Truncate: "truncate"}
 
 // Format writes an edge as u-v-more:weight, a ticket as its id and the JSON of its fields, or another record as its op and u-v,
 // then @time, #id, /window id and [tags] if it has them.
@@ -22,6 +22,9 @@ func Format(e *input.Edge) string {
 	text = fmt.Appendf(text, ":%v", e.W)
 	if e.Op != input.Add {
 		text = fmt.Appendf(nil, "%s %s-%s", opNames[e.Op], e.U, e.V)
+		if e.Op == input.Resize {
+			text = fmt.Appendf(text, ":%v", e.W)
+		}
 	} else if e.V == nil {
 		fields, _ := json.Marshal(ticket.JSON(e.Fields)) // a fault shows as a difference
 		text = fmt.Appendf(nil, "%s%s", e.U, fields)
