@@ -15,14 +15,15 @@ import (
 // Matching says what is matched, over which window, and how often.
 type Matching struct {
 	Window    string `env:"WINDOW" envDefault:"10000" section:"Window" help:"window size: a number of edges, a duration of event time such as 15m or 7d, or all"`
-	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
+	Hop       string `env:"HOP" help:"how far the window slides between snapshots, in the window's unit, or in either with --window all; a tenth of the window by default, and with --window all, 10000 edges in run and the whole file in match"`
 	MaxHops   int64  `env:"MAX_HOPS" envDefault:"1000000000" min:"1" help:"maximum number of hops in a time window, and so of the snapshots that one edge can cause"`
 	Algorithm string `env:"ALGORITHM" envDefault:"auto" section:"Matching" help:"matching algorithm; 'slidematch algorithms' lists them"`
 	Bipartite bool   `env:"BIPARTITE" envDefault:"false" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
 
-	MostPairs     bool   `env:"MOST_PAIRS" envDefault:"false" help:"make the most pairs, and of such matchings take the heaviest"`
-	Minimize      bool   `env:"MINIMIZE" envDefault:"false" help:"read weights as costs: make the most pairs, and of such matchings take the cheapest"`
-	UnmatchedCost string `env:"UNMATCHED_COST" help:"with --minimize, what it costs to leave a pair unmade; a pair that costs as much or more is never made"`
+	MostPairs     bool    `env:"MOST_PAIRS" envDefault:"false" help:"make the most pairs, and of such matchings take the heaviest"`
+	Minimize      bool    `env:"MINIMIZE" envDefault:"false" help:"read weights as costs: make the most pairs, and of such matchings take the cheapest"`
+	UnmatchedCost string  `env:"UNMATCHED_COST" help:"with --minimize, what it costs to leave a pair unmade; a pair that costs as much or more is never made"`
+	SwitchCost    float64 `env:"SWITCH_COST" envDefault:"0" min:"0" max:"1e100" help:"what each pair of the last snapshot gains for staying, in the unit of the weights, so that a standing matching changes only when that pays"`
 
 	Capacity       int    `env:"CAPACITY" envDefault:"1" min:"1" max:"1000000" help:"number of matched edges that a vertex may have"`
 	CapacityU      int    `env:"CAPACITY_U" envDefault:"0" min:"0" max:"1000000" help:"with --bipartite, the capacity of the u side; 0 uses --capacity"`
@@ -30,7 +31,7 @@ type Matching struct {
 	CapacitiesFile string `env:"CAPACITIES" help:"file of vertex,capacity rows for individual vertices; with --bipartite, side,vertex,capacity"`
 
 	Grace   string `env:"GRACE" envDefault:"0s" section:"Window" help:"how far out of time order an edge may arrive and still count; snapshots are delayed by as much"`
-	MaxJump string `env:"MAX_JUMP" help:"how far a single edge may move event time forward; window plus grace by default"`
+	MaxJump string `env:"MAX_JUMP" help:"how far a single edge may move event time forward; window plus grace by default, and with --window all, ten hops plus grace"`
 	Late    string `env:"LATE" oneof:"refuse keep" help:"what becomes of a late edge whose time is still in the window; keep under --removals, and otherwise refuse by default"`
 
 	Removal
@@ -43,6 +44,7 @@ type Matching struct {
 
 	Tickets
 	MaxTickets int `env:"MAX_TICKETS" envDefault:"1000000" min:"1" help:"maximum number of tickets that wait in one window id; further ones are refused"`
+	LookAhead  int `env:"LOOK_AHEAD" envDefault:"0" min:"0" max:"100" help:"with --rule and --assign, hold back the tickets that can expect a better partner, judging by this many past windows; 5 is a good choice"`
 
 	Tuning
 }
@@ -52,14 +54,14 @@ func (m *Matching) HasGoal() bool { return m.Minimize || m.MostPairs }
 
 // Removal says whether edges leave the window before they expire: by a record, or by being assigned.
 type Removal struct {
-	Removals  bool   `env:"REMOVALS" envDefault:"false" section:"Matching" help:"obey the ops remove and leave, and a database's updates and deletes; an edge replaces the one with its id"`
-	ReplaceBy string `env:"REPLACE_BY" envDefault:"id" oneof:"id pair" help:"with --removals, pair makes an edge also replace the others of its pair"`
+	Removals  bool   `env:"REMOVALS" envDefault:"false" section:"Removals and assignments" help:"obey the ops remove and leave, and a database's updates and deletes; an edge replaces the one with its id"`
+	ReplaceBy string `env:"REPLACE_BY" envDefault:"id" oneof:"id pair" help:"pair makes an edge also replace the others of its pair, and implies --removals"`
 	Assign    bool   `env:"ASSIGN" envDefault:"false" help:"publish each pair once, as final, and keep its vertices taken until a release; implies --removals"`
 	Order     string `env:"ORDER" oneof:"arrival time" help:"which of the records about one edge or vertex decides: the last to arrive, by default, or the one with the latest time, so that repeats change nothing"`
 }
 
 // Removes reports whether records may remove and replace edges.
-func (r *Removal) Removes() bool { return r.Removals || r.Assign }
+func (r *Removal) Removes() bool { return r.Removals || r.Assign || r.ReplacesPairs() }
 
 // ReplacesPairs reports whether an edge replaces the others of its pair.
 func (r *Removal) ReplacesPairs() bool { return r.ReplaceBy == "pair" }
@@ -67,13 +69,9 @@ func (r *Removal) ReplacesPairs() bool { return r.ReplaceBy == "pair" }
 // OrdersByTime reports whether the latest time decides among records, and not the last arrival.
 func (r *Removal) OrdersByTime() bool { return r.Order == "time" }
 
-// Check refuses the settings that need removals, if those are off.
+// Check refuses an order that needs removals, if those are off.
 func (r *Removal) Check() error {
-	switch {
-	case r.Removes():
-	case r.ReplacesPairs():
-		return &Error{Flag: "replace-by", Problem: "edges replace each other only under --removals; add that"}
-	case r.OrdersByTime():
+	if r.OrdersByTime() && !r.Removes() {
 		return &Error{Flag: "order", Problem: "records act on each other only under --removals or --assign; add one of those"}
 	}
 	return nil
@@ -93,6 +91,9 @@ type Extent struct {
 	// Hold is 0 if a vertex stays taken for good, or is never taken.
 	Hold int64
 }
+
+// Endless reports whether the window never slides, and has hops of time.
+func (x *Extent) Endless() bool { return x.Timed && x.Length == 0 }
 
 // longest bounds counts and milliseconds, so that sums of them cannot overflow.
 const longest = 1 << 50
@@ -118,6 +119,8 @@ func (m *Matching) Check() error {
 	switch {
 	case m.Assign && m.Changes:
 		return &Error{Flag: "changes", Problem: "under --assign each snapshot lists only its new pairs already; leave this out"}
+	case m.Assign && m.SwitchCost > 0:
+		return &Error{Flag: "switch-cost", Problem: "under --assign a pair is final, and never switches; leave this out"}
 	case m.Hold != "" && !m.Assign:
 		return &Error{Flag: "hold", Problem: "only an assigned vertex is held; add --assign"}
 	case m.EveryHop && !m.Assign:
@@ -184,6 +187,9 @@ func (m *Matching) parseWindow() (Extent, error) {
 		}
 		x.Hop = max(x.Length/10, 1)
 	}
+	if x.Length == 0 && parseEdgeCount(m.Hop) == 0 && parseMilliseconds(m.Hop) > 0 {
+		x.Timed = true
+	}
 	if x.Timed {
 		return x, m.parseTimes(&x)
 	}
@@ -200,6 +206,9 @@ func (m *Matching) parseWindow() (Extent, error) {
 		return x, nil
 	}
 	x.Hop = parseEdgeCount(m.Hop)
+	if x.Hop == 0 && x.Length == 0 {
+		return x, notAllowed("hop", m.Hop, "a count of edges from 1, or a duration in whole milliseconds such as 10s")
+	}
 	if x.Hop == 0 || (x.Length != 0 && x.Hop > x.Length) {
 		return x, notAllowed("hop", m.Hop, "a count of edges from 1 to the window, which is "+m.Window)
 	}
@@ -209,7 +218,7 @@ func (m *Matching) parseWindow() (Extent, error) {
 func (m *Matching) parseTimes(x *Extent) error {
 	if m.Hop != "" {
 		x.Hop = parseMilliseconds(m.Hop)
-		if x.Hop <= 0 || x.Hop > x.Length {
+		if x.Hop <= 0 || x.Hop > x.Length && x.Length > 0 {
 			return notAllowed("hop", m.Hop, "a duration in whole milliseconds from 1ms to the window, which is "+m.Window)
 		}
 	}
@@ -223,7 +232,7 @@ func (m *Matching) parseTimes(x *Extent) error {
 			return notAllowed("grace", m.Grace, "0s, or a duration in whole milliseconds such as 30s")
 		}
 	}
-	x.MaxJump, x.KeepsLate = x.Length+x.Grace, m.Late == "keep" || m.Late == "" && (m.Removes() || m.Rule != "")
+	x.MaxJump, x.KeepsLate = cmp.Or(x.Length, min(10*x.Hop, longest))+x.Grace, m.Late == "keep" || m.Late == "" && (m.Removes() || m.Rule != "")
 	if m.MaxJump != "" {
 		x.MaxJump = parseMilliseconds(m.MaxJump)
 		if x.MaxJump <= 0 {

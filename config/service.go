@@ -130,7 +130,7 @@ type Operation struct {
 
 	SkipLostInput bool          `env:"SKIP_LOST_INPUT" envDefault:"false" section:"Operation" help:"if retention deleted unread input, or the input was truncated, count the gap and continue instead of stopping"`
 	MaxAhead      time.Duration `env:"MAX_AHEAD" envDefault:"1h" min:"0s" help:"how far past a record's own timestamp its window id's event time may jump; 0 turns the check off"`
-	Revision      int           `env:"REVISION" envDefault:"0" min:"0" help:"number of these settings; raise it to roll out a change that the running instances would otherwise refuse"`
+	Revision      int           `env:"REVISION" envDefault:"0" min:"0" help:"number of these settings; raise it to roll out a change, and to carry the saved windows over to it"`
 
 	CommitInterval     time.Duration `env:"COMMIT_INTERVAL" envDefault:"50ms" min:"0s" max:"1m" help:"time between a busy partition's commits; a longer one lowers the load on the brokers and delays snapshots"`
 	SessionTimeout     time.Duration `env:"SESSION_TIMEOUT" envDefault:"10s" min:"100ms" max:"1h" help:"time without a heartbeat after which the group reassigns an instance's partitions"`

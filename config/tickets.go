@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"strings"
@@ -11,6 +12,8 @@ type Tickets struct {
 	Rule  string `env:"RULE" section:"Tickets" help:"read tickets, and give each pair of them, u and v, this weight, such as '200 - abs(u.rating - v.rating)'; @FILE reads it from a file"`
 	When  string `env:"WHEN" help:"with --rule, which pairs are allowed, such as 'u.region == v.region'; @FILE reads it from a file"`
 	Sides string `env:"SIDES" help:"with --rule, the side of the tickets that are u and that of those that are v, such as cab,rider; one pool by default"`
+	// WaitCost is here because the fields that it reads are among those that a ticket must have.
+	WaitCost string `env:"WAIT_COST" help:"with --rule and --assign, what a second of a ticket's wait costs, in the rule's unit: a number, or an expression of the ticket t; 0 by default"`
 }
 
 // SideNames returns the two sides, or nil for one pool.
@@ -31,6 +34,8 @@ func (t *Tickets) Check() error {
 	switch sides := t.SideNames(); {
 	case t.Rule == "" && t.When != "":
 		return &Error{Flag: "when", Problem: problem}
+	case t.Rule == "" && t.WaitCost != "":
+		return &Error{Flag: "wait-cost", Problem: problem}
 	case t.Rule == "" && sides != nil:
 		return &Error{Flag: "sides", Problem: problem + ", or for edges give --bipartite"}
 	case sides != nil && (len(sides) != 2 || sides[0] == sides[1] || sides[0] == "" || sides[1] == ""):
@@ -44,7 +49,7 @@ func (t *Tickets) readFiles() error {
 	for _, setting := range []struct {
 		flag string
 		text *string
-	}{{"rule", &t.Rule}, {"when", &t.When}} {
+	}{{"rule", &t.Rule}, {"when", &t.When}, {"wait-cost", &t.WaitCost}} {
 		path, named := strings.CutPrefix(*setting.text, "@")
 		if !named {
 			continue
@@ -61,14 +66,15 @@ func (t *Tickets) readFiles() error {
 	return nil
 }
 
-// WithImplied returns the settings with what a rule implies written out.
+// WithImplied returns the settings with what a rule or --replace-by implies written out.
 func (m *Matching) WithImplied() Matching {
 	implied := *m
+	implied.Removals = m.Removals || m.ReplacesPairs() && !m.Assign
 	if m.Rule == "" {
 		return implied
 	}
 	implied.Removals, implied.EveryHop, implied.Bipartite = true, m.EveryHop || m.Assign, m.Bipartite || m.Sides != ""
-	if x, _ := m.parseWindow(); x.Timed && m.Order == "" {
+	if x, _ := m.parseWindow(); x.Timed && x.Length > 0 && m.Order == "" {
 		implied.Order = "time"
 	}
 	return implied
@@ -82,5 +88,30 @@ func (m *Matching) checkTickets() error {
 	case m.ReplacesPairs():
 		return &Error{Flag: "replace-by", Problem: "a ticket replaces the one with its id; leave this out"}
 	}
-	return m.Tickets.Check()
+	return cmp.Or(m.Tickets.Check(), m.checkLookAhead())
+}
+
+// ValuesWaits reports whether a pair gains more or less than its value, by when it is made.
+func (m *Matching) ValuesWaits() bool { return m.LookAhead > 0 || m.WaitCost != "" }
+
+func (m *Matching) checkLookAhead() error {
+	flag := "look-ahead"
+	if m.LookAhead == 0 {
+		flag = "wait-cost"
+	}
+	goal, goalErr := m.Goal()
+	switch x, windowErr := m.parseWindow(); {
+	case !m.ValuesWaits():
+	case m.Rule == "":
+		return &Error{Flag: flag, Problem: "only tickets have this; add --rule"}
+	case !m.Assign:
+		return &Error{Flag: flag, Problem: "nobody waits in a standing matching; add --assign"}
+	case windowErr == nil && !x.Timed:
+		return &Error{Flag: flag, Problem: "a wait is a time; give --window a duration such as 60s"}
+	case windowErr == nil && x.Length == 0:
+		return &Error{Flag: flag, Problem: "a wait is valued up to the ticket's end, and under --window all it has none; give --window a duration such as 60s"}
+	case goalErr == nil && goal.CountsPairs():
+		return &Error{Flag: flag, Problem: "a wait is weighed against the value of a pair, and this goal makes a pair at any price; for costs give --minimize with --unmatched-cost, and leave out --most-pairs"}
+	}
+	return nil
 }

@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"regexp"
 	"testing"
+
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func TestOurFunctionsAgreeWithPackageMath(t *testing.T) {
@@ -43,7 +45,8 @@ func TestOurFunctionsAgreeWithPackageMath(t *testing.T) {
 
 // The compiler for arm64 fuses a product and a sum wherever the language lets it, and the last bit then differs from amd64's.
 func TestNoProductIsFusedWithASum(t *testing.T) {
-	cmd := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-S", ".", "../../algo/pairs")
+	testtool.Long(t)
+	cmd := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-S", ".", "../../algo/pairs", "../window/reserve")
 	cmd.Env = append(os.Environ(), "GOARCH=arm64", "CGO_ENABLED=0")
 	listing, err := cmd.CombinedOutput()
 	if err != nil || !regexp.MustCompile(`\bFMULD\b`).Match(listing) {

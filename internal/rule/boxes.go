@@ -19,6 +19,9 @@ func (m *machine) runOnBoxes(low, high []pairs.Block, sign float64, bounds *pair
 		r.low, r.high = low[l.column], high[l.column]
 	}
 	for i := range m.instructions {
+		if i == m.forWhen && registers[m.when].high == (pairs.Block{}) {
+			break
+		}
 		in := &m.instructions[i]
 		result, a, b := &registers[in.result], &registers[in.a], &registers[in.b]
 		switch {

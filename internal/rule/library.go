@@ -116,8 +116,14 @@ type Values []any
 
 // NewValues takes the values of a ticket's fields, as its form has read them.
 func NewValues(id string, fields []any) Values {
-	return append(append(make(Values, 0, ownSlots+len(fields)), id, 0.0), fields...)
+	return append(append(make(Values, 0, ownSlots+len(fields)), id, 0.0, 0.0), fields...)
 }
+
+// ID returns the ticket's id.
+func (v Values) ID() string { return v[slotID].(string) }
+
+// SetFrom gives the time, in milliseconds, to which a ticket's wait is counted. It is for [Rule.Later].
+func (v Values) SetFrom(at int64) { v[slotFrom] = float64(at) }
 
 // SetWaited takes milliseconds.
 func (v Values) SetWaited(waited int64) { v[slotWaited] = float64(waited) / 1000 }

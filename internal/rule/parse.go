@@ -27,6 +27,10 @@ type parser struct {
 	// fields has those of each side, by slot. In one pool, both are the same.
 	fields [2]*[]*field
 	timed  bool
+	// later has a pair's waits run on to the time from which both tickets are there.
+	later bool
+	// tickets gives the side that each name of a ticket stands for.
+	tickets map[string]int
 
 	variables map[string]*term
 	// loops has the lists of the loops around the present term.
@@ -50,9 +54,10 @@ func newParser(sided, timed bool) *parser {
 		return &[]*field{
 			slotID:     {Need: ticket.Need{Path: []string{"id"}, Kind: ticket.Text}, slot: slotID},
 			slotWaited: {Need: ticket.Need{Path: []string{"waited"}, Kind: ticket.Number}, slot: slotWaited},
+			slotFrom:   {Need: ticket.Need{Kind: ticket.Number}, slot: slotFrom},
 		}
 	}
-	p := &parser{timed: timed, variables: map[string]*term{}}
+	p := &parser{timed: timed, tickets: pairNames, variables: map[string]*term{}}
 	p.fields[0] = own()
 	p.fields[1] = p.fields[0]
 	if sided {
@@ -65,10 +70,11 @@ func (p *parser) parse(source string) (*term, error) {
 	if len(source) > mostBytes {
 		return nil, fmt.Errorf("it has %d bytes, and %d is the most", len(source), mostBytes)
 	}
-	config := conf.New(struct {
-		U map[string]any `expr:"u"`
-		V map[string]any `expr:"v"`
-	}{})
+	names := map[string]any{}
+	for name := range p.tickets {
+		names[name] = map[string]any{}
+	}
+	config := conf.New(names)
 	for _, option := range append([]expr.Option{expr.MaxNodes(mostTerms)}, offered...) {
 		option(config)
 	}
@@ -77,7 +83,7 @@ func (p *parser) parse(source string) (*term, error) {
 		return nil, err
 	}
 	t := p.term(tree.Node)
-	if t.size > mostTerms {
+	if t.size > mostTerms && !p.later {
 		p.add(t.at, "it has more than %d parts, with each variable written out", mostTerms)
 	}
 	if p.first != nil {
@@ -150,7 +156,8 @@ func (p *parser) variable(n *ast.IdentifierNode) *term {
 	if t, found := p.variables[n.Value]; found {
 		return t
 	}
-	return p.refuse(n.Location(), "%s is no value; name a field of u or v, as in u.rating", n.Value)
+	names := slices.Sorted(maps.Keys(p.tickets))
+	return p.refuse(n.Location(), "%s is no value; name a field of %s, as in %s.rating", n.Value, strings.Join(names, " or "), names[0])
 }
 
 // let keeps a variable within a loop, where its value may hold a # that a further loop would take for its own.
@@ -235,8 +242,10 @@ func (p *parser) member(n *ast.MemberNode) *term {
 			break
 		}
 		path, optional = slices.Insert(path, 0, name.Value), optional || step.Optional
-		if root, found := step.Node.(*ast.IdentifierNode); found && (root.Value == "u" || root.Value == "v") {
-			return p.field(strings.Index("uv", root.Value), path, optional, root.Location())
+		if root, found := step.Node.(*ast.IdentifierNode); found {
+			if side, isTicket := p.tickets[root.Value]; isTicket {
+				return p.field(side, path, optional, root.Location())
+			}
 		}
 		step, _ = step.Node.(*ast.MemberNode)
 	}
@@ -258,11 +267,19 @@ func (p *parser) field(side int, path []string, optional bool, at file.Location)
 	if slot == slotWaited && !p.timed {
 		p.add(at, "waited counts seconds, so it needs a time window; give --window a duration such as 60s")
 	}
-	t := &term{op: opField, field: (*fields)[slot], reads: 1 << side, size: 1, at: at}
+	t := p.read(side, slot, at)
 	if optional {
 		t.makeOptional()
 	}
+	if slot == slotWaited && p.later {
+		gap := newTerm("-", at, p.read(1-side, slotFrom, at), p.read(side, slotFrom, at))
+		return newTerm("+", at, t, newTerm("/", at, newTerm(opGreatest, at, gap, constant(0.0, at)), constant(1000.0, at)))
+	}
 	return t
+}
+
+func (p *parser) read(side, slot int, at file.Location) *term {
+	return &term{op: opField, field: (*p.fields[side])[slot], reads: 1 << side, size: 1, at: at}
 }
 
 func (p *parser) slice(n *ast.SliceNode) *term {

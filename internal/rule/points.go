@@ -19,6 +19,9 @@ func (m *machine) runOnPoints(points []pairs.Block, sign float64, merits *pairs.
 		registers[l.register].low = points[l.column]
 	}
 	for i := range m.instructions {
+		if i == m.forWhen && registers[m.when].low == (pairs.Block{}) {
+			break
+		}
 		in := &m.instructions[i]
 		result, a, b := &registers[in.result].low, &registers[in.a].low, &registers[in.b].low
 		switch {

@@ -75,6 +75,8 @@ type program struct {
 	loads        [2][]load
 	instructions []instruction
 	weight, when int
+	// forWhen counts the first instructions, which work out the condition. The rest are skipped if it allows no lane.
+	forWhen int
 }
 
 type load struct{ column, register int }
@@ -122,7 +124,9 @@ func newProgram(nodes []node, weight, when int) *program {
 		registers[number], p.initial = r, append(p.initial, initial)
 		return r
 	}
-	p.weight, p.when = place(weight), place(when)
+	p.when = place(when)
+	p.forWhen = len(p.instructions)
+	p.weight = place(weight)
 	return p
 }
 

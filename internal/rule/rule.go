@@ -7,8 +7,10 @@
 package rule
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/expr-lang/expr/file"
@@ -26,6 +28,9 @@ type Rule struct {
 	readsWaited  bool
 	spelling     [2]string
 	kernel       kernel
+	waitCost     waitCost
+	// later is nil unless the rule reads waited.
+	later *Rule
 }
 
 // Compile returns nil if the settings have no rule. Timed is set for a time window. A mistake is a [*config.Error].
@@ -33,19 +38,33 @@ func Compile(settings config.Tickets, timed bool) (*Rule, error) {
 	if err := settings.Check(); err != nil || settings.Rule == "" {
 		return nil, err
 	}
-	r := &Rule{form: ticket.Form{Sides: settings.SideNames()}}
-	p := newParser(r.form.Sides != nil, timed)
-	parts := []*part{{flag: "rule", source: settings.Rule, kind: ticket.Number}}
-	if settings.When != "" {
-		parts = append(parts, &part{flag: "when", source: settings.When, kind: ticket.Truth})
+	r, err := newParser(settings.Sides != "", timed).rule(settings)
+	if err == nil && r.readsWaited {
+		p := newParser(settings.Sides != "", timed)
+		p.later = true
+		r.later, err = p.rule(settings)
 	}
-	for _, one := range parts {
+	return r, err
+}
+
+var pairNames = map[string]int{"u": 0, "v": 1}
+
+func (p *parser) rule(settings config.Tickets) (*Rule, error) {
+	r := &Rule{form: ticket.Form{Sides: settings.SideNames()}}
+	parts := []*part{{flag: "rule", source: settings.Rule, kind: ticket.Number, tickets: pairNames}}
+	if settings.When != "" {
+		parts = append(parts, &part{flag: "when", source: settings.When, kind: ticket.Truth, tickets: pairNames})
+	}
+	costs := waitCostParts(settings)
+	all := slices.Concat(parts, costs)
+	for _, one := range all {
 		var err error
+		p.tickets, p.later = one.tickets, p.later && !slices.Contains(costs, one)
 		if one.term, err = p.parse(one.source); err != nil {
 			return nil, one.refuse(err)
 		}
 	}
-	if err := inferKinds(parts); err != nil {
+	if err := inferKinds(all); err != nil {
 		return nil, err
 	}
 	for side, fields := range p.fields[:max(len(r.form.Sides), 1)] {
@@ -53,13 +72,14 @@ func Compile(settings config.Tickets, timed bool) (*Rule, error) {
 			r.form.Needs[side] = append(r.form.Needs[side], f.Need)
 		}
 	}
-	return r, r.compile(parts)
+	return r, cmp.Or(r.compile(parts), r.waitCost.compile(costs))
 }
 
-// part is the rule or the condition.
+// part is the rule, the condition, or the wait cost of a side.
 type part struct {
 	flag, source string
 	kind         ticket.Kind
+	tickets      map[string]int
 	term         *term
 }
 
@@ -69,6 +89,17 @@ func (p *part) refuse(err error) error {
 		problem = fmt.Sprintf("line %d, column %d: %s%s", placed.Line, placed.Column+1, placed.Message, placed.Snippet)
 	}
 	return &config.Error{Flag: p.flag, Problem: problem}
+}
+
+func (p *part) compile(as printer) (*vm.Program, error) {
+	program, err := compile(as.print(p.term))
+	if placed, ok := errors.AsType[*file.Error](err); ok { // its place is not one in the user's text
+		err = errors.New(placed.Message)
+	}
+	if err != nil {
+		return nil, p.refuse(err)
+	}
+	return program, nil
 }
 
 // inferKinds goes over the terms several times, since a field's kind may follow from that of a later one.
@@ -91,12 +122,9 @@ func (r *Rule) compile(parts []*part) (err error) {
 	for i, one := range parts {
 		one.term.walk(func(t *term) { r.readsWaited = r.readsWaited || t.op == opField && t.field.slot == slotWaited })
 		r.spelling[i] = strings.TrimSpace(one.source)
-		program, err := compile(forPair.print(one.term))
-		switch placed, ok := errors.AsType[*file.Error](err); {
-		case ok: // its place is not one in the user's text
-			return one.refuse(errors.New(placed.Message))
+		switch program, err := one.compile(forPair); {
 		case err != nil:
-			return one.refuse(err)
+			return err
 		case i == 0:
 			r.weight = program
 		default:
@@ -122,6 +150,10 @@ func (r *Rule) Spelling() (rule, when string) { return r.spelling[0], r.spelling
 
 // ReadsWaited reports whether any pair may change at every hop.
 func (r *Rule) ReadsWaited() bool { return r.readsWaited }
+
+// Later returns the rule for tickets that are not all there yet. Each has [Values.SetFrom],
+// and a pair is scored at the later of its two times, with the waits as they are then.
+func (r *Rule) Later() *Rule { return cmp.Or(r.later, r) }
 
 // Bounded is false if nothing is known of a pair's w until it has been scored.
 func (r *Rule) Bounded() bool { return r.kernel.bounded }

@@ -115,7 +115,15 @@ func (t *scored) before(other *scored) bool {
 	case t.since != other.since:
 		return t.since < other.since
 	}
-	return t.values[slotID].(string) < other.values[slotID].(string)
+	return t.values.ID() < other.values.ID()
+}
+
+// Weigh returns the w of two vertices in either order, or NaN if the pair is not allowed or fails.
+func (s *Scorer) Weigh(a, b algo.Vertex) float64 {
+	if s.IsU(b, a) {
+		a, b = b, a
+	}
+	return (&Evaluator{s.rule, s.interpreter}).Weigh(s.tickets[a].values, s.tickets[b].values)
 }
 
 // Bound implements [pairs.Scorer].

@@ -66,6 +66,8 @@ type field struct {
 const (
 	slotID = iota
 	slotWaited
+	// slotFrom is the first time at which a ticket can be paired. Only [Rule.Later] reads it.
+	slotFrom
 	ownSlots
 )
 

@@ -72,7 +72,7 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	timing, refusal := w.Gate().Admit(in)
 	switch {
 	case refusal != nil:
-	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 ||
+	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 || len(in.Spared) > 0 ||
 		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags || w.plan.market.Rule != nil:
 		w.backlog.deliver(w)
 		refusal = w.Take(in, timing)

@@ -99,9 +99,11 @@ func (g *Gate) admit(in *input.Edge) (Timing, *input.Refusal) {
 	case len(in.More) > 0 && !p.algorithm.Hyperedges:
 		return Timing{}, input.Refuse(Hyperedge, "%s", p.cannotTake("hyperedges", func(a catalog.Algorithm) bool { return a.Hyperedges }))
 	case in.W > math.MaxFloat64 && !p.params.Goal.Minimizes():
-		return Timing{}, input.RefuseInfinite()
+		return Timing{}, in.RefuseInfinite()
 	case !(math.Abs(in.W) <= algo.MaxWeight) && !math.IsInf(in.W, 1):
 		return Timing{}, input.Refuse(Overflow, "the weight is %g; give a finite one within ±%g", in.W, algo.MaxWeight)
+	case in.Op == input.Resize && !(in.W >= input.AsSet && in.W <= input.MostCapacity):
+		return Timing{}, input.Refuse(input.BadOp, "the capacity is %v; give one from 0 to %d", in.W, input.MostCapacity)
 	case in.Op == input.Release:
 		if refusal := in.CheckAssignment(g.windowID); refusal != nil {
 			return Timing{}, refusal

@@ -128,6 +128,9 @@ func restore(plan *window.Plan, checkpoint []byte, journals ...[]byte) (w *windo
 	for i := 0; err == nil && i < len(journals); i++ {
 		err = w.Replay(journals[i], window.Present)
 	}
+	if err == nil {
+		err = w.CatchUp()
+	}
 	return w, err
 }
 

@@ -2,6 +2,7 @@ package window
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/slidematch/slidematch/internal/window/catalog"
@@ -30,16 +31,27 @@ var Present = &Layout{Number: 3}
 type rules struct {
 	layout *Layout
 	gap    float64
+	// epoch is that of the plan. It is saved after [epochMark], unless it is 0.
+	epoch int
 }
 
 func (p *Plan) rulesOf(layout *Layout) rules {
 	if slices.Contains(p.algorithm.Reads, "gap") {
-		return rules{layout: layout, gap: p.settings.Gap}
+		return rules{layout: layout, gap: p.settings.Gap, epoch: p.epoch}
 	}
-	return rules{layout: layout, gap: 1}
+	return rules{layout: layout, gap: 1, epoch: p.epoch}
 }
 
-func (u rules) appendTo(b []byte) []byte { return wire.AppendFloat(append(b, u.layout.Number), u.gap) }
+// epochMark is a varint with a needless byte, which no seq begins with.
+var epochMark = []byte{0x82, 0}
+
+func (u rules) appendTo(b []byte) []byte {
+	b = wire.AppendFloat(append(b, u.layout.Number), u.gap)
+	if u.epoch == 0 {
+		return b
+	}
+	return wire.AppendCount(append(b, epochMark...), u.epoch)
+}
 
 func readRules(r *wire.Reader, layout *Layout) (rules, error) {
 	switch number := r.Uint(); {
@@ -52,5 +64,9 @@ func readRules(r *wire.Reader, layout *Layout) (rules, error) {
 	if !(gap >= 0 && gap <= 1) {
 		r.Fail("its gap is not between 0 and 1")
 	}
-	return rules{layout: layout, gap: gap}, r.Err()
+	u := rules{layout: layout, gap: gap}
+	if r.Skip(epochMark) {
+		u.epoch = r.Index(math.MaxInt32)
+	}
+	return u, r.Err()
 }

@@ -15,10 +15,11 @@ import (
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
 	"github.com/slidematch/slidematch/internal/testkit/model"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-var modelSeeds = flag.Uint64("model-seeds", 600, "how many random streams to hold against the model")
+var modelSeeds = flag.Uint64("model-seeds", testtool.Seeds(600), "how many random streams to hold against the model")
 
 func TestAllOperationsAgreeWithTheModel(t *testing.T) {
 	var total window.Tally

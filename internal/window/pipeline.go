@@ -21,6 +21,8 @@ type pipeline struct {
 	source policy.Source
 	// bookings is nil unless edges are assigned.
 	bookings *market.Bookings
+	// holds is those, or the bookings of tickets.
+	holds policy.Bookings
 
 	// seq is that of the latest record, and entry is that record.
 	seq   int64
@@ -33,24 +35,32 @@ type pipeline struct {
 func (p *Plan) assemble(id string, u rules, counts *market.Counts) *pipeline {
 	clock, steps := order.New(&p.order)
 	line := &pipeline{plan: p, rules: u, gate: p.gateOf(id, clock), order: steps, source: policy.Source{WindowID: id, Rules: &p.policy, Hops: steps}}
-	var bookings policy.Bookings
 	if p.market.Rule != nil {
 		tickets, holds := market.NewTickets(&p.market, steps, counts)
-		line.market, line.source.Market, bookings = tickets, tickets, holds
+		line.market, line.source.Market, line.holds = tickets, tickets, holds
 	} else {
-		edges, holds := market.NewEdges(&p.market, steps.Waiting(), counts)
-		line.market, line.source.Market, line.bookings, bookings = edges, edges, holds, holds
+		edges, holds := market.NewEdges(&p.market, steps.Waiting(), steps.Past(), counts)
+		line.market, line.source.Market, line.bookings, line.holds = edges, edges, holds, holds
 	}
 	line.market.Use(p.solverFor(u), false)
 	if line.bookings != nil {
 		line.bookings.KeepPlain(u.layout.PlainBookings)
 	}
-	if p.Assigns() {
-		line.policy = policy.NewAssigning(&line.source, bookings)
-	} else {
-		line.policy = policy.NewStanding(&line.source)
-	}
+	line.policy = p.policyFor(line, nil)
 	return line
+}
+
+// policyFor returns a policy that goes on from one before, if that is not nil.
+func (p *Plan) policyFor(l *pipeline, before policy.Policy) policy.Policy {
+	switch {
+	case p.market.PolicySolves:
+		return policy.NewReserving(&l.source, l.holds, l.market.(policy.Queue), &p.reserves, before)
+	case p.Assigns():
+		return policy.NewAssigning(&l.source, l.holds)
+	case before != nil:
+		return before
+	}
+	return policy.NewStanding(&l.source)
 }
 
 // nextEntry gives a record its seq. Dated is set if it has a time that counts.
@@ -150,6 +160,9 @@ func (l *pipeline) appendTo(b []byte) []byte {
 	if !l.rules.layout.ImpliesHops {
 		b = wire.AppendBool(b, l.hopDue)
 	}
+	if l.rules.epoch > 0 {
+		b = l.order.Past().Append(b)
+	}
 	b = l.order.Append(l.market.Append(b), l.market)
 	if g := &l.gate; g.repeats != nil {
 		b = g.repeats.Append(b, g.Clock.Start())
@@ -163,9 +176,15 @@ func (p *Plan) load(id string, checkpoint []byte, layout *Layout, counts *market
 	if err != nil {
 		return nil, err
 	}
+	if p, err = p.ofEpoch(saved.epoch); err != nil {
+		return nil, err
+	}
 	l := p.assemble(id, saved, counts)
 	l.seq = r.Count()
 	hopDue := !layout.ImpliesHops && r.Bool()
+	if saved.epoch > 0 {
+		l.order.Past().Load(r)
+	}
 	l.market.Load(r)
 	l.order.Load(r, l.market, l.seq, hopDue)
 	if l.gate.repeats != nil {

@@ -17,6 +17,7 @@ import (
 	"github.com/slidematch/slidematch/internal/window/market"
 	"github.com/slidematch/slidematch/internal/window/order"
 	"github.com/slidematch/slidematch/internal/window/policy"
+	"github.com/slidematch/slidematch/internal/window/reserve"
 )
 
 // streamHop is the default hop of the window that never slides, in a stream that never ends.
@@ -31,10 +32,14 @@ type Plan struct {
 	algorithm catalog.Algorithm
 	params    catalog.Params // each window adds its own Capacities
 	journaled bool
+	// epoch counts the times that its state has been carried over. Earlier is nil, or the plan of the epoch before.
+	epoch   int
+	earlier *Plan
 
-	order  order.Rules
-	market market.Rules
-	policy policy.Rules
+	order    order.Rules
+	market   market.Rules
+	policy   policy.Rules
+	reserves reserve.Rules
 }
 
 // NewPlan makes the plan for an endless stream. Its windows keep a journal,
@@ -55,7 +60,7 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 		return nil, err
 	}
 	settings = settings.WithImplied()
-	p := &Plan{settings: settings, journaled: endless, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices}}
+	p := &Plan{settings: settings, journaled: endless, params: catalog.Params{Tuning: settings.Tuning, Starts: 1, Prices: settings.Prices, SwitchCost: settings.SwitchCost}}
 	var err error
 	if p.Extent, err = settings.Extent(); err != nil {
 		return nil, err
@@ -84,8 +89,9 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 	if p.market.Rule, err = rule.Compile(settings.Tickets, p.Timed); err != nil {
 		return nil, err
 	}
+	p.reserves = reserve.Rules{Rule: p.market.Rule, Goal: p.params.Goal, Length: p.Length, Hop: p.Hop, Futures: settings.LookAhead}
 	// A window builds its solver without a check.
-	trial, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
+	trial, _ := market.NewEdges(&p.market, new(order.Waiting), new(order.Past), new(market.Counts))
 	if _, err := p.algorithm.New(p.paramsFor(p.rulesOf(Present), trial.Capacities(), nil)); err != nil {
 		return nil, err
 	}
@@ -95,11 +101,11 @@ func newPlan(settings config.Matching, capacities []input.Capacity, endless bool
 // instructStages gives each stage the settings that it reads.
 func (p *Plan) instructStages(capacities *capacity.Table) {
 	s := &p.settings
-	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable, Noun: p.Noun()}
+	p.order = order.Rules{Extent: p.Extent, Removals: s.Removes(), CouldKeepLate: p.algorithm.Editable, Drains: s.LookAhead > 0, Dates: s.Assign || s.Rule != "", Noun: p.Noun()}
 	p.market = market.Rules{
 		Extent: p.Extent, Goal: p.params.Goal, Capacities: capacities, Tags: p.algorithm.Objectives,
-		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), ByTime: s.OrdersByTime(), Books: s.Assign,
-		MostTickets: cmp.Or(s.MaxTickets, math.MaxInt), Prices: s.Prices, TalliesWaits: p.Timed && p.journaled,
+		Removals: s.Removes(), ReplacesPairs: s.ReplacesPairs(), ByTime: s.OrdersByTime(), Books: s.Assign, SwitchCost: s.SwitchCost,
+		MostTickets: cmp.Or(s.MaxTickets, math.MaxInt), Prices: s.Prices, TalliesWaits: p.Timed && p.journaled, PolicySolves: s.ValuesWaits(),
 	}
 	if s.Bipartite {
 		p.market.SecondSide = capacity.V
@@ -107,7 +113,7 @@ func (p *Plan) instructStages(capacities *capacity.Table) {
 	p.policy = policy.Rules{
 		Extent: p.Extent, Algorithm: p.algorithm.Name, Goal: p.params.Goal,
 		Objective: p.algorithm.Objectives, Prices: s.Prices, EveryHop: s.EveryHop,
-		Withdrawals: s.Removes() && s.Rule == "", NumbersPairs: s.Rule != "",
+		Withdrawals: s.Removes() && s.Rule == "", NumbersPairs: s.Rule != "", Resists: s.SwitchCost > 0,
 	}
 	if s.Changes {
 		p.policy.FullEvery = int64(max(s.FullEvery, 1))
@@ -139,6 +145,7 @@ func (p *Plan) chooseAlgorithm() error {
 		{"most-pairs", "making the most pairs", s.MostPairs, takesGoals},
 		{"assign", "assignments", s.Assign, takesEdits},
 		{"removals", "removals", s.Removals, takesEdits},
+		{"switch-cost", "a switch cost", s.SwitchCost > 0, takesEdits},
 		{"late", "keeping late edges", p.KeepsLate, takesEdits},
 		{"prices", "prices", s.Prices, func(a catalog.Algorithm) bool { return a.Prices }},
 		{"objective", "an objective", s.Objective != defaultTuning.Objective, func(a catalog.Algorithm) bool { return a.Objectives }},
@@ -181,12 +188,24 @@ func (p *Plan) solverFor(u rules) market.NewSolver {
 		if p.params.Editable {
 			solver.Editor = matcher.(algo.Editor)
 		}
+		if p.params.SwitchCost > 0 {
+			solver.Resister = matcher.(algo.Resister)
+		}
 		return solver
 	}
 }
 
 // Assigns reports whether pairs are final.
 func (p *Plan) Assigns() bool { return p.settings.Assign }
+
+// Removal returns the settings by which records are read.
+func (p *Plan) Removal() config.Removal { return p.settings.Removal }
+
+// Bipartite reports whether u and v are separate sets of vertices.
+func (p *Plan) Bipartite() bool { return p.settings.Bipartite }
+
+// Reserves returns the rules by which tickets are made to wait.
+func (p *Plan) Reserves() reserve.Rules { return p.reserves }
 
 // Tickets returns what a ticket must have, or nil if records are edges.
 func (p *Plan) Tickets() *ticket.Form { return p.market.Rule.Form() }

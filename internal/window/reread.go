@@ -49,7 +49,7 @@ func (f *wholeFile) pass(visit func(in *input.Edge, seq int64)) error {
 func (p *Plan) Reread(id string, read func(visit func(*input.Edge) *input.Refusal) error) (*event.Snapshot, error) {
 	file, hasIDs := &wholeFile{plan: p, read: read}, false
 	// The market only numbers the names. It would keep every id, so it is shown none.
-	edges, _ := market.NewEdges(&p.market, new(order.Waiting), new(market.Counts))
+	edges, _ := market.NewEdges(&p.market, new(order.Waiting), new(order.Past), new(market.Counts))
 	var withoutID input.Edge
 	result, err := p.algorithm.Reread(p.paramsFor(p.rulesOf(Present), edges.Capacities(), nil), func(visit func(algo.Edge)) error {
 		return file.pass(func(in *input.Edge, seq int64) {

@@ -23,7 +23,7 @@ var unknownToOldState = []string{"edcs-length"}
 // way. State may be restored only under a plan of the same shape.
 func (p *Plan) Shape() []Setting {
 	shape := []Setting{
-		{"window", p.order.Spell(p.Length)},
+		{"window", p.spellOrAll(p.Length)},
 		{"hop", p.order.Spell(p.Hop)},
 		{"algorithm", p.algorithm.Name},
 		{"bipartite", strconv.FormatBool(p.settings.Bipartite)},
@@ -48,10 +48,19 @@ func (p *Plan) Shape() []Setting {
 	return p.appendModes(shape)
 }
 
+// ShapeByName returns the [Plan.Shape] by the names of its flags.
+func (p *Plan) ShapeByName() map[string]string {
+	shape := map[string]string{}
+	for _, s := range p.Shape() {
+		shape[s.Name] = s.Value
+	}
+	return shape
+}
+
 // appendModes adds the settings that are in a shape only when they are on.
 func (p *Plan) appendModes(shape []Setting) []Setting {
 	if p.Assigns() {
-		shape = append(shape, Setting{"assign", "true"}, Setting{"hold", p.spellHold()})
+		shape = append(shape, Setting{"assign", "true"}, Setting{"hold", p.spellOrAll(p.Hold)})
 	} else if p.settings.Removals {
 		shape = append(shape, Setting{"removals", "true"})
 	}
@@ -65,6 +74,15 @@ func (p *Plan) appendModes(shape []Setting) []Setting {
 		weight, when := r.Spelling()
 		shape = append(shape, Setting{"rule", weight}, Setting{"when", when}, Setting{"sides", strings.Join(r.Form().Sides, ",")})
 	}
+	if p.settings.WaitCost != "" {
+		shape = append(shape, Setting{"wait-cost", p.market.Rule.WaitCostSpelling()})
+	}
+	if p.settings.LookAhead > 0 {
+		shape = append(shape, Setting{"look-ahead", strconv.Itoa(p.settings.LookAhead)})
+	}
+	if cost := p.settings.SwitchCost; cost > 0 {
+		shape = append(shape, Setting{"switch-cost", fmt.Sprint(cost)})
+	}
 	if p.KeepsLate {
 		shape = append(shape, Setting{"late", "keep"})
 	}
@@ -77,11 +95,11 @@ func (p *Plan) appendModes(shape []Setting) []Setting {
 	return shape
 }
 
-func (p *Plan) spellHold() string {
-	if p.Hold == 0 {
+func (p *Plan) spellOrAll(length int64) string {
+	if length == 0 {
 		return "all"
 	}
-	return p.order.Spell(p.Hold)
+	return p.order.Spell(length)
 }
 
 var defaultTuning = config.Default[config.Tuning]()

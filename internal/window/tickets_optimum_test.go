@@ -17,9 +17,10 @@ import (
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/testkit/conformance"
 	"github.com/slidematch/slidematch/internal/testkit/ruletest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
-var ticketSeeds = flag.Uint64("ticket-seeds", 64, "how many random rules and streams to hold against the full graph")
+var ticketSeeds = flag.Uint64("ticket-seeds", testtool.Seeds(64), "how many random rules and streams to hold against the full graph")
 
 var goalFlags = []string{"", "most-pairs=true", "minimize=true", "minimize=true unmatched-cost=6"}
 
@@ -227,12 +228,15 @@ func TestEachHopOfTicketsIsTheOptimumOfTheFullGraph(t *testing.T) {
 
 // The twin of a ticketWindow does the checking here.
 func TestRestoringChangesNothingInANoisyStreamOfTickets(t *testing.T) {
-	windows := []string{"window=4s hop=1s", "window=3s hop=2s grace=700ms", "window=4s hop=1s order=arrival grace=300ms", "window=30 hop=7", "window=all hop=9"}
+	windows := []string{"window=4s hop=1s", "window=3s hop=2s grace=700ms", "window=4s hop=1s order=arrival grace=300ms", "window=30 hop=7", "window=all hop=9", "window=all hop=1s grace=300ms"}
 	for seed := range *ticketSeeds / 2 {
 		r := rand.New(rand.NewPCG(seed, 29))
 		kind := r.IntN(len(windows))
 		tickets := drawTickets(r, kind < 3)
-		flags := fmt.Sprintf("%s prices=%t max-tickets=25 %s %s", windows[kind], r.IntN(2) == 0, goalFlags[r.IntN(4)], []string{"changes=true", "assign=true"}[r.IntN(2)])
+		flags := fmt.Sprintf("%s prices=%t max-tickets=25 %s %s", windows[kind], r.IntN(2) == 0, goalFlags[r.IntN(4)], []string{"changes=true", "assign=true", "switch-cost=1.5"}[r.IntN(3)])
+		if kind < 3 && seed%3 == 0 {
+			flags = fmt.Sprintf("%s prices=true assign=true look-ahead=2 wait-cost=t.x+t.waited %s", windows[kind], goalFlags[3*r.IntN(2)])
+		}
 		if !t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Logf("%s %+v", flags, tickets)
 			w, stream := newTicketWindow(t, flags, tickets, seed), newTicketStream(r, tickets.Sides != "")
@@ -242,6 +246,9 @@ func TestRestoringChangesNothingInANoisyStreamOfTickets(t *testing.T) {
 				f := stream.draw(now - r.Int64N(2)*r.Int64N(3000))
 				if w.settings.Assign && len(made) > 0 && r.IntN(6) == 0 {
 					f = drawRelease(r, made[len(made)-1-r.IntN(min(len(made), 8))], now)
+				}
+				if r.IntN(12) == 0 {
+					f = ruletest.Fields{"op": "capacity", "id": fmt.Sprint("t", r.IntN(stream.ids)), "ts": now - r.Int64N(900), "capacity": []any{0, 2, nil}[r.IntN(3)]}
 				}
 				sent = append(sent, asJSON(f))
 				snapshots, _ := w.add(sent[len(sent)-1-r.IntN(len(sent))*(r.IntN(10)/9)])

@@ -41,7 +41,7 @@ func newTicketWindow(t *testing.T, flags string, tickets config.Tickets, seed ui
 	}
 	records := config.Default[config.Records]()
 	records.TimeFormat = "ms"
-	decoder, err := decode.New(records, decode.Options{Tickets: plan.Tickets()})
+	decoder, err := decode.New(records, decode.Options{Removal: plan.Removal(), Tickets: plan.Tickets()})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window"
 )
@@ -87,5 +88,38 @@ func TestTimeWindowsRefuseEdgesWithoutADate(t *testing.T) {
 	}
 	if w.Seq() != 0 || w.TakeJournal() != nil {
 		t.Error("a refused edge changed the window")
+	}
+}
+
+func TestAWindowThatNeverSlidesTakesHopsOfTime(t *testing.T) {
+	w := newPlan(t, "window=all hop=10ms removals=true").New("id")
+	var got recorder
+	for _, record := range []string{
+		`{"op":"tick","ts":20}`, `{"u":"a","v":"b","ts":25,"id":"x"}`, `{"op":"tick","ts":50}`,
+		`{"u":"c","v":"d","ts":3}`, `{"op":"tick","ts":60}`, `{"op":"remove","id":"x","ts":61}`, `{"op":"tick","ts":70}`,
+	} {
+		got.addAll(t, w, decodeJSON(t, []byte(record)))
+	}
+	var told string
+	for _, s := range got {
+		told += fmt.Sprintf("[%d %d) %d; ", *s.Start, *s.End, s.Size)
+	}
+	if want := "[20 30) 1; [20 40) 1; [20 50) 1; [0 60) 2; [0 70) 1; "; told != want {
+		t.Errorf("got %s, want %s", told, want)
+	}
+}
+
+func TestAWindowThatNeverSlidesKeepsNoStateForItsHops(t *testing.T) {
+	edges, tickets := newPlan(t, "window=all hop=1s removals=true").New("id"), newTicketWindow(t, "window=all hop=1s grace=2s", config.Tickets{Rule: "u.x + v.x"}, 1)
+	for second := range int64(1000) {
+		e := edgeAt("a", "b", 1000*second)
+		e.ID = []byte("x")
+		new(recorder).addAll(t, edges, e)
+		tickets.play(fmt.Sprint(second, " a x=1"))
+	}
+	for _, w := range []*window.Window{edges, tickets.steady} {
+		if size := len(w.AppendCheckpoint(nil)); size > 600 {
+			t.Errorf("the state has %d bytes", size)
+		}
 	}
 }

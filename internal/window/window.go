@@ -45,11 +45,14 @@ type Window struct {
 	counts  market.Counts
 	journal journal
 	backlog backlog
+	// oldestEpoch is that of the first checkpoint or journal that was restored, and restored is set from then on.
+	oldestEpoch int
+	restored    bool
 }
 
 // New returns an empty window.
 func (p *Plan) New(id string) *Window {
-	w := &Window{plan: p, id: id, journal: journal{layout: Present}}
+	w := &Window{plan: p, id: id, journal: journal{layout: Present}, oldestEpoch: p.epoch}
 	w.line = p.assemble(id, p.rulesOf(Present), &w.counts)
 	return w
 }

@@ -26,6 +26,8 @@ const (
 type Table struct {
 	usual [2]int
 	named [2]map[string]int
+	// hasZero is set if some vertex may have no edge.
+	hasZero bool
 }
 
 // New builds the table from the settings, and from the rows of the file that they name.
@@ -56,7 +58,7 @@ func (t *Table) add(row input.Capacity, bipartite bool) error {
 		if earlier, found := t.named[side][row.Vertex]; found && earlier != row.Edges {
 			return fmt.Errorf("%s has the capacity %d here and %d above; keep one", input.Quote(row.Vertex), row.Edges, earlier)
 		}
-		t.named[side][row.Vertex] = row.Edges
+		t.named[side][row.Vertex], t.hasZero = row.Edges, t.hasZero || row.Edges == 0
 	}
 	return nil
 }
@@ -67,6 +69,19 @@ func (t *Table) Of(side Side, name string) int {
 		return n
 	}
 	return t.usual[side]
+}
+
+// Bars reports whether an edge has a vertex of capacity 0. Such an edge is given to no algorithm.
+func (t *Table) Bars(e *input.Edge, bipartite bool) bool {
+	if !t.hasZero {
+		return false
+	}
+	second := U
+	if bipartite {
+		second = V
+	}
+	isZero := func(name []byte) bool { return t.Of(second, string(name)) == 0 }
+	return t.Of(U, string(e.U)) == 0 || isZero(e.V) || slices.ContainsFunc(e.More, isZero)
 }
 
 // Usual returns the capacity of the vertices that the file does not name.

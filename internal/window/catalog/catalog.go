@@ -22,6 +22,8 @@ type Params struct {
 	Arrivals algo.Arrivals
 	Goal     algo.Goal
 	Prices   bool
+	// SwitchCost, unless 0, asks for an [algo.Resister]. Each algorithm that is editable can be one.
+	SwitchCost float64
 	// Editable asks for an [algo.Editor].
 	Editable bool
 	// KeepStuckPrices is the option of that name of the algorithm auto.

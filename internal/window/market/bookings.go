@@ -71,7 +71,7 @@ func (b *Bookings) KeepPlain(plain bool) {
 
 // Room returns how many more partners a vertex may get.
 func (b *Bookings) Room(v algo.Vertex) int {
-	return b.market.names.capacity(v) - len(b.bookingsOf(v))
+	return max(b.market.names.capacity(v)-len(b.bookingsOf(v)), 0)
 }
 
 func (b *Bookings) bookingsOf(v algo.Vertex) []booking {
@@ -140,9 +140,9 @@ func (b *Bookings) count(v algo.Vertex, by int) {
 		b.inUse += by
 	}
 	switch side := b.market.names.side(v); {
-	case b.Room(v) == 0:
+	case b.Room(v) == 0 && len(b.bookingsOf(v)) > 0:
 		b.census.Taken[side] += by
-	case b.states.at(v).present:
+	case b.Room(v) > 0 && b.states.at(v).present:
 		b.census.Waiting[side] += by
 	}
 }

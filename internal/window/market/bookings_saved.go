@@ -40,8 +40,8 @@ func (b *Bookings) Load(r *wire.Reader) {
 	names := &b.market.names
 	for v := algo.Vertex(r.Index(len(names.vertices)+1) - 1); v >= 0; v = algo.Vertex(r.Index(len(names.vertices)+1) - 1) {
 		saved := readVertexState(r, names, b.plain)
-		if !names.has(int(v)) || len(saved.bookings) > names.capacity(v) {
-			r.Fail("a vertex has no name, or more assignments than its capacity")
+		if !names.has(int(v)) {
+			r.Fail("a vertex with a wait or an assignment has no name")
 			return
 		}
 		b.restore(v, saved)

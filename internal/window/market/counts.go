@@ -43,6 +43,8 @@ type Tally struct {
 	Scored, Failed int
 	// Refused counts the tickets that found no room.
 	Refused int
+	// Cut counts the hops whose look-ahead met a limit on its work.
+	Cut int
 }
 
 // Add adds another tally to this one.
@@ -51,7 +53,7 @@ func (t *Tally) Add(more Tally) {
 		t.Found + more.Found, t.Absent + more.Absent, t.Removed + more.Removed, t.Late + more.Late, t.Repeats + more.Repeats,
 		t.Released + more.Released, t.Needless + more.Needless, t.Lapsed + more.Lapsed,
 		bothSums(t.Expired, more.Expired), bothSums(t.Left, more.Left),
-		t.Scored + more.Scored, t.Failed + more.Failed, t.Refused + more.Refused,
+		t.Scored + more.Scored, t.Failed + more.Failed, t.Refused + more.Refused, t.Cut + more.Cut,
 	}
 }
 

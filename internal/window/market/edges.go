@@ -12,6 +12,7 @@ import (
 type Edges struct {
 	rules   *Rules
 	waiting *order.Waiting
+	past    *order.Past
 	tally   *Tally
 	editing editing
 	// onRemove hears the seq of each edge that a record takes out.
@@ -30,6 +31,7 @@ type Edges struct {
 	names  names
 	ids    ids
 	shifts shifts
+	spared spared
 	// fresh has the vertices that got their numbers from the last record.
 	fresh      []algo.Vertex
 	untilSweep int
@@ -51,15 +53,11 @@ type editing interface {
 
 // NewEdges returns an empty market, which needs [Edges.Use] before its first record.
 // The bookings are nil unless the rules ask for them.
-func NewEdges(rules *Rules, waiting *order.Waiting, counts *Counts) (*Edges, *Bookings) {
-	m := &Edges{rules: rules, waiting: waiting, tally: &counts.Tally, onRemove: func(int64) {}, untilSweep: leastSweep}
-	if !rules.Capacities.Uniform() {
-		m.capacities = m.names.capacity
-	} else if usual := rules.Capacities.Usual(capacity.U); usual > 1 {
-		m.capacities = func(algo.Vertex) int { return usual }
-	}
+func NewEdges(rules *Rules, waiting *order.Waiting, past *order.Past, counts *Counts) (*Edges, *Bookings) {
+	m := &Edges{rules: rules, waiting: waiting, past: past, tally: &counts.Tally, onRemove: func(int64) {}, untilSweep: leastSweep}
+	m.capacities = m.plainCapacities()
 	if rules.ByTime {
-		m.timeline = newTimeline()
+		m.timeline = newTimeline(&m.spared)
 	}
 	switch {
 	case rules.Books:
@@ -72,6 +70,17 @@ func NewEdges(rules *Rules, waiting *order.Waiting, counts *Counts) (*Edges, *Bo
 		m.editing = &addOnly{market: m}
 	}
 	return m, m.bookings
+}
+
+// plainCapacities leaves out the bookings. It is nil if all are 1 for good.
+func (m *Edges) plainCapacities() algo.Capacities {
+	switch usual := m.rules.Capacities.Usual(capacity.U); {
+	case !m.rules.Capacities.Uniform() || m.rules.Removals:
+		return m.names.capacity
+	case usual > 1:
+		return func(algo.Vertex) int { return usual }
+	}
+	return nil
 }
 
 // Use implements [Market].
@@ -110,7 +119,11 @@ func (m *Edges) Do(s step.Step) {
 		m.tally.Late++
 		m.editing.apply(s.Entry, s.Pos)
 	case step.Discard:
-		m.tally.countDiscard(s.Entry)
+		if s.Entry.Has(step.Resizes) { // it needs no place in time
+			m.resize(s.Entry)
+		} else {
+			m.tally.countDiscard(s.Entry)
+		}
 	case step.MarkStart:
 		m.solver.MarkStart(s.Pos)
 	case step.Expire:
@@ -120,6 +133,20 @@ func (m *Edges) Do(s step.Step) {
 	case step.ExpireAll:
 		m.expireAll(s.Pos)
 	}
+}
+
+func (m *Edges) resize(e *step.Entry) {
+	record := override{int(e.W), rank{undated, e.Seq}}
+	if e.Has(step.Dated) {
+		record.rank = m.timeline.rankOf(e.Seq)
+	}
+	set := func() { m.names.override(e.U, record, m.rules.Capacities) }
+	if m.bookings != nil {
+		m.bookings.change(e.U, func(*vertexState) { set() })
+	} else {
+		set()
+	}
+	m.solver.Editor.Resize(e.U)
 }
 
 func (m *Edges) expire(first int64) {
@@ -134,7 +161,11 @@ func (m *Edges) expireAll(end int64) {
 		m.expire(end)
 		return
 	}
+	before := m.solver.Resister
 	m.solver = m.newSolver(m.capacities, m.arrivals)
+	if before != nil { // their edges may be back in the next window
+		m.solver.Resister.SetIncumbents(before.Incumbents())
+	}
 	m.timeline.expire(end)
 	m.untilSweep = min(m.untilSweep, m.waiting.Len()/sweepShare)
 }
@@ -152,6 +183,11 @@ func (m *Edges) Held() int { return m.held }
 
 // Settle brings the solver's solution up to date. Later results depend on when it was called.
 func (m *Edges) Settle() { m.solver.Settle() }
+
+// SetIncumbents has the pairs of a matching gain the switch cost.
+func (m *Edges) SetIncumbents(matching []algo.Edge) {
+	m.solver.Resister.SetIncumbents(algo.PairsOf(matching))
+}
 
 // Match returns the solver's matching, which changes no later one.
 func (m *Edges) Match() algo.Result {

@@ -43,7 +43,7 @@ func TestDescribeNamesHyperedgesTagsAndPrices(t *testing.T) {
 	var s event.Snapshot
 	d.market.Describe(algo.Result{Edges: []algo.Edge{e.Edge(1)}, Dual: &dual}, &s)
 	equal(t, "edge", fmt.Sprint(s.Edges), fmt.Sprint([]event.MatchedEdge{{Vertices: []string{"a", "b", "c"}, W: 2, Seq: 1, Tags: []string{"red", "blue"}}}))
-	equal(t, "prices", fmt.Sprint(s.Prices), "[{a u 0 3} {b v 1 -1}]")
+	equal(t, "prices", fmt.Sprint(s.Prices), "[{a u 0 0 3} {b v 0 1 -1}]")
 }
 
 func TestAnOddSetWithLongNamesIsSplitIntoSetsWithoutAPrice(t *testing.T) {

@@ -78,7 +78,7 @@ func (r *Rules) tagsOf(in *input.Edge) [][]byte {
 // same. Any edge renews a hold. A release or a leave may come before the edge whose assignment or wait it is to end,
 // and in time order any removal may come before the edge that it drops.
 func (m *Edges) numbersEnds(in *input.Edge) bool {
-	if m.rules.Books && (in.Op == input.Add || in.Op == input.Release) || in.Op == input.Leave && m.bookings.keepsIDs() {
+	if in.Op == input.Resize || m.rules.Books && (in.Op == input.Add || in.Op == input.Release) || in.Op == input.Leave && m.bookings.keepsIDs() {
 		return true
 	}
 	return m.rules.ByTime && m.rules.dropsByName(in)
@@ -117,12 +117,13 @@ func (r *Rules) dropsOf(in *input.Edge, numbered bool) (effects step.Effect) {
 
 // Enter implements [Market].
 func (m *Edges) Enter(in *input.Edge, e *step.Entry) Form {
-	return m.enter(m.rules.formOf(in), in, nil, e)
+	return m.enter(m.rules.formOf(in), in, nil, e) | sparesOf(in)
 }
 
 // enter builds every entry. The vertices come from the record's names or, in a replay, from the journal.
 func (m *Edges) enter(form Form, in *input.Edge, journal *wire.Reader, e *step.Entry) Form {
 	m.fresh = m.fresh[:0]
+	m.spared.follow(in)
 	numbered := true
 	switch {
 	case form&isEdge != 0:
@@ -205,6 +206,8 @@ func (m *Edges) numberEnds(in *input.Edge, journal *wire.Reader, e *step.Entry) 
 		e.U = e.V
 	}
 	switch {
+	case in.Op == input.Resize && named != noEnds:
+		e.W, e.Effects = in.W, e.Effects|step.Resizes
 	case in.Op != input.Release || named == noEnds:
 	case named == bothEnds:
 		e.Effects |= step.FreesPair

@@ -50,7 +50,7 @@ func newDriver(t *testing.T, rules market.Rules) *driver {
 	}
 	d := &driver{t: t, rules: rules}
 	_, d.order = order.New(&order.Rules{Extent: config.Extent{Timed: true, Length: 1e9, Hop: 1e9}})
-	d.market, d.bookings = market.NewEdges(&d.rules, d.order.Waiting(), &d.counts)
+	d.market, d.bookings = market.NewEdges(&d.rules, d.order.Waiting(), new(order.Past), &d.counts)
 	d.market.Use(d.newSolver, false)
 	d.market.OnRemove(func(seq int64) { d.removed = append(d.removed, seq) })
 	return d

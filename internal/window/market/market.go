@@ -23,8 +23,12 @@ type Market interface {
 	Prefetch(u, v []byte) uint64
 	// Held estimates, at no cost, how many edges the solver stores.
 	Held() int
+	// Holding tells which records it holds.
+	Holding() Holding
 	// Use builds a solver, now and whenever the window empties. Under carry, it takes over the state of the one before.
 	Use(newSolver NewSolver, carry bool)
+	// Revise follows the order to other rules. The market must then be saved and loaded.
+	Revise(*Rules, order.Carry, NewSolver)
 	Saved
 }
 
@@ -46,6 +50,8 @@ type Solver struct {
 	algo.Matcher
 	// Editor is the matcher too. Only the steps of late edges and removals need it.
 	Editor algo.Editor
+	// Resister is the matcher too, under a switch cost.
+	Resister algo.Resister
 	// Settle is that of an [algo.Settler], or does nothing.
 	Settle func()
 }
@@ -68,18 +74,25 @@ type Rules struct {
 	ByTime bool
 	// Books has the market keep [Bookings]. It needs Removals.
 	Books bool
+	// SwitchCost is what the incumbents gain.
+	SwitchCost float64
 
 	// Rule is nil unless records are tickets. So many of those may wait, and Prices has their solver give its dual.
 	Rule        *rule.Rule
 	MostTickets int
 	Prices      bool
+	// Revised is set if saved tickets may have come under another rule.
+	Revised bool
+	// PolicySolves is set if the policy takes the waiting tickets, and matches them itself.
+	PolicySolves bool
 	// TalliesWaits is set if waits are times, and the tally is taken as the stream goes on.
 	TalliesWaits bool
 }
 
 // Matchable is false for a record that gives the solver no edge.
 func (r *Rules) Matchable(in *input.Edge) bool {
-	return in.Op == input.Add && r.Goal.Admits(in.W) && (r.SecondSide == capacity.V || string(in.U) != string(in.V))
+	bipartite := r.SecondSide == capacity.V
+	return in.Op == input.Add && r.Goal.Admits(in.W) && (bipartite || string(in.U) != string(in.V)) && (r.Removals || !r.Capacities.Bars(in, bipartite))
 }
 
 // sideName is empty unless the graph has sides.

@@ -22,13 +22,14 @@ type names struct {
 	count    int
 	// lowestFree is at most the lowest free vertex.
 	lowestFree int
+	overrides  overrides
 }
 
 // vertexName locates a name in text. The zero value is a free vertex.
 type vertexName struct {
 	offset   int
 	size     uint32
-	capacity uint32 // with the side in its lowest bit
+	capacity uint32 // plus one, with the side in its lowest bit
 }
 
 func (v vertexName) side() capacity.Side { return capacity.Side(v.capacity & 1) }
@@ -122,12 +123,29 @@ func (n *names) assign(v algo.Vertex, key uint64, side capacity.Side, name []byt
 	entry := &n.vertices[v]
 	*entry = vertexName{offset: n.text.Len(), size: uint32(len(name))}
 	n.text.Write(name)
-	entry.capacity = uint32(capacities.Of(side, n.of(v)))<<1 | uint32(side)
+	n.setCapacity(v, side, capacities)
 	n.count++
 	if slotsFor(n.count) > len(n.slots) {
 		n.rehash(nil)
 	}
 	n.place(slot{key, v})
+}
+
+func (n *names) setCapacity(v algo.Vertex, side capacity.Side, capacities *capacity.Table) {
+	own := asSet
+	if len(n.overrides) > 0 {
+		own = n.overrides.of(side, n.of(v))
+	}
+	if own == asSet {
+		own = capacities.Of(side, n.of(v))
+	}
+	n.vertices[v].capacity = uint32(own+1)<<1 | uint32(side)
+}
+
+// override takes a record that changes a vertex's capacity.
+func (n *names) override(v algo.Vertex, record override, capacities *capacity.Table) {
+	n.overrides.note(sidedName{n.side(v), strings.Clone(n.of(v))}, record)
+	n.setCapacity(v, n.side(v), capacities)
 }
 
 // slotsFor keeps the table at most five eighths full.
@@ -168,7 +186,7 @@ func (n *names) capacity(v algo.Vertex) int {
 	if !n.has(int(v)) {
 		return 1
 	}
-	return int(n.vertices[v].capacity >> 1)
+	return int(n.vertices[v].capacity>>1) - 1
 }
 
 // keepOnly frees every vertex that kept does not have.

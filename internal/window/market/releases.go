@@ -53,7 +53,7 @@ func (b *Bookings) releasePair(e *step.Entry, latest int64) (found bool) {
 // releaseAssignment goes by no time: whoever names an assignment has seen it made.
 func (b *Bookings) releaseAssignment(e *step.Entry) (found bool) {
 	named, _ := input.ParseAssignment(b.market.ids.of(e.Seq))
-	key := assignmentKey{made: named.Snapshot * b.market.rules.Hop, seq: named.Seq}
+	key := assignmentKey{made: b.market.past.EndOf(named.Snapshot, b.market.rules.Hop), seq: named.Seq}
 	ends, known := b.ledger.find(key)
 	if e.Has(step.FreesVertex) {
 		return b.free(e.U, bookingOf(key, known, anyVertex), func(s *vertexState) { b.startAnew(e.U, s, e.At) })

@@ -64,14 +64,22 @@ func (p *pendingRemovals) addUndecided(seq int64) {
 	p.undecided[seq], p.newest = true, max(p.newest, seq)
 }
 
-// latest returns the seq of the latest one that covers a pair, or 0.
-func (p *pendingRemovals) latest(u, v algo.Vertex) int64 {
-	return max(p.seqs[pairOf(u, v)], p.seqs[pairOf(u, anyVertex)], p.seqs[pairOf(v, anyVertex)], p.seqs[pairOf(anyVertex, anyVertex)])
+// latest returns the seq of the latest one that covers an edge, or 0.
+func (p *pendingRemovals) latest(e *step.Entry, spared spared) int64 {
+	seq := max(p.seqs[pairOf(e.U, e.V)], p.seqs[pairOf(e.U, anyVertex)], p.seqs[pairOf(e.V, anyVertex)])
+	if spared.has(e.Seq) {
+		return seq
+	}
+	return max(seq, p.seqs[pairOf(anyVertex, anyVertex)])
 }
 
 // apply adds before it drops, so that a pair whose edge is replaced stays together.
 func (d *removals) apply(e *step.Entry, pos int64) {
 	m := d.market
+	if e.Has(step.Resizes) {
+		m.resize(e)
+		return
+	}
 	var found bool
 	if e.Has(step.Dated) {
 		found = d.applyByTime(e, pos)
@@ -176,6 +184,7 @@ func (d *removals) dropTarget(e *step.Entry, comesBefore func(seq int64) bool) t
 	default:
 		d.positions = d.positions[:0]
 		m.solver.Holds(func(held algo.Edge) { d.positions = append(d.positions, held.Pos) }, func(algo.Vertex) {})
+		d.positions = slices.DeleteFunc(d.positions, func(pos int64) bool { return m.spared.has(m.shifts.seqAt(pos)) })
 	}
 	slices.Sort(d.positions) // oldest first, so that none is woken only to go
 	for _, pos := range d.positions {
@@ -197,7 +206,7 @@ func (d *removals) pendingFor(e *step.Entry) int64 {
 	if e.Seq >= d.pending.newest {
 		return 0
 	}
-	if seq := d.pending.latest(e.U, e.V); seq > e.Seq {
+	if seq := d.pending.latest(e, d.market.spared); seq > e.Seq {
 		return seq
 	}
 	return 0
@@ -263,7 +272,7 @@ func (d *removals) AppendEntry(b []byte, e *step.Entry, now int64) []byte {
 		effects &^= step.Adds
 	}
 	b = wire.AppendCount(wire.AppendCount(wire.AppendCount(b, int(effects)), e.U), e.V)
-	if effects&step.Adds != 0 {
+	if effects&(step.Adds|step.Resizes) != 0 {
 		b = wire.AppendFloat(b, e.W)
 	}
 	if d.market.rules.Books {
@@ -275,7 +284,7 @@ func (d *removals) AppendEntry(b []byte, e *step.Entry, now int64) []byte {
 func (d *removals) ReadEntry(r *wire.Reader, e *step.Entry, now int64) {
 	m := d.market
 	e.Effects, e.U, e.V = step.Effect(r.Index(step.AllEffects+1)), m.names.read(r), m.names.read(r)
-	if e.Has(step.Adds) {
+	if e.Has(step.Adds | step.Resizes) {
 		e.W = r.Float()
 	}
 	if m.rules.Books {

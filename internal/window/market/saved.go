@@ -9,10 +9,11 @@ import (
 
 // AppendRecord implements [Saved].
 func (m *Edges) AppendRecord(b []byte, form Form, in *input.Edge, e *step.Entry) []byte {
+	b, form = appendSpared(b, form, in)
 	if form&hasExtra != 0 {
 		b = wire.AppendTexts(wire.AppendCount(b, len(e.Extra.More)), e.Extra.Tags)
 	}
-	if form&isEdge != 0 && form&hasWeight != 0 {
+	if form&isEdge != 0 && form&hasWeight != 0 || in.Op == input.Resize {
 		b = wire.AppendFloat(b, in.W)
 	}
 	if form&hasID != 0 {
@@ -58,14 +59,14 @@ func (w *vertexWriter) append(b []byte, v algo.Vertex) []byte {
 
 // ReadRecord implements [Saved]. The record has its op, and gets all else but its names. A tick gets no entry.
 func (m *Edges) ReadRecord(r *wire.Reader, form Form, in *input.Edge, e *step.Entry) {
-	in.W = 1
+	in.W, form = 1, readSpared(r, form, in)
 	if form&hasExtra != 0 {
 		in.More = make([][]byte, r.Len())
 		for range r.Len() {
 			in.Tags = append(in.Tags, r.Bytes())
 		}
 	}
-	if form&isEdge != 0 && form&hasWeight != 0 {
+	if form&isEdge != 0 && form&hasWeight != 0 || in.Op == input.Resize {
 		in.W = r.Float()
 	}
 	if form&hasID != 0 {
@@ -81,7 +82,7 @@ func (m *Edges) ReadRecord(r *wire.Reader, form Form, in *input.Edge, e *step.En
 
 // Append implements [Saved].
 func (m *Edges) Append(b []byte) []byte {
-	b = m.shifts.appendTo(m.ids.appendTo(m.names.appendTo(wire.AppendInt(b, m.untilSweep))))
+	b = m.shifts.appendTo(m.ids.appendTo(m.names.appendTo(wire.AppendInt(m.spared.appendTo(m.names.overrides.appendTo(b)), m.untilSweep))))
 	if m.timeline != nil {
 		b = m.timeline.appendTo(b)
 	}
@@ -90,6 +91,8 @@ func (m *Edges) Append(b []byte) []byte {
 
 // Load implements [Saved].
 func (m *Edges) Load(r *wire.Reader) {
+	m.names.overrides.load(r)
+	m.spared.load(r)
 	m.untilSweep = int(r.Int())
 	m.names.load(r, m.rules.Capacities)
 	m.ids.load(r)

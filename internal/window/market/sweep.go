@@ -51,7 +51,8 @@ func (m *Edges) sweep() {
 	}
 	cost := m.editing.endSweep(vertices, ids)
 	m.names.keepOnly(vertices)
+	m.names.overrides.sweep(m.waiting)
 	m.ids.keepOnly(ids)
 	m.shifts.keepOnly(shifts)
-	m.untilSweep = cost * max(leastSweep, (visited+len(m.names.vertices)/2+len(m.ids.seqs)+len(m.shifts))/sweepShare)
+	m.untilSweep = cost * max(leastSweep, (visited+len(m.names.vertices)/2+len(m.ids.seqs)+len(m.shifts)+len(m.names.overrides))/sweepShare)
 }

@@ -6,8 +6,12 @@ import (
 	"github.com/slidematch/slidematch/internal/window/step"
 )
 
-// Hops tells a market which hop is open.
-type Hops interface{ Hop() order.Hop }
+// Hops tells a market which hop is open, and what waits for a later one.
+type Hops interface {
+	Hop() order.Hop
+	Waiting() *order.Waiting
+	Past() *order.Past
+}
 
 // Tickets is the [Market] whose records are vertices, and whose edges a rule makes. It gives its
 // solver the tickets that have changed when a hop closes, and nothing before.
@@ -52,8 +56,11 @@ func (m *Tickets) Do(s step.Step) {
 			m.apply(record, s.Entry)
 		}
 	case step.Discard:
-		m.inbox.take(s.Entry.Seq)
-		m.roster.tally.countDiscard(s.Entry)
+		if record := m.inbox.take(s.Entry.Seq); s.Entry.Has(step.Resizes) { // it needs no place in time
+			m.roster.resize(record, s.Entry)
+		} else {
+			m.roster.tally.countDiscard(s.Entry)
+		}
 	case step.Rest:
 		if m.untilSweep <= 0 {
 			m.sweep()
@@ -66,6 +73,8 @@ func (m *Tickets) apply(record *ticketRecord, e *step.Entry) {
 	case e.Has(step.Adds):
 		m.holds.renew(record.ends[0], e.At)
 		m.presence.arrive(record.ends[0], record.content, stamp{e.At, e.Seq})
+	case e.Has(step.Resizes):
+		m.roster.resize(record, e)
 	case e.Has(step.Frees):
 		m.roster.tally.countRelease(m.holds.release(record, e))
 	case e.Has(step.DropsAll):
@@ -113,6 +122,7 @@ func (m *Tickets) sweep() {
 	}
 	m.holds.ledger.keepOnly(m.holds.stands)
 	r.names.keepOnly(kept)
+	r.names.overrides.sweep(m.hops.Waiting())
 	r.trim()
-	m.untilSweep = max(leastSweep, r.names.count)
+	m.untilSweep = max(leastSweep, r.names.count+len(r.names.overrides))
 }

@@ -23,6 +23,8 @@ type ticketRecord struct {
 	// time is the record's own, which a late removal's entry does not have.
 	time       int64
 	assignment assignmentKey
+	// capacity is what a resize sets.
+	capacity int
 	// content is nil unless the record is a ticket.
 	content *content
 }
@@ -30,6 +32,7 @@ type ticketRecord struct {
 // content is a ticket's fields, and what they say.
 type content struct {
 	fields []byte
+	// values is nil if the fields were for an earlier rule, and do not fit this one.
 	values rule.Values
 	until  int64
 	// ownSide and ownCapacity outlast it in the ticket's state.
@@ -45,15 +48,12 @@ type inbox struct {
 	read ticket.Ticket
 }
 
-// contentOf returns nil for fields that do not fit the rule.
 func (b *inbox) contentOf(id string, fields []byte) *content {
 	rules := b.roster.rules
-	if rules.Rule.Form().Read(fields, &b.read) != nil {
-		return nil
-	}
-	c := &content{
-		fields: bytes.Clone(fields), values: rule.NewValues(id, b.read.Values),
-		until: b.read.Until, ownSide: capacity.Side(b.read.Side), ownCapacity: int32(b.read.Capacity),
+	refusal := rules.Rule.Form().Read(fields, &b.read)
+	c := &content{fields: bytes.Clone(fields), until: b.read.Until, ownSide: capacity.Side(b.read.Side), ownCapacity: int32(b.read.Capacity)}
+	if refusal == nil {
+		c.values = rule.NewValues(id, b.read.Values)
 	}
 	if c.ownCapacity < 0 {
 		c.ownCapacity = int32(rules.Capacities.Of(c.ownSide, id))
@@ -105,7 +105,7 @@ func (m *Tickets) Enter(in *input.Edge, e *step.Entry) Form {
 		return 0
 	}
 	m.enter(in, e)
-	return takesEffect
+	return takesEffect | sparesOf(in)
 }
 
 // isFull is false for a ticket that is there already.
@@ -135,7 +135,7 @@ func (m *Tickets) enter(in *input.Edge, e *step.Entry) bool {
 	switch in.Op {
 	case input.Add:
 		record.content = m.inbox.contentOf(string(in.U), in.Fields)
-		if record.content == nil || named == 0 {
+		if record.content.values == nil || named == 0 {
 			return false
 		}
 		if record.content.until != math.MaxInt64 { // it is by the same clock as the record's own time
@@ -145,11 +145,14 @@ func (m *Tickets) enter(in *input.Edge, e *step.Entry) bool {
 	case input.Release:
 		e.Effects |= step.IsRemoval | [...]step.Effect{0, step.FreesVertex, step.FreesPair}[named]
 		if a, given := input.ParseAssignment(string(in.ID)); given {
-			record.assignment = assignmentKey{made: a.Snapshot * m.roster.rules.Hop, seq: a.Seq}
+			record.assignment = assignmentKey{made: m.hops.Past().EndOf(a.Snapshot, m.roster.rules.Hop), seq: a.Seq}
 			e.Effects |= step.FreesAssignment
 		}
+	case input.Resize:
+		record.capacity, e.Effects = int(in.W), e.Effects|step.IsRemoval|step.Resizes
 	case input.Clear:
 		e.Effects |= step.IsRemoval | step.DropsAll
+		m.presence.spared.follow(in)
 	default:
 		e.Effects |= step.IsRemoval | step.DropsVertex
 	}
@@ -172,7 +175,11 @@ func (*Tickets) AppendRecord(b []byte, form Form, in *input.Edge, _ *step.Entry)
 	if form == 0 {
 		return b
 	}
+	b, _ = appendSpared(b, form, in)
 	b = wire.AppendBytes(b, in.U)
+	if in.Op == input.Resize {
+		b = wire.AppendFloat(b, in.W)
+	}
 	if in.Op == input.Add {
 		return wire.AppendInt(wire.AppendBytes(b, in.Fields), in.Ahead)
 	}
@@ -184,7 +191,11 @@ func (m *Tickets) ReadRecord(r *wire.Reader, form Form, in *input.Edge, e *step.
 	if form == 0 || in.Op == input.Tick {
 		return
 	}
+	readSpared(r, form, in)
 	in.U = r.Bytes()
+	if in.Op == input.Resize {
+		in.W = r.Float()
+	}
 	if in.Op == input.Add {
 		in.Fields, in.Ahead = r.Bytes(), r.Int()
 	} else {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/pairs"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 )
@@ -105,8 +106,9 @@ func (n *pairNumbers) keep(vertices bitset) {
 func (*Tickets) OnRemove(func(seq int64)) {}
 
 // Match returns the best matching as of the last Settle, with seqs for positions. It changes no later one.
-func (m *Tickets) Match() algo.Result {
-	found := m.pool.match()
+func (m *Tickets) Match() algo.Result { return m.adopt(m.pool.match()) }
+
+func (m *Tickets) adopt(found pairs.Result) algo.Result {
 	result := found.Result
 	result.Edges, result.Held, result.Weight = m.pairs.number(found.Edges), m.roster.present, 0
 	for _, e := range result.Edges {

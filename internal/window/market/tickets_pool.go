@@ -48,7 +48,7 @@ func (s *ticketState) avoids(other algo.Vertex) bool {
 func (p *ticketPool) open() {
 	rules := p.roster.rules
 	p.scorer = &ticketScorer{Scorer: rules.Rule.NewScorer(rules.Goal), pool: p}
-	p.solver = pairs.NewPool(p.scorer, pairs.PoolOptions{Goal: rules.Goal, Sided: rules.SecondSide == capacity.V, Final: rules.Books})
+	p.solver = pairs.NewPool(p.scorer, pairs.PoolOptions{Goal: rules.Goal, Sided: rules.SecondSide == capacity.V, Final: rules.Books, SwitchCost: rules.SwitchCost})
 }
 
 // update brings the solver up to the end of a hop.
@@ -107,7 +107,7 @@ func (s *ticketState) member() pairs.Member {
 func (p *ticketPool) assignSlots() (gone []algo.Vertex) {
 	r := p.roster
 	for _, v := range r.changed {
-		if s := r.states.at(v); s.inPool() && !s.waits() {
+		if s := r.states.at(v); s.inPool() && !s.pairable() {
 			p.scorer.Drop(s.slot)
 			gone, p.bySlot[s.slot], s.slot = append(gone, s.slot), anyVertex, -1
 		}
@@ -115,7 +115,7 @@ func (p *ticketPool) assignSlots() (gone []algo.Vertex) {
 	free := 0
 	for _, v := range r.changed {
 		s := r.states.at(v)
-		if s.inPool() || !s.waits() {
+		if s.inPool() || !s.pairable() {
 			continue
 		}
 		for free < len(p.bySlot) && p.bySlot[free] != anyVertex {
@@ -132,6 +132,19 @@ func (p *ticketPool) assignSlots() (gone []algo.Vertex) {
 	return gone
 }
 
+// SetIncumbents has the pairs of the last matching gain the switch cost.
+func (m *Tickets) SetIncumbents(matching []algo.Edge) {
+	if m.pool.solver == nil {
+		return
+	}
+	slots := make([]algo.Pair, len(matching))
+	for i, e := range matching {
+		slots[i] = algo.Pair{m.roster.states.at(e.U).slot, m.roster.states.at(e.V).slot}
+	}
+	m.pool.solver.SetIncumbents(slots)
+	m.pool.countWork()
+}
+
 func (p *ticketPool) countWork() {
 	work := p.solver.TakeWork()
 	p.roster.tally.Scored += work.Scored
@@ -143,7 +156,7 @@ func (p *ticketPool) match() pairs.Result {
 	rules := p.roster.rules
 	solver := p.solver
 	if solver == nil {
-		solver = pairs.NewPool(nil, pairs.PoolOptions{Goal: rules.Goal})
+		solver = pairs.NewPool(nil, pairs.PoolOptions{Goal: rules.Goal, SwitchCost: rules.SwitchCost})
 	}
 	result := solver.Match(rules.Prices)
 	if p.solver != nil {
@@ -155,18 +168,26 @@ func (p *ticketPool) match() pairs.Result {
 			if !p.scorer.IsU(e.U, e.V) {
 				e.U, e.V = e.V, e.U
 			}
-			e.U, e.V = p.bySlot[e.U], p.bySlot[e.V]
+		}
+	}
+	rename(&result, func(slot algo.Vertex) algo.Vertex { return p.bySlot[slot] })
+	return result
+}
+
+func rename(result *pairs.Result, name func(algo.Vertex) algo.Vertex) {
+	for _, edges := range [...][]algo.Edge{result.Edges, result.Listed} {
+		for i := range edges {
+			edges[i].U, edges[i].V = name(edges[i].U), name(edges[i].V)
 		}
 	}
 	if dual := result.Dual; dual != nil {
 		for i := range dual.Vertices {
-			dual.Vertices[i].Vertex = p.bySlot[dual.Vertices[i].Vertex]
+			dual.Vertices[i].Vertex = name(dual.Vertices[i].Vertex)
 		}
 		for _, set := range dual.OddSets {
-			for i, slot := range set.Vertices {
-				set.Vertices[i] = p.bySlot[slot]
+			for i, v := range set.Vertices {
+				set.Vertices[i] = name(v)
 			}
 		}
 	}
-	return result
 }

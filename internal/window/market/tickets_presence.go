@@ -37,13 +37,14 @@ func (c cutoff) with(other cutoff) cutoff {
 type presence struct {
 	roster *roster
 	hops   Hops
-	// cleared holds for every ticket.
+	// cleared holds for every record but those that are spared.
 	cleared cutoff
+	spared  spared
 }
 
 func (p *presence) arrive(v algo.Vertex, c *content, at stamp) {
 	r := p.roster
-	if p.cleared.bars(at) || r.states.at(v).cutoff.bars(at) {
+	if p.cleared.bars(at) && !p.spared.has(at.seq) || r.states.at(v).cutoff.bars(at) {
 		return
 	}
 	r.change(v, func(s *ticketState) {
@@ -52,27 +53,41 @@ func (p *presence) arrive(v algo.Vertex, c *content, at stamp) {
 		} else {
 			s.since = min(s.since, max(at.at, s.freedAt))
 			if r.rules.ByTime && at.at < s.latest.at || !r.rules.ByTime && at.seq < s.latest.seq {
-				p.remember(s, at)
+				p.remember(s, at, at.seq)
 				return
 			}
-			p.remember(s, s.latest)
+			p.remember(s, s.latest, at.seq)
 			s.edited = s.edited || !bytes.Equal(s.fields, c.fields)
 		}
 		s.content, s.latest, s.side, s.capacity = c, at, c.ownSide, c.ownCapacity
 	})
 }
 
-// remember keeps a record in case a leave is dated before it, and a wait then starts with it.
-func (p *presence) remember(s *ticketState, at stamp) {
+// remember keeps a record in case a leave is dated before it, and a wait then starts with it. Applying is the seq whose turn it is.
+func (p *presence) remember(s *ticketState, at stamp, applying int64) {
 	if !p.roster.rules.Timed {
 		return
 	}
 	if len(s.earlier) == cap(s.earlier) {
 		start := p.hops.Hop().Start
 		s.earlier = slices.DeleteFunc(s.earlier, func(one stamp) bool { return one.at < start })
+		if rules := p.roster.rules; rules.Length == 0 && !rules.ByTime {
+			s.earlier = p.withoutSettled(s.earlier, applying)
+		}
 		s.earlier = slices.Grow(s.earlier, len(s.earlier))
 	}
 	s.earlier = append(s.earlier, at)
+}
+
+// withoutSettled keeps only one of the records that every leave still to come would drop. Nothing else ends them in a window that never slides.
+func (p *presence) withoutSettled(earlier []stamp, applying int64) []stamp {
+	kept := false
+	return slices.DeleteFunc(earlier, func(one stamp) bool {
+		settled := one.seq < applying && !p.hops.Waiting().HasBefore(one.seq) // the rest of this slice waits no longer
+		drop := settled && kept
+		kept = kept || settled
+		return drop
+	})
 }
 
 // leave reports whether it has ended a wait. The ticket is still there if it has a later record.
@@ -124,8 +139,14 @@ func (p *presence) withdraw(v algo.Vertex, c cutoff) (found bool) {
 func (p *presence) clear(c cutoff, at int64) (found bool) {
 	p.cleared = p.cleared.with(c)
 	for v := range p.roster.states.length {
-		if p.roster.states.at(v).content != nil {
-			found = p.leave(v, c, at) || found
+		s := p.roster.states.at(v)
+		if s.content == nil || p.spared.has(s.latest.seq) {
+			continue
+		}
+		own := s.cutoff
+		found = p.leave(v, c, at) || found
+		if len(p.spared) > 0 { // or it would bar a spared record that still waits
+			s.cutoff = own
 		}
 	}
 	return found

@@ -7,6 +7,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/internal/window/capacity"
 	"github.com/slidematch/slidematch/internal/window/order"
+	"github.com/slidematch/slidematch/internal/window/step"
 )
 
 // roster has the state of each ticket by its number, and orders them by what is due next.
@@ -46,24 +47,33 @@ type ticketState struct {
 
 	// slot is its number in the pool, or −1. incoming counts its records that wait for their turn.
 	slot, incoming, capacity int32
-	side                     capacity.Side
+	// resized stands in for capacity, unless it is [asSet].
+	resized int32
+	side    capacity.Side
 	// present is set until it leaves or expires, and outlasted if it expired while it had bookings.
 	present, outlasted bool
 	// changed is set while it is in roster.changed, and edited if a record has changed it since the last final snapshot.
 	changed, edited bool
 }
 
-var unknownTicket = ticketState{cutoff: noCutoff, freedAt: math.MinInt64, first: order.Never, slot: -1}
+var unknownTicket = ticketState{cutoff: noCutoff, freedAt: math.MinInt64, first: order.Never, slot: -1, resized: asSet}
 
-func (s *ticketState) room() int    { return max(int(s.capacity)-len(s.bookings), 0) }
-func (s *ticketState) waits() bool  { return s.present && s.room() > 0 }
-func (s *ticketState) inUse() bool  { return s.present || len(s.bookings) > 0 }
-func (s *ticketState) inPool() bool { return s.slot >= 0 }
+func (s *ticketState) room() int {
+	if s.resized != asSet {
+		return max(int(s.resized)-len(s.bookings), 0)
+	}
+	return max(int(s.capacity)-len(s.bookings), 0)
+}
+
+func (s *ticketState) waits() bool    { return s.present && s.room() > 0 }
+func (s *ticketState) pairable() bool { return s.waits() && s.values != nil }
+func (s *ticketState) inUse() bool    { return s.present || len(s.bookings) > 0 }
+func (s *ticketState) inPool() bool   { return s.slot >= 0 }
 
 // end returns the first instant that a ticket does not live to see.
 func (r *roster) end(s *ticketState) int64 {
 	if r.rules.Length == 0 {
-		return order.Never
+		return s.until
 	}
 	return min(s.until, s.latest.at+r.rules.Length)
 }
@@ -73,8 +83,22 @@ func (r *roster) intern(id []byte) (v algo.Vertex, fresh bool) {
 	v, fresh = r.names.intern(capacity.U, id, r.rules.Capacities)
 	if fresh {
 		*r.states.reach(v) = unknownTicket
+		r.states.at(v).resized = r.resizeOf(v)
 	}
 	return v, fresh
+}
+
+func (r *roster) resizeOf(v algo.Vertex) int32 {
+	return int32(r.names.overrides.of(capacity.U, r.names.of(v)))
+}
+
+func (r *roster) resize(record *ticketRecord, e *step.Entry) {
+	v, own := record.ends[0], override{record.capacity, rank{undated, e.Seq}}
+	if e.Has(step.Dated) {
+		own.time = record.time
+	}
+	r.names.override(v, own, r.rules.Capacities)
+	r.change(v, func(s *ticketState) { s.resized = r.resizeOf(v) })
 }
 
 // change is the one way to change who waits or is taken. It keeps the counts and the rankings up to date.
@@ -91,15 +115,15 @@ func (r *roster) change(v algo.Vertex, change func(*ticketState)) {
 		r.queues[before.side].set(v, order.Never)
 	}
 	r.rank(v, s)
-	if !s.changed && (s.waits() || s.inPool()) && !sameForPool(s, &before) {
+	if !r.rules.PolicySolves && !s.changed && (s.pairable() || s.inPool()) && !sameForPool(s, &before) {
 		s.changed, r.changed = true, append(r.changed, v)
 	}
 }
 
 // sameForPool spares the pool a record that only keeps a ticket alive.
 func sameForPool(s, before *ticketState) bool {
-	return s.present && before.present && s.since == before.since && len(s.bookings) == len(before.bookings) &&
-		len(s.barred) == len(before.barred) && (s.content == before.content || bytes.Equal(s.fields, before.fields))
+	return s.present && before.present && s.since == before.since && s.resized == before.resized && len(s.bookings) == len(before.bookings) &&
+		len(s.barred) == len(before.barred) && (s.content == before.content || bytes.Equal(s.fields, before.fields) && before.values != nil)
 }
 
 func (r *roster) count(s *ticketState, by int) {

@@ -27,7 +27,8 @@ const (
 // Append implements [Saved].
 func (m *Tickets) Append(b []byte) []byte {
 	r, start := &m.roster, m.hops.Hop().Start
-	b = m.presence.cleared.appendTo(r.names.appendTo(wire.AppendInt(b, m.untilSweep)))
+	b = r.names.overrides.appendTo(b)
+	b = m.presence.cleared.appendTo(r.names.appendTo(wire.AppendInt(m.presence.spared.appendTo(b), m.untilSweep)))
 	for v := range r.states.length {
 		if r.names.has(int(v)) {
 			b = r.states.at(v).appendTo(b, start)
@@ -44,6 +45,8 @@ func (m *Tickets) Append(b []byte) []byte {
 // Load implements [Saved].
 func (m *Tickets) Load(in *wire.Reader) {
 	r := &m.roster
+	r.names.overrides.load(in)
+	m.presence.spared.load(in)
 	m.untilSweep = int(in.Int())
 	r.names.load(in, r.rules.Capacities)
 	m.presence.cleared = readCutoff(in)
@@ -74,6 +77,7 @@ func (m *Tickets) restore(v algo.Vertex, saved ticketState) {
 	r := &m.roster
 	s := r.states.at(v)
 	*s = saved
+	s.resized = r.resizeOf(v)
 	r.count(s, 1)
 	r.rank(v, s)
 	if s.changed {
@@ -176,7 +180,7 @@ func (m *Tickets) readContent(in *wire.Reader, v algo.Vertex) *content {
 		return nil
 	}
 	c := m.inbox.contentOf(m.roster.names.of(v), fields)
-	if c == nil {
+	if c.values == nil && !m.roster.rules.Revised {
 		in.Fail("a stored ticket does not fit the rule")
 		return nil
 	}
@@ -216,6 +220,9 @@ func (m *Tickets) AppendEntry(b []byte, e *step.Entry, now int64) []byte {
 	if record.content != nil {
 		return record.content.appendTo(b)
 	}
+	if e.Has(step.Resizes) {
+		return wire.AppendCount(b, record.capacity+1)
+	}
 	return wire.AppendCount(wire.AppendInt(b, record.assignment.made), record.assignment.seq)
 }
 
@@ -233,9 +240,12 @@ func (m *Tickets) ReadEntry(in *wire.Reader, e *step.Entry, now int64) {
 		}
 	}
 	record.time = e.At + in.Int()
-	if e.Has(step.Adds) && record.ends[0] != anyVertex {
+	switch {
+	case e.Has(step.Adds) && record.ends[0] != anyVertex:
 		record.content = m.readContent(in, record.ends[0])
-	} else {
+	case e.Has(step.Resizes):
+		record.capacity = in.Index(math.MaxInt32/2) - 1
+	default:
 		record.assignment = assignmentKey{in.Int(), in.Count()}
 	}
 	if !record.fits(e) {
@@ -268,7 +278,7 @@ func (m *Tickets) LoadSolver(in *wire.Reader) error {
 			continue
 		}
 		s := r.states.at(v)
-		if s.inPool() || !s.waits() && !s.changed {
+		if s.inPool() || !s.pairable() && !s.changed {
 			in.Fail("the pool has a ticket that does not wait")
 		}
 		s.slot = slot

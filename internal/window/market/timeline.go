@@ -19,7 +19,8 @@ type timeline struct {
 	ids     map[string]verdict
 	targets map[target]verdict
 	// first is the position at which the window begins. A verdict before it outranks no edge that can still come.
-	first int64
+	first  int64
+	spared *spared
 }
 
 // rank orders records: by their own time, and then by arrival.
@@ -35,8 +36,8 @@ type verdict struct {
 	pos int64
 }
 
-func newTimeline() *timeline {
-	return &timeline{ids: map[string]verdict{}, targets: map[target]verdict{}}
+func newTimeline(spared *spared) *timeline {
+	return &timeline{ids: map[string]verdict{}, targets: map[target]verdict{}, spared: spared}
 }
 
 func (t *timeline) index(seq int64) (int, bool) {
@@ -62,7 +63,7 @@ func (t *timeline) outranks(v verdict, r rank) bool { return t.stands(v) && r.be
 
 // hasLeft reports whether a leave or a clear comes after a record.
 func (t *timeline) hasLeft(v algo.Vertex, r rank) bool {
-	return t.outranks(t.targets[pairOf(v, anyVertex)], r) || t.outranks(t.targets[pairOf(anyVertex, anyVertex)], r)
+	return t.outranks(t.targets[pairOf(v, anyVertex)], r) || t.outranks(t.targets[pairOf(anyVertex, anyVertex)], r) && !t.spared.has(r.seq)
 }
 
 // cancels reports whether an edge has been removed or replaced before its turn.

@@ -23,6 +23,7 @@ const farthestTime = 1 << 52
 // eventClock is the event time of one window id.
 type eventClock struct {
 	rules *Rules
+	past  *Past
 	// now is the highest trusted time, once started.
 	now     int64
 	started bool
@@ -58,12 +59,14 @@ func (c *eventClock) Admit(in *input.Edge) (Timing, *input.Refusal) {
 	}
 	wasStarted := c.started
 	c.follow(in)
-	timing.Watermark = c.now - c.rules.Grace
+	timing.Watermark = c.watermark()
 	if c.started && (!wasStarted || timing.Watermark >= c.current.end) {
 		c.current, timing.Advances = c.rules.sliceAt(timing.Watermark), true
 	}
 	return timing, nil
 }
+
+func (c *eventClock) watermark() int64 { return c.past.atLeastFloor(c.now - c.rules.Grace) }
 
 // Dates implements [Clock]. A removal's timestamp does not count
 // among edges with times of their own, which may be years from it.
@@ -75,7 +78,7 @@ func (c *eventClock) Dates(in *input.Edge) bool {
 func (c *eventClock) placeUndated() Timing {
 	switch {
 	case c.started:
-		return Timing{At: c.now - c.rules.Grace}
+		return Timing{At: c.watermark()}
 	case c.claimed:
 		return Timing{At: c.claim}
 	}
@@ -83,7 +86,7 @@ func (c *eventClock) placeUndated() Timing {
 }
 
 func (c *eventClock) Start() int64 {
-	if !c.started {
+	if !c.started || c.rules.Length == 0 {
 		return math.MinInt64
 	}
 	return c.rules.hopAt(c.current.start)*c.rules.Hop - c.rules.Length

@@ -44,6 +44,7 @@ type countOrder struct {
 	queue queue
 	// waiting is always empty.
 	waiting Waiting
+	past    Past
 
 	seq int64
 	// nextStart and hopEnd are the seqs at which a window next begins, and at which the open hop ends.
@@ -113,16 +114,19 @@ func (o *countOrder) Hop() Hop {
 	if o.rules.Hop == 0 { // the whole stream is one hop, so its end is not early
 		return Hop{Number: 1, End: o.seq, LastInstant: o.seq}
 	}
-	return Hop{Number: o.hopEnd / o.rules.Hop, End: o.hopEnd, LastInstant: o.hopEnd, Early: o.ended}
+	return Hop{Number: o.hopEnd/o.rules.Hop + o.past.offset, End: o.hopEnd, LastInstant: o.hopEnd, Early: o.ended}
 }
 
 func (o *countOrder) Seqs() (first, last int64) {
 	if o.rules.Length == 0 {
-		return 1, o.seq
+		return o.past.atLeastFloor(1), o.seq
 	}
-	return max(o.hopEnd-o.rules.Length+1, 1), o.seq
+	return o.past.atLeastFloor(max(o.hopEnd-o.rules.Length+1, 1)), o.seq
 }
 
+func (o *countOrder) Due() bool         { return o.closing }
+func (*countOrder) Resume()             {}
+func (o *countOrder) Past() *Past       { return &o.past }
 func (o *countOrder) Waiting() *Waiting { return &o.waiting }
 
 func (o *countOrder) Previews() []Timing {

@@ -24,6 +24,10 @@ type Rules struct {
 	Removals bool
 	// CouldKeepLate has the refusal of a late edge mention --late keep.
 	CouldKeepLate bool
+	// Dates is set if the entries that wait are saved with their own times.
+	Dates bool
+	// Drains has a file that ends within a hop run on until its window is empty.
+	Drains bool
 	// Noun is what a refusal calls a record.
 	Noun string
 }
@@ -31,8 +35,9 @@ type Rules struct {
 // New returns the two halves of an empty window's order.
 func New(rules *Rules) (Clock, Order) {
 	if rules.Timed {
-		clock := &eventClock{rules: rules}
-		return clock, &timeOrder{rules: rules, clock: clock}
+		order := &timeOrder{rules: rules}
+		order.clock = &eventClock{rules: rules, past: &order.past}
+		return order.clock, order
 	}
 	clock := &countClock{rules: rules}
 	order := &countOrder{rules: rules, clock: clock}
@@ -96,6 +101,7 @@ type Hop struct {
 	// Number is that of its snapshot.
 	Number int64
 	// End is its end, and LastInstant the last time or seq within it. Start is that of its window, if Timed.
+	// A window that never slides starts with the hop of its earliest record.
 	Start, End, LastInstant int64
 	Timed                   bool
 	// Early is set if it closes only because the stream has ended.
@@ -117,6 +123,14 @@ type Order interface {
 	// Waiting returns the entries that have been pushed and are not yet due.
 	Waiting() *Waiting
 	Outlook
+
+	// Past returns what is left of earlier rules. The caller saves it.
+	Past() *Past
+	// Revise moves the order and its clock to other rules of their kind. They must then be saved and loaded.
+	Revise(*Rules) Carry
+	// Due reports whether the open hop closes with no further record, and Resume has the steps that need none planned.
+	Due() bool
+	Resume()
 
 	// Append saves the order and its clock, which must not be ahead. The last step was a Rest or a CloseHop.
 	Append([]byte, Codec) []byte

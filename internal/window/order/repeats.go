@@ -26,7 +26,7 @@ type Print struct {
 func PrintOf(in *input.Edge) Print {
 	var space [128]byte
 	b := append(space[:0], byte(in.Op))
-	if in.Op == input.Add {
+	if in.Op == input.Add || in.Op == input.Resize {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(in.W))
 	}
 	for _, text := range [...][]byte{in.U, in.V, in.ID} {

@@ -14,6 +14,7 @@ type timeOrder struct {
 	// clock may be ahead, so no step depends on it.
 	clock *eventClock
 	queue queue
+	past  Past
 
 	// current is the watermark's slice, once started.
 	watermark int64
@@ -87,6 +88,9 @@ func (o *timeOrder) End() {
 		o.moveWatermark(o.waiting.slices[last].start)
 		o.phase = opening
 	}
+	if o.rules.Drains && (o.phase == opening || o.unpublished()) {
+		o.moveWatermark(o.watermark + o.rules.Length + 2*o.rules.Hop)
+	}
 }
 
 func (o *timeOrder) Next() step.Step {
@@ -137,11 +141,11 @@ func (o *timeOrder) fill() {
 	}
 }
 
-// apply takes an entry of a slice that no applied one comes after.
+// apply takes an entry of a slice that no applied one comes after. Just after a revision one may, and the entry then joins that.
 func (o *timeOrder) apply(kind step.Kind, start int64, e *step.Entry) {
 	o.pos++
-	if last := len(o.applied) - 1; last < 0 || o.applied[last].start != start {
-		if last >= 0 && o.rules.startBefore(start) > o.applied[last].start {
+	if last := len(o.applied) - 1; last < 0 || o.applied[last].start < start {
+		if last >= 0 && o.rules.Length > 0 && o.rules.startBefore(start) > o.applied[last].start {
 			o.queue.push(step.MarkStart, o.pos, nil)
 		}
 		o.applied = append(o.applied, appliedSlice{start: start, firstPos: o.pos, firstSeq: e.Seq})
@@ -169,6 +173,10 @@ func (o *timeOrder) applyLate(start int64, e *step.Entry) {
 func (o *timeOrder) slide() {
 	o.shown, o.keptLate = len(o.applied) > 0, false
 	o.open++
+	if o.rules.Length == 0 {
+		o.mergeSlices()
+		return
+	}
 	start, expired := o.open*o.rules.Hop-o.rules.Length, 0
 	for expired < len(o.applied) && o.applied[expired].start < start {
 		expired++
@@ -193,6 +201,14 @@ func (o *timeOrder) slide() {
 	}
 }
 
+// mergeSlices is for the window that never slides, and so needs to tell none apart.
+func (o *timeOrder) mergeSlices() {
+	if len(o.applied) > 0 {
+		first, last := o.Seqs()
+		o.applied = append(o.applied[:0], appliedSlice{start: o.applied[0].start, firstPos: 1, firstSeq: first, lastSeq: last})
+	}
+}
+
 // unpublished reports whether an entry has been applied since the last hop closed.
 func (o *timeOrder) unpublished() bool {
 	return o.keptLate || len(o.applied) > 0 && o.rules.hopAt(o.applied[len(o.applied)-1].start) == o.open
@@ -204,7 +220,11 @@ func (o *timeOrder) Hop() Hop {
 		number = o.rules.hopAt(o.clock.claim)
 	}
 	end := number * o.rules.Hop
-	return Hop{Number: number, Start: end - o.rules.Length, End: end, LastInstant: end - 1, Timed: true, Early: o.ended}
+	start := end - cmp.Or(o.rules.Length, o.rules.Hop)
+	if o.rules.Length == 0 && len(o.applied) > 0 {
+		start = o.applied[0].start
+	}
+	return Hop{Number: number + o.past.offset, Start: start, End: end, LastInstant: end - 1, Timed: true, Early: o.ended}
 }
 
 func (o *timeOrder) Seqs() (first, last int64) {
@@ -214,4 +234,13 @@ func (o *timeOrder) Seqs() (first, last int64) {
 	return first, last
 }
 
+func (o *timeOrder) Due() bool { return o.started && o.open*o.rules.Hop <= o.watermark }
+
+func (o *timeOrder) Resume() {
+	if o.started {
+		o.phase = filling
+	}
+}
+
+func (o *timeOrder) Past() *Past       { return &o.past }
 func (o *timeOrder) Waiting() *Waiting { return &o.waiting }

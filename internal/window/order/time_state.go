@@ -38,10 +38,10 @@ func (o *timeOrder) Load(r *wire.Reader, codec Codec, _ int64, closing bool) {
 	c.started, c.claimed, o.shown = r.Bool(), r.Bool(), r.Bool()
 	c.now, c.claim, o.open, o.pos = r.Int(), r.Int(), r.Int(), r.Int()
 	if c.started {
-		o.moveWatermark(c.now - o.rules.Grace)
+		o.moveWatermark(c.watermark())
 		c.current = o.current
 	}
-	if closing != (c.started && o.open*o.rules.Hop <= o.watermark) {
+	if closing != o.Due() {
 		r.Fail("the open hop does not fit the clock")
 	}
 	if closing {

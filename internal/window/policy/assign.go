@@ -25,15 +25,36 @@ type Bookings interface {
 	Load(*wire.Reader)
 }
 
+// chooser picks the pairs of a hop. A replay calls only open and booked.
+type chooser interface {
+	open(end int64)
+	choose(end int64) algo.Result
+	describe(*event.Snapshot)
+	booked()
+	appendTo([]byte) []byte
+	load(*wire.Reader)
+}
+
+// atOnce is the [chooser] that takes the market's best matching.
+type atOnce struct{ source *Source }
+
+func (atOnce) open(int64)                 {}
+func (c atOnce) choose(int64) algo.Result { return c.source.Market.Match() }
+func (atOnce) describe(*event.Snapshot)   {}
+func (atOnce) booked()                    {}
+func (atOnce) appendTo(b []byte) []byte   { return b }
+func (atOnce) load(*wire.Reader)          {}
+
 // assigning makes each hop's pairs final, and publishes only those.
 type assigning struct {
 	source   *Source
 	bookings Bookings
+	chooser  chooser
 }
 
 // NewAssigning returns the policy of --assign.
 func NewAssigning(source *Source, bookings Bookings) Policy {
-	return &assigning{source: source, bookings: bookings}
+	return &assigning{source: source, bookings: bookings, chooser: atOnce{source}}
 }
 
 // Skip ends only holds. A wait ends in the hop that its last edge leaves, which is never skipped.
@@ -44,13 +65,14 @@ func (p *assigning) solve() (end int64, expired []event.Expiry) {
 	hop := p.source.Hops.Hop()
 	expired = p.bookings.Review(hop.LastInstant)
 	p.source.Market.Settle()
+	p.chooser.open(hop.End)
 	return hop.End, expired
 }
 
 // Close journals its pairs, since a later release might break a tie in another way.
 func (p *assigning) Close(journal []byte) (*event.Snapshot, []byte) {
 	end, expired := p.solve()
-	result, everyHop := p.source.Market.Match(), p.source.Rules.EveryHop
+	result, everyHop := p.chooser.choose(end), p.source.Rules.EveryHop
 	pairs := slices.Clone(result.Edges)
 	journal = appendPairs(journal, pairs)
 	var s *event.Snapshot
@@ -60,6 +82,7 @@ func (p *assigning) Close(journal []byte) (*event.Snapshot, []byte) {
 	if !p.bookings.Book(pairs, end) {
 		panic("slidematch: the matching does not fit the rooms") // better no snapshot than a double booking
 	}
+	p.chooser.booked()
 	if queued := p.bookings.EndHop(); s == nil || len(pairs)+len(expired) == 0 && !queued {
 		return nil, journal
 	}
@@ -85,6 +108,7 @@ func (p *assigning) snapshot(result algo.Result, end int64) *event.Snapshot {
 		}
 		s.Edges[i].Assignment = &assignments[i]
 	}
+	p.chooser.describe(s)
 	return s
 }
 
@@ -107,6 +131,7 @@ func (p *assigning) Replay(journal *wire.Reader) {
 	if journal.Err() != nil || !p.bookings.Book(pairs, end) {
 		journal.Fail("the journal assigns an edge that is not in the window, or a vertex that has no room")
 	}
+	p.chooser.booked()
 	p.bookings.EndHop()
 }
 
@@ -118,13 +143,14 @@ func (p *assigning) Commitments() Commitments { return holds{p} }
 
 // Append leaves the places of a standing matching's withdrawals and base empty.
 func (p *assigning) Append(b []byte) []byte {
-	return (*base)(nil).appendTo(p.bookings.Append(new(withdrawals).appendTo(b)))
+	return p.chooser.appendTo((*base)(nil).appendTo(p.bookings.Append(new(withdrawals).appendTo(b))))
 }
 
 func (p *assigning) Load(r *wire.Reader) {
 	new(withdrawals).load(r)
 	p.bookings.Load(r)
 	readBase(r)
+	p.chooser.load(r)
 }
 
 // holds are the [Commitments] of assignments.

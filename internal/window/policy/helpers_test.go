@@ -57,6 +57,7 @@ func (s *stages) Hop() order.Hop            { return s.hop }
 func (s *stages) Seqs() (first, last int64) { return s.first, s.last }
 
 func (s *stages) Settle()                           { s.note("settle") }
+func (*stages) SetIncumbents([]algo.Edge)           {}
 func (s *stages) OnRemove(listener func(seq int64)) { s.onRemove = listener }
 
 func (s *stages) Match() algo.Result {

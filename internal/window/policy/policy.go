@@ -55,6 +55,8 @@ type Market interface {
 	// Describe names the result's edges and prices, and puts its edges in the snapshot's order.
 	Describe(algo.Result, *event.Snapshot)
 	OnRemove(listener func(seq int64))
+	// SetIncumbents is only for rules that resist change.
+	SetIncumbents(matching []algo.Edge)
 }
 
 // Rules are the settings that all policies of a plan have in common.
@@ -69,6 +71,8 @@ type Rules struct {
 	Withdrawals bool
 	// NumbersPairs is set if the market gives seqs to the pairs that it describes, and lists the withdrawals itself.
 	NumbersPairs bool
+	// Resists has the pairs of each final snapshot gain the switch cost in the next.
+	Resists bool
 	// EveryHop has a hop of assignments publish news of the queues, even with no pair.
 	EveryHop bool
 	// FullEvery is the number of hops between whole snapshots, or 0 if none lists only changes.

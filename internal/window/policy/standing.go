@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/window/order"
 	"github.com/slidematch/slidematch/internal/wire"
@@ -35,15 +36,15 @@ func (p *standing) Close(journal []byte) (*event.Snapshot, []byte) {
 // Replay makes the snapshot only if later ones refer to it.
 func (p *standing) Replay(*wire.Reader) {
 	p.source.Market.Settle()
-	if rules := p.source.Rules; rules.Withdrawals || rules.NumbersPairs || rules.FullEvery > 0 {
+	if rules := p.source.Rules; rules.Withdrawals || rules.NumbersPairs || rules.Resists || rules.FullEvery > 0 {
 		p.publish()
 	}
 }
 
-func (p *standing) Preview() *event.Snapshot { return p.snapshot(true) }
+func (p *standing) Preview() *event.Snapshot { return p.snapshot(p.source.Market.Match(), true) }
 
-func (p *standing) snapshot(early bool) *event.Snapshot {
-	s := p.source.Snapshot(p.source.Market.Match(), early)
+func (p *standing) snapshot(result algo.Result, early bool) *event.Snapshot {
+	s := p.source.Snapshot(result, early)
 	if p.source.Rules.Withdrawals {
 		s.Withdrawn = p.withdrawals.list()
 	}
@@ -51,7 +52,11 @@ func (p *standing) snapshot(early bool) *event.Snapshot {
 }
 
 func (p *standing) publish() *event.Snapshot {
-	s, rules := p.snapshot(false), p.source.Rules
+	result, rules := p.source.Market.Match(), p.source.Rules
+	s := p.snapshot(result, false)
+	if rules.Resists {
+		p.source.Market.SetIncumbents(result.Edges)
+	}
 	if rules.Withdrawals {
 		p.withdrawals.publish(s.Edges)
 	}

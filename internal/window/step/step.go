@@ -78,6 +78,8 @@ const (
 	Dated
 	// Overtaken stands in for Adds where a record with a later time has dropped the edge before its turn.
 	Overtaken
+	// Resizes gives U the capacity W.
+	Resizes
 
 	AllEffects = 1<<iota - 1
 	// Refused marks a record that the market has no room for. It still takes its place in the window. No checkpoint has it.
@@ -85,6 +87,6 @@ const (
 
 	Frees = FreesVertex | FreesPair | FreesAssignment
 	// UsesVertices has the effects that need the entry's vertices, and UsesID those that need its id.
-	UsesVertices = Adds | DropsPair | DropsVertex | FreesVertex | FreesPair
+	UsesVertices = Adds | DropsPair | DropsVertex | FreesVertex | FreesPair | Resizes
 	UsesID       = Adds | DropsID | FreesAssignment
 )
