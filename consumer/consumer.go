@@ -94,7 +94,7 @@ func newService(ctx context.Context, settings config.Service, log *slog.Logger, 
 		log.Warn(warning)
 	}
 	reading := decode.Options{
-		Removal: settings.Removal, Tickets: s.plan.Tickets(), RowKeys: settings.WindowIDField+settings.FixedWindowID != "",
+		Removal: settings.Removal, Tickets: s.plan.Tickets(), RowKeys: settings.WindowIDField+settings.FixedWindowID != "", Topic: settings.InputTopic,
 		Warn: func(text string) { log.Warn(text) }, Mapped: func(fields string) { log.Info("reading " + s.plan.Noun() + "s: " + fields) },
 	}
 	if s.decoders, err = decode.New(settings.Records, reading); err != nil {

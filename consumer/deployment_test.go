@@ -78,6 +78,7 @@ func (d *deployment) send(n int, ids ...string) { d.cluster.Produce(d.t, d.edges
 func (d *deployment) awaitCommitted() {
 	d.t.Helper()
 	admin := d.cluster.Admin(d.t)
+	defer admin.Close()
 	topics := []string{d.settings.InputTopic}
 	if d.settings.Repartitions() {
 		topics = append(topics, d.settings.RepartitionTopicName())

@@ -42,6 +42,7 @@ func countBookings(m *metrics.Dispatch, tally *window.Tally) {
 	}
 	m.ScoredPairs.Add(float64(tally.Scored))
 	m.FailedPairs.Add(float64(tally.Failed))
+	m.CutHops.Add(float64(tally.Cut))
 }
 
 func countLeftWaits(m *metrics.Dispatch, bySide *[2][]int64) {

@@ -16,6 +16,14 @@ type fastClocks struct {
 	fetchedAt time.Time
 }
 
+// with returns the same for another hop.
+func (f *fastClocks) with(hop int64) fastClocks {
+	if f.hop == 0 {
+		return *f
+	}
+	return fastClocks{hop: hop, maxAhead: f.maxAhead}
+}
+
 // suspects follows a record with a time and a Kafka timestamp, and reports whether the time is ahead of the machine's.
 func (f *fastClocks) suspects(at, timestamp int64, c *cursor) bool {
 	if f.hop == 0 {

@@ -1,6 +1,7 @@
 package consumer_test
 
 import (
+	"net/http"
 	"slices"
 	"strings"
 	"sync"
@@ -217,4 +218,27 @@ func TestTopicsAreCreatedWithoutASettingThatTheClusterRefuses(t *testing.T) {
 		t.Errorf("it logged %s", logged)
 	}
 	d.expectExactlyOnce()
+}
+
+func TestReadinessNamesBrokersThatAreFrozen(t *testing.T) {
+	d := embedded(t, 1)
+	proxy, thawed := d.cluster.Proxy(t), make(chan struct{})
+	d.settings.Kafka = proxy.Settings
+	i := d.start()
+	i.awaitReady()
+	proxy.Intercept(func(kmsg.Request) kafkatest.Verdict {
+		<-thawed
+		return kafkatest.Pass
+	})
+	var cause string
+	i.await("the instance not to be ready", func() bool {
+		var status int
+		status, cause = i.get("/readyz")
+		return status != http.StatusOK
+	})
+	close(thawed)
+	if !strings.Contains(cause, proxy.Settings.Brokers[0]) || !strings.Contains(cause, "frozen") {
+		t.Errorf("/readyz says %s", cause)
+	}
+	i.awaitReady()
 }

@@ -2,6 +2,7 @@ package consumer_test
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/json"
 	"flag"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/slidematch/slidematch/config"
 	"github.com/slidematch/slidematch/consumer/internal/legacy"
+	"github.com/slidematch/slidematch/consumer/internal/lineage"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/verify"
@@ -30,6 +32,8 @@ var addFixtures = flag.Bool("add-fixtures", false, "save the missing fixtures of
 // fixture is a state topic as a release left it.
 type fixture struct {
 	Flags string
+	// Before is what the flags were for all but the last [journalled] records, if a revision changed them.
+	Before string `json:",omitempty"`
 	// Edges holds those that the state has seen, which Seen counts, and then some more.
 	Edges   []string
 	Seen    int
@@ -48,6 +52,8 @@ func fixtureFlags() map[string]string {
 		"auto-time":          "window=60s&hop=25s&grace=10s",
 		"auto-changes":       "window=60&hop=20&changes=true&full-every=4",
 		"auto-all":           "window=all&hop=20",
+		"auto-all-time":      "window=all&hop=20s&grace=4s&removals=true",
+		"auto-resized":       "window=60s&hop=5s&grace=4s&removals=true&order=time",
 		"auto-exact":         "window=60&hop=20&gap=0&capacity=2",
 		"auto-costs":         "window=60s&hop=25s&grace=10s&minimize=true",
 		"auto-late":          "window=60s&hop=2s&late=keep",
@@ -55,6 +61,7 @@ func fixtureFlags() map[string]string {
 		"auto-assign":        "window=20s&hop=5s&grace=4s&assign=true&minimize=true&bipartite=true",
 		"auto-assign-time":   "window=20s&hop=5s&grace=4s&assign=true&order=time&every-hop=true&capacity=2",
 		"auto-removals-time": "window=60s&hop=5s&grace=4s&removals=true&order=time",
+		"auto-switch":        "window=60&hop=20&switch-cost=4&capacity=2",
 		"exact-assign":       "window=30&hop=10&algorithm=exact&assign=true&capacity=2&hold=40",
 		"exact-removals":     "window=60&hop=20&algorithm=exact&removals=true&replace-by=pair&capacity=2",
 		"exact-saving":       "window=60&hop=20&algorithm=exact&minimize=true&unmatched-cost=9",
@@ -85,9 +92,13 @@ func TestSavedStateOfEveryReleaseOpens(t *testing.T) {
 	}
 }
 
+func matchingOf(t *testing.T, flags string) (settings config.Matching) {
+	check(t, config.Load(&settings, inputtest.Flags(flags), nil))
+	return settings
+}
+
 func openFixture(t *testing.T, f fixture) {
-	var settings config.Matching
-	check(t, config.Load(&settings, inputtest.Flags(f.Flags), nil))
+	settings := matchingOf(t, f.Flags)
 	w := f.restore(t, settings)
 	if got := earlySnapshots(w); w.Seq() != int64(f.Seen) || got != f.Early {
 		t.Fatalf("after %d of %d edges:\n got %s\nwant %s", w.Seq(), f.Seen, got, f.Early)
@@ -127,6 +138,10 @@ func (f *fixture) restore(t *testing.T, settings config.Matching) *window.Window
 			t.Errorf("the service would refuse the state: --%s was %q and is %q", setting.Name, saved, setting.Value)
 		}
 	}
+	if f.Before != "" {
+		plan, err = lineage.Plan(state.Head, plan.PlanOfShape)
+		check(t, err)
+	}
 	saved := state.Windows[0]
 	if state.Offset != int64(f.Seen) || len(saved.Checkpoint) == 0 || len(saved.Journals) == 0 {
 		t.Fatalf("the state has offset %d, a checkpoint of %d bytes and %d journals", state.Offset, len(saved.Checkpoint), len(saved.Journals))
@@ -150,13 +165,17 @@ func readFixture(t *testing.T, path string) (f fixture) {
 	return f
 }
 
-const fixtureRecords = 360
+const fixtureRecords, journalled = 360, 3
 
 func (d *deployment) fixtureEdges(path string) (lines []string) {
 	for i := range fixtureRecords {
 		ends := fmt.Sprintf(`"u":"a%d","v":"b%d"`, i/9+d.random.IntN(8), d.random.IntN(12))
 		if strings.Contains(path, "hyperedges") && i%3 == 0 {
 			ends = fmt.Sprintf(`"vertices":["a%d","b%d","c%d"]`, i/9, d.random.IntN(12), d.random.IntN(5))
+		}
+		if strings.Contains(path, "resized") && i%7 == 3 {
+			lines = append(lines, fmt.Sprintf(`{"op":"capacity","v":"b%d","capacity":%s,"ts":%d}`, i%12, []string{"0", "3", "null"}[d.random.IntN(3)], 1_700_000_000_000+1000*i))
+			continue
 		}
 		if strings.Contains(path, "assign") && i%3 == 2 {
 			freed := []string{ends, fmt.Sprintf(`"u":"a%d"`, i/9), fmt.Sprintf(`"v":"b%d"`, i%12)}
@@ -176,19 +195,23 @@ func (d *deployment) fixtureEdges(path string) (lines []string) {
 
 // addFixture runs the service twice, so that the state has a checkpoint and a journal after it.
 func addFixture(d *deployment, path, flags string) {
-	d.settings.Matching, d.settings.IdleAdvance = config.Matching{}, "0"
-	check(d.t, config.Load(&d.settings.Matching, inputtest.Flags(flags), nil))
 	f := fixture{Flags: flags, Seen: 293}
+	if before, changes, revised := strings.Cut(flags, " then "); revised {
+		f.Before, f.Flags = before, before+"&"+changes
+	}
+	d.settings.Matching, d.settings.IdleAdvance = matchingOf(d.t, cmp.Or(f.Before, f.Flags)), "0"
 	if d.settings.Rule == "" {
 		f.Edges = d.fixtureEdges(path)
 	} else {
 		f.Edges = d.fixtureTickets()
 	}
-	for _, lines := range [][]string{f.Edges[:f.Seen-3], f.Edges[f.Seen-3 : f.Seen]} {
+	for _, lines := range [][]string{f.Edges[:f.Seen-journalled], f.Edges[f.Seen-journalled : f.Seen]} {
 		for _, line := range lines {
 			d.cluster.Produce(d.t, d.record("city", line))
 		}
-		d.runThrough()
+		if d.runThrough(); f.Before != "" {
+			d.settings.Matching, d.settings.Revision = matchingOf(d.t, f.Flags), 1
+		}
 	}
 	for _, r := range d.cluster.Committed(d.t, d.settings.StateTopicName()) {
 		f.Records = append(f.Records, statelog.Record{Key: r.Key, Value: r.Value, Time: r.Timestamp.UTC()})

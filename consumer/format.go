@@ -15,7 +15,10 @@ func (m *matching) mayUpgrade() bool { return m.saved.Version() < m.peers.format
 
 // upgrade has the newest format committed as soon as it may be, and returns when to look again.
 func (m *matching) upgrade() time.Time {
-	if m.saved.Version() == statelog.Version {
+	if m.revisionWaits && m.peers.format() == statelog.Version {
+		m.at.ending = errRevisionDue
+	}
+	if m.saved.Version() == statelog.Version && !m.revisionWaits {
 		return m.at.never()
 	}
 	m.at.open.forced = m.at.open.forced || m.mayUpgrade()

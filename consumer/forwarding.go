@@ -44,10 +44,14 @@ type forwarding struct {
 	to     topics.Topic
 	router router
 	store  *stateStore
+	peers  *peers
+	warned warnings
 	log    *slog.Logger
 	// lostOffsets, unless nil, stops a forwarder that finds no position at all.
 	lostOffsets error
 
+	// traces is set once every member can find a row by its key.
+	traces bool
 	// edge is the record being decoded, and open holds the wrapped records of the open transaction.
 	edge input.Edge
 	open []*kgo.Record
@@ -91,6 +95,8 @@ func (f *forwarding) forward(ctx context.Context, record *kgo.Record) error {
 	if f.blocked() != nil {
 		return errAhead
 	}
+	f.traces = f.traces || f.peers.format() == statelog.Version
+	f.decoder.TraceRows(f.traces)
 	if err := f.decoder.Decode(ctx, record.Key, record.Value, record.Headers, &f.edge); err != nil {
 		return err
 	}
@@ -98,32 +104,60 @@ func (f *forwarding) forward(ctx context.Context, record *kgo.Record) error {
 	if err != nil {
 		return err
 	}
-	everywhere := len(windowID) == 0
-	var oldID []byte
-	if prior := f.decoder.Prior(); prior != nil && len(f.fixed) == 0 {
-		oldID = prior.WindowID
-	}
-	wrapped := repartition.Wrap(record, f.to.Name, windowID)
-	if size := sizeOf(wrapped) + len(oldID) + merge.LongestStamp; size > f.to.Room() {
+	change, wrapped := f.decoder.Change(), repartition.Wrap(record, f.to.Name, windowID)
+	if size := sizeOf(wrapped) + len(change.OldWindowID) + merge.LongestStamp; size > f.to.Room() {
 		return input.Refuse(input.RecordTooLarge, "the record takes %d bytes, too many for topic %s; raise its max.message.bytes", size, f.to.Name)
 	}
-	at := f.timeOf(record)
+	at, home := f.timeOf(record), int32(-1)
 	f.at.open.forwarded++
-	if everywhere {
-		for partition := range int32(f.to.Partitions) {
-			f.send(repartition.Wrap(record, f.to.Name, nil), partition, at)
-		}
-		return nil
+	if len(windowID) > 0 {
+		home = f.router.partitionOf(windowID)
+		f.send(wrapped, home, at)
 	}
-	partition := f.router.partitionOf(windowID)
-	f.send(wrapped, partition, at)
-	if oldID == nil {
-		return nil
-	}
-	if old := f.router.partitionOf(oldID); old != partition {
-		f.send(repartition.Wrap(record, f.to.Name, oldID), old, at)
+	if change.OldRow != nil || home < 0 {
+		f.doubtOrder(record, change)
+		f.sendCopies(record, home, at)
 	}
 	return nil
+}
+
+// sendCopies tells the other partitions that a change bears on. Home has got the record itself, unless it is −1.
+func (f *forwarding) sendCopies(record *kgo.Record, home int32, at merge.Timed) {
+	change, removal := f.decoder.Change(), f.decoder.Prior()
+	if home >= 0 && !change.Untraced {
+		if removal != nil && removal.WindowID != nil && f.router.partitionOf(removal.WindowID) != home {
+			f.send(repartition.Wrap(record, f.to.Name, removal.WindowID), f.router.partitionOf(removal.WindowID), at)
+		}
+		return
+	}
+	switch {
+	case f.edge.Op != input.Add:
+		removal = &f.edge
+	case removal == nil:
+		removal = new(f.decoder.Removal(&f.edge))
+	}
+	for partition := range int32(f.to.Partitions) {
+		switch {
+		case partition == home:
+		case change.Untraced:
+			f.send(repartition.Withdrawal(record, f.to.Name, change, removal), partition, at)
+		default:
+			f.send(repartition.Wrap(record, f.to.Name, nil), partition, at)
+		}
+	}
+}
+
+// doubtOrder warns of the changes that may pass one another, because those of one edge are on several partitions.
+func (f *forwarding) doubtOrder(record *kgo.Record, change *decode.Change) {
+	switch {
+	case f.sources == 1 || change.OldRow == nil:
+	case len(record.Key) == 0 && f.warned.dueEvery("keyless change", f.at.now, time.Hour):
+		f.log.Warn("a database's changes have no key, so those of one row are on several partitions and may be applied in the wrong order; " +
+			"give the table a primary key, or use a topic of one partition")
+	case change.Aliased && change.Row == nil && f.warned.dueEvery("aliased change", f.at.now, time.Hour):
+		f.log.Warn("a row's id is not its key, so if an id passes from one row to another, the delete may be applied after the insert; " +
+			"make the id the table's primary key, or use a topic of one partition")
+	}
 }
 
 // windowID returns none for a record that is meant for all.
@@ -131,7 +165,7 @@ func (f *forwarding) windowID(ctx context.Context, key []byte) ([]byte, error) {
 	switch {
 	case len(f.fixed) > 0:
 		return f.fixed, nil
-	case len(f.edge.WindowID) > 0 || f.edge.Op == input.Truncate:
+	case len(f.edge.WindowID) > 0 || f.edge.Op == input.Truncate || f.decoder.Change().Untraced:
 		return f.edge.WindowID, nil
 	case f.field != "":
 		return nil, input.Refuse(reasonNoWindowID, "the field %s, which --window-id-field names, is missing or empty", f.field)

@@ -35,7 +35,8 @@ func (f *forwarding) appendPosition(b []byte) []byte {
 	if f.behind {
 		b = wire.AppendInt(b, f.keyer.Frontier())
 	}
-	return b
+	// A reader of format 2 stops here.
+	return wire.AppendInt(wire.AppendBool(wire.AppendUint(b, f.decoder.LastDelete()), f.hasLatest), f.latest)
 }
 
 func (f *forwarding) loadPosition(position []byte) error {
@@ -49,6 +50,10 @@ func (f *forwarding) loadPosition(position []byte) error {
 		if f.merges() {
 			f.budget.Spend(f.limit, f.at.offset, frontier)
 		}
+	}
+	if in.More() {
+		f.decoder.SetLastDelete(in.Uint())
+		f.hasLatest, f.latest = in.Bool(), in.Int()
 	}
 	return in.Err()
 }

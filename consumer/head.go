@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
@@ -23,6 +22,8 @@ func headOf(settings *config.Service, layout *topics.Layout, plan *window.Plan) 
 		InputID:    layout.Input.ID.String(),
 		Partitions: layout.Keyed().Partitions,
 		Settings:   map[string]string{},
+		Capacities: plan.SavedCapacities(),
+		Revision:   settings.Revision,
 	}
 	for _, setting := range shapeOf(settings, plan) {
 		head.Settings[setting.Name] = setting.Value
@@ -57,10 +58,10 @@ func keepIDs(head statelog.Head, saved *statelog.Head) statelog.Head {
 	return head
 }
 
-// checkHead refuses state that this instance would misread.
+// checkHead refuses state that this instance would misread, whatever its revision.
 func checkHead(saved *statelog.Head, wanted statelog.Head) error {
 	var problem string
-	switch differences := differences(saved.Settings, wanted.Settings, "--%s was %q and is %q"); {
+	switch {
 	case saved.Group != wanted.Group:
 		return halt.Errorf("the saved state belongs to group %s; give each group a --state-topic of its own", saved.Group)
 	case saved.Input != wanted.Input:
@@ -78,8 +79,6 @@ func checkHead(saved *statelog.Head, wanted statelog.Head) error {
 	case saved.Partitions != wanted.Partitions:
 		return halt.Errorf("the input gained partitions, from %d to %d, which moves window ids away from their state; %s",
 			saved.Partitions, wanted.Partitions, halt.ResetAdvice)
-	case len(differences) > 0:
-		problem = "it was made with other settings: " + strings.Join(differences, ", ") + "; go back to those"
 	default:
 		return nil
 	}

@@ -58,6 +58,7 @@ func (m *matching) publish(w *liveWindow, kind snapshotKind, snapshot *event.Sna
 	m.metrics.Solve.Observe(solving.Seconds())
 	if kind == hopSnapshot {
 		w.ReplayCost += solving
+		m.at.open.changedPairs += w.churn.Note(snapshot, m.plan.Bipartite())
 	}
 	if count := w.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
 		plural := m.plan.Noun() + "s"

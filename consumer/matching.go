@@ -14,8 +14,10 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
+	"github.com/slidematch/slidematch/consumer/internal/rows"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
+	"github.com/slidematch/slidematch/internal/churn"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/window"
@@ -30,19 +32,21 @@ type matching struct {
 	outcomes  *outcomes
 	partition topics.Partition
 	decoder   *decode.Decoder
-	// integerKeys is set if the keys are not yet window ids, and truncateReachesAll if every partition gets each truncate.
-	integerKeys, truncateReachesAll bool
-	plan                            *window.Plan
-	store                           *stateStore
-	peers                           *peers
-	router                          router
-	maxAhead                        time.Duration
-	fastClocks                      fastClocks
-	windowIDs                       *windowIDs
-	idleFlush, idleDrop             time.Duration
-	metrics                         *metrics.Metrics
-	warned                          warnings
-	log                             *slog.Logger
+	// integerKeys is set if the keys are not yet window ids.
+	integerKeys bool
+	// sources counts the input partitions whose records come here together. It is 0 unless they are repartitioned.
+	sources             int
+	plan                *window.Plan
+	store               *stateStore
+	peers               *peers
+	router              router
+	maxAhead            time.Duration
+	fastClocks          fastClocks
+	windowIDs           *windowIDs
+	idleFlush, idleDrop time.Duration
+	metrics             *metrics.Metrics
+	warned              warnings
+	log                 *slog.Logger
 
 	// edge is the record being decoded.
 	edge       input.Edge
@@ -60,6 +64,9 @@ type matching struct {
 	hopsDue []*liveWindow
 	// halfTaken has the offsets of the updates that have removed their old edge, and not yet added the new one.
 	halfTaken []int64
+	// revisionWaits is set while a member's release keeps the state from being carried over.
+	revisionWaits bool
+	table         table
 
 	held                  int
 	heldEdges, stateBytes metrics.PartitionGauge
@@ -70,7 +77,9 @@ type matching struct {
 type liveWindow struct {
 	*statelog.Track
 	window *window.Window
-	place  *list.Element
+	// rows is nil unless the window id has had a table's rows.
+	rows  *rows.Set
+	place *list.Element
 	// held and census are as they were last added to the partition's, and stale is set if they may have changed since.
 	held   int
 	census window.Census
@@ -79,8 +88,17 @@ type liveWindow struct {
 	heardAt time.Time
 	heardIn int64
 	idleClock
+	churn churn.Meter
 	// cramped is set for a window id beyond [roomyWindowIDs], and recent while the packer spares it.
 	cramped, recent bool
+}
+
+// TakeJournal implements [statelog.Window].
+func (w *liveWindow) TakeJournal() []byte { return w.rows.TakeJournal(w.window.TakeJournal()) }
+
+// AppendCheckpoint implements [statelog.Window].
+func (w *liveWindow) AppendCheckpoint(b []byte) []byte {
+	return w.window.AppendCheckpoint(w.rows.AppendCheckpoint(b))
 }
 
 func (m *matching) take(ctx context.Context, record *kgo.Record) bool {
@@ -106,13 +124,13 @@ func (m *matching) match(ctx context.Context, record *kgo.Record, writtenKey []b
 		return err
 	}
 	var refusal *input.Refusal
-	switch prior := m.decoder.Prior(); {
+	switch change := m.decoder.Change(); {
 	case m.edge.Op == input.Tick && !m.plan.Timed:
 		m.at.open.skipped++
 	case m.edge.Op == input.Truncate:
-		refusal = m.truncate(timestamp)
-	case prior != nil:
-		return m.update(record.Offset, key, prior, timestamp)
+		return m.truncate(change.Place, timestamp)
+	case change.OldRow != nil:
+		return m.changeRow(rowChange{change, key, record.Offset, timestamp})
 	default:
 		refusal = m.offer(key, &m.edge, timestamp)
 	}
@@ -281,7 +299,7 @@ func refuseKeyless(partitions int) *input.Refusal {
 }
 
 func (m *matching) admit(w *liveWindow) {
-	w.Window, m.windows[w.ID] = w.window, w
+	w.Window, m.windows[w.ID] = w, w
 	w.cramped = m.windowIDs.add(w.ID, m.partition.Number) > roomyWindowIDs
 	m.packer.used(w)
 	w.census = w.window.Census()
@@ -292,6 +310,7 @@ func (m *matching) forget(w *liveWindow) {
 	m.account(w)
 	m.census.Add(w.census, -1)
 	delete(m.windows, w.ID)
+	w.rows.Release()
 	m.idleClocks.stop(w)
 	m.windowIDs.remove(w.ID)
 	m.noteHeld(w, 0)

@@ -2,6 +2,7 @@ package consumer
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -10,6 +11,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
+	"github.com/slidematch/slidematch/internal/input/decode"
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
@@ -31,6 +33,8 @@ type merging struct {
 	// draining is a survey whose records still wait. After them, all input until its time has been taken.
 	draining *merge.Survey
 	taken    time.Time
+	// withdrawn is a buffer.
+	withdrawn decode.Change
 }
 
 // begin ignores where the group's offset says to start: all of the repartition topic is to be matched.
@@ -65,11 +69,24 @@ func (m *merging) step(ctx context.Context) bool {
 	if !due {
 		return false
 	}
-	if origin := repartition.OriginOf(record); m.matching.takeFrom(ctx, record, origin.Key, origin.Timestamp) {
+	if m.match(ctx, record) {
 		m.queue.Pop()
 		record.Recycle()
 	}
 	return true
+}
+
+func (m *merging) match(ctx context.Context, record *kgo.Record) (done bool) {
+	matching, origin := m.matching, repartition.OriginOf(record)
+	if repartition.ReadWithdrawal(record, &m.withdrawn, &matching.edge) {
+		err := matching.changeRow(rowChange{Change: &m.withdrawn, offset: record.Offset, timestamp: origin.Timestamp})
+		if errors.Is(err, decode.ErrDelete) { // the record that it goes with is counted
+			err = nil
+		}
+		return matching.outcomes.settle(ctx, record, err)
+	}
+	matching.decoder.SetLastDelete(0) // the forwarder has left out the tombstones that say nothing new
+	return matching.takeFrom(ctx, record, origin.Key, origin.Timestamp)
 }
 
 func (m *merging) oldest(read int64) int64 { return m.queue.Oldest(read) }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -60,7 +62,7 @@ func (m *monitor) awaitTopics(ctx context.Context) error {
 		if halt.Is(err) || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), err)
 		}
-		m.health.note(connect.Explain(err))
+		m.health.note(m.explain(err))
 		if err == nil {
 			return nil
 		}
@@ -72,6 +74,15 @@ func (m *monitor) ping(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, 2*connect.DialTimeout)
 	defer cancel()
 	return connect.Ping(ctx, m.settings.Kafka)
+}
+
+// explain also knows brokers that take a connection, and then say nothing.
+func (m *monitor) explain(err error) error {
+	if _, refused := errors.AsType[*net.OpError](err); refused || !errors.Is(err, context.DeadlineExceeded) {
+		return connect.Explain(err)
+	}
+	return fmt.Errorf("the brokers at %s do not answer in time: one may be frozen or overloaded, or the network may be dropping its packets (%w)",
+		strings.Join(connect.Addresses(m.settings.Kafka), ","), err)
 }
 
 func (m *monitor) preparer() *topics.Preparer {
@@ -129,9 +140,12 @@ func (m *monitor) watch(ctx context.Context, upkeep func(context.Context)) error
 		case err == nil:
 			upkeep(ctx)
 		case !errors.Is(err, topics.ErrMissing):
+			if m.health.get() == nil { // frozen brokers keep the ping waiting too
+				_ = m.health.set(m.explain(err))
+			}
 			err = cmp.Or(m.ping(ctx), err)
 		}
-		m.health.note(err)
+		m.health.note(m.explain(err))
 	}
 	return nil
 }

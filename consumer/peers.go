@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -143,6 +144,9 @@ func (p *peers) compare(client *kgo.Client) error {
 		senior := cmp.Or(cmp.Compare(theirs.Started, p.own.Started), cmp.Compare(member.MemberID, own.MemberID)) < 0
 		switch {
 		case differ == "":
+		case senior && theirs.Revision > p.own.Revision && revisesOnly(theirs.Job, p.own.Job):
+			p.log.Warn("a member of the group has later settings, under which this instance will run the partitions that have them",
+				"host", member.ClientHost, "its_revision", theirs.Revision, "settings", differ)
 		case senior && theirs.Revision >= p.own.Revision:
 			return halt.Errorf("group %s is running with other settings, on host %q: %s; give another job a --group of its own, "+
 				"and to change this one, stop every instance first or give --revision %d", p.group, member.ClientHost, differ, theirs.Revision+1)
@@ -155,6 +159,16 @@ func (p *peers) compare(client *kgo.Client) error {
 		p.log.Info("a member runs an earlier release; state stays in its format until it has left", "format", format)
 	}
 	return nil
+}
+
+// revisesOnly reports whether two jobs differ only in what the state itself says.
+func revisesOnly(a, b map[string]string) bool {
+	fixed := func(job map[string]string) map[string]string {
+		job = maps.Clone(job)
+		maps.DeleteFunc(job, func(flag, _ string) bool { return window.Revisable(flag) })
+		return job
+	}
+	return maps.Equal(fixed(a), fixed(b))
 }
 
 // describe returns the members of a settled group that this instance is in.

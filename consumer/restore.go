@@ -2,13 +2,18 @@ package consumer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/slidematch/slidematch/consumer/internal/legacy"
+	"github.com/slidematch/slidematch/consumer/internal/lineage"
+	"github.com/slidematch/slidematch/consumer/internal/rows"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 	"github.com/slidematch/slidematch/internal/window"
@@ -46,17 +51,20 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	if err := checkHead(saved.Head, m.store.head); err != nil {
 		return err
 	}
-	if err := m.rebuild(ctx, saved.Windows, flushed); err != nil {
+	if err := m.choosePlan(saved.Head); err != nil {
 		return err
 	}
-	if behind := m.at.hopsDue && committed.Offset == saved.Offset-1; !behind {
+	if err := m.rebuild(ctx, saved, flushed); err != nil {
+		return err
+	}
+	if behind := (m.at.hopsDue || m.store.head.Epoch > saved.Head.Epoch) && committed.Offset == saved.Offset-1; !behind {
 		if err := m.store.checkOffset(committed.Offset, saved.Offset, ours); err != nil {
 			return err
 		}
 	}
 	m.saved, saved.Log.Credit, m.at.offset = saved.Log, credit, saved.Offset
 	m.store.head = keepIDs(m.store.head, saved.Head)
-	m.at.open.forced = !ours || m.store.head.InputID != saved.Head.InputID || m.mayUpgrade()
+	m.at.open.forced = !ours || m.store.head.InputID != saved.Head.InputID || m.store.head.Revision != saved.Head.Revision || m.mayUpgrade()
 	m.sealHead() // now, so that the first assignments have their ids
 	m.followFormat()
 	m.stateBytes.Set(int64(m.saved.Size()))
@@ -68,8 +76,15 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	return m.loadBookmark(loadPlaces)
 }
 
-func (m *matching) rebuild(ctx context.Context, saved []*statelog.Saved, flushed int64) error {
-	windows := make([]*window.Window, len(saved))
+func (m *matching) rebuild(ctx context.Context, state *statelog.State, flushed int64) error {
+	saved, epochs, unfit := state.Windows, make([]int, len(state.Windows)), new(atomic.Int64)
+	windows, sets := make([]*window.Window, len(saved)), make([]*rows.Set, len(saved))
+	for i, s := range saved {
+		var err error
+		if sets[i], err = m.table.Restore(s.Track.ID, s.Checkpoint, s.Journals); err != nil {
+			return m.store.unusable(fmt.Errorf("window id %q: %w", s.Track.ID, err))
+		}
+	}
 	replays, ctx := errgroup.WithContext(ctx)
 	replays.SetLimit(runtime.GOMAXPROCS(0))
 	for i, s := range saved {
@@ -78,13 +93,16 @@ func (m *matching) rebuild(ctx context.Context, saved []*statelog.Saved, flushed
 				return err
 			}
 			began := time.Now()
-			if windows[i], err = legacy.Restore(m.plan, s.Track.ID, s.Checkpoint, s.Journals...); err != nil {
+			if windows[i], err = legacy.Restore(m.plan, s.Track.ID, s.Checkpoint, s.Journals...); errors.Is(err, window.ErrFolded) {
+				return refuseFolded(state.Head, s.Track.ID, err)
+			} else if err != nil {
 				return m.store.unusable(fmt.Errorf("window id %q: %w", s.Track.ID, err))
 			}
 			if len(s.Journals) > 0 {
 				s.Track.ReplayCost = time.Since(began)
 			}
-			s.Checkpoint, s.Journals = nil, nil
+			s.Checkpoint, s.Journals, epochs[i] = nil, nil, windows[i].OldestEpoch()
+			unfit.Add(int64(windows[i].Unfit()))
 			windows[i].Pack()
 			return nil
 		})
@@ -92,8 +110,12 @@ func (m *matching) rebuild(ctx context.Context, saved []*statelog.Saved, flushed
 	if err := replays.Wait(); err != nil {
 		return err
 	}
+	lineage.ForgetBefore(&m.store.head, slices.Min(append(epochs, m.store.head.Epoch)))
+	if count := unfit.Load(); count > 0 {
+		m.log.Warn("some tickets lack a field that the rule now reads; they get no pair until they are sent again, and otherwise expire as usual", "tickets", count)
+	}
 	for i, s := range saved {
-		w := &liveWindow{Track: s.Track, window: windows[i]}
+		w := &liveWindow{Track: s.Track, window: windows[i], rows: sets[i]}
 		m.admit(w)
 		m.noteHeld(w, w.window.Held())
 		m.quiet.touch(w)

@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"runtime"
@@ -110,6 +111,9 @@ func (s *session) attend(alarm *time.Timer) error {
 		s.at.takenUntil = clock.Later(s.at.takenUntil, s.feed.TakenUntil())
 	}
 	next := s.stage.idle()
+	if s.at.ending != nil {
+		return cmp.Or(s.flush(), s.at.ending)
+	}
 	if err := s.commitIfDue(); err != nil {
 		return err
 	}

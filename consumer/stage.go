@@ -48,6 +48,8 @@ type cursor struct {
 	// takenUntil is a time by which all that the partition had has been taken.
 	takenUntil time.Time
 	open       *transaction
+	// ending, unless nil, asks for a last commit and a new session.
+	ending error
 }
 
 // groupOffset returns the offset to commit to the group. It stays one record behind

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/decode"
@@ -15,9 +16,12 @@ import (
 
 // These rules have no ties, so every release must find the same pairs.
 var ticketFixtureFlags = map[string]string{
-	"tickets":        "window=60s&hop=5s&grace=4s&changes=true&full-every=4&rule=60 - hypot(u.x - v.x, u.y - v.y)&when=u.id not in (v.blocked ?? [])",
-	"tickets-count":  "window=60&hop=20&minimize=true&rule=hypot(u.x - v.x, u.y - v.y)",
-	"tickets-assign": "window=40s&hop=5s&grace=4s&assign=true&sides=cab,rider&rule=40 + v.waited - hypot(u.x - v.x, u.y - v.y)",
+	"tickets":         "window=60s&hop=5s&grace=4s&changes=true&full-every=4&rule=60 - hypot(u.x - v.x, u.y - v.y)&when=u.id not in (v.blocked ?? [])",
+	"tickets-count":   "window=60&hop=20&minimize=true&rule=hypot(u.x - v.x, u.y - v.y)",
+	"tickets-assign":  "window=40s&hop=5s&grace=4s&assign=true&sides=cab,rider&rule=40 + v.waited - hypot(u.x - v.x, u.y - v.y)",
+	"tickets-switch":  "window=60s&hop=5s&grace=4s&switch-cost=8&rule=60 - hypot(u.x - v.x, u.y - v.y)",
+	"tickets-revised": "window=40s&hop=5s&grace=4s&assign=true&rule=40 - hypot(u.x - v.x, u.y - v.y) then hop=7s&capacity=2&rule=70 - hypot(u.x - v.x, u.y - v.y)",
+	"tickets-ahead":   "window=40s&hop=5s&grace=4s&assign=true&look-ahead=2&wait-cost=t.x / 200&rule=60 - hypot(u.x - v.x, u.y - v.y)",
 }
 
 // fixtureTickets has updates, leaves, capacities, lists and until, and under --assign releases of each kind.
@@ -53,7 +57,11 @@ func (d *deployment) fixtureTickets() (lines []string) {
 // continueTickets wants a restored window to go on as one that has had all the records.
 func (f *fixture) continueTickets(t *testing.T, settings config.Matching, restored *window.Window) {
 	undisturbed, decoder := ticketWindow(t, settings)
-	feedTickets(t, undisturbed, decoder, f.Edges[:f.Seen], func(*event.Snapshot) {})
+	seen := f.Edges[:f.Seen]
+	if f.Before != "" {
+		undisturbed, seen = carriedOver(t, matchingOf(t, f.Before), settings, seen[:f.Seen-journalled]), seen[f.Seen-journalled:]
+	}
+	feedTickets(t, undisturbed, decoder, seen, func(*event.Snapshot) {})
 	rest := func(w *window.Window) (snapshots []string) {
 		feedTickets(t, w, decoder, f.Edges[f.Seen:], func(s *event.Snapshot) { snapshots = append(snapshots, string(s.AppendJSON(nil))) })
 		return snapshots
@@ -61,6 +69,20 @@ func (f *fixture) continueTickets(t *testing.T, settings config.Matching, restor
 	if got, want := rest(restored), rest(undisturbed); len(want) == 0 || !slices.Equal(got, want) {
 		t.Errorf("after the restore:\n got %s\nwant %s", got, want)
 	}
+}
+
+func carriedOver(t *testing.T, before, after config.Matching, lines []string) *window.Window {
+	w, decoder := ticketWindow(t, before)
+	feedTickets(t, w, decoder, lines, func(*event.Snapshot) {})
+	earlier, err := window.NewPlan(before, nil)
+	check(t, err)
+	plan, err := window.NewPlan(after, nil)
+	check(t, err)
+	plan, err = plan.After(earlier)
+	check(t, err)
+	w, err = legacy.Restore(plan, "city", w.AppendCheckpoint(nil))
+	check(t, err)
+	return w
 }
 
 func ticketWindow(t *testing.T, settings config.Matching) (*window.Window, *decode.Decoder) {

@@ -53,3 +53,16 @@ func TestMetricsOfAStandingMatchingOfTickets(t *testing.T) {
 		"left_tickets_total": 1, `unassigned_wait_seconds_sum{end="left",side="u"}`: 1, "expired_vertices_total": 2, "waiting_vertices": 0, "held_edges": 0,
 	})
 }
+
+func TestAMetricCountsThePairsThatChange(t *testing.T) {
+	for cost, want := range map[float64]float64{0: 2, 3: 1} {
+		t.Run(fmt.Sprint(cost), func(t *testing.T) {
+			d := queue(t, 1)
+			d.settings.Assign, d.settings.Rule, d.settings.SwitchCost = false, "10 - abs(u.x - v.x)", cost
+			// First a gets a partner who is better by 2. Then two more make a pair, and one of them moves.
+			d.cluster.Produce(t, d.at(0, `"id":"a","x":0`), d.at(100, `"id":"b","x":3`), d.at(1100, `"id":"c","x":1`),
+				d.at(2100, `"id":"d","x":50`), d.at(2200, `"id":"e","x":51`), d.at(3100, `"id":"e","x":52`), d.tick(4000))
+			d.start().awaitMetrics(map[string]float64{`snapshots_total{kind="hop"}`: 4, "changed_pairs_total": want})
+		})
+	}
+}

@@ -38,6 +38,7 @@ type transaction struct {
 	inputBytes, matchedBytes           int
 	stateBytes, checkpoints, hops      int
 	edges, skipped, forwarded, dropped int
+	changedPairs                       int
 	selfLoops, notPositive             int
 	ticks, idleTicks, fast             int
 	tally                              window.Tally
@@ -83,6 +84,7 @@ func (t *transaction) count(m *metrics.Metrics) {
 	m.FoundRemovals.Add(float64(t.tally.Found))
 	m.AbsentRemovals.Add(float64(t.tally.Absent))
 	m.RemovedEdges.Add(float64(t.tally.Removed))
+	m.ChangedPairs.Add(float64(t.changedPairs))
 	m.LateEdges.Add(float64(t.tally.Late))
 	m.Repeats.Add(float64(t.tally.Repeats))
 	m.FastRecords.Add(float64(t.fast))

@@ -101,7 +101,7 @@ func (s *service) newForwarding(session *session, store *stateStore, marks *wate
 		at: session.at, outcomes: session.outcomes, source: session.conn.partition.Number, decoder: s.decoders.Clone(),
 		field: s.settings.WindowIDField, fixed: []byte(s.settings.FixedWindowID),
 		sources: layout.Input.Partitions, to: layout.Repartition, router: newRouter(layout.Repartition),
-		store: store, log: store.log, lostOffsets: lostOffsets,
+		store: store, peers: s.peers, log: store.log, lostOffsets: lostOffsets, warned: warnings{},
 		fastClocks: s.fastClocks(),
 		maxJump:    s.plan.MaxJump, keyer: merge.NewKeyer(merge.Earliest, s.plan.MaxJump), watermarks: marks, limit: aheadLimit(layout.Input.Partitions),
 	}
@@ -109,7 +109,7 @@ func (s *service) newForwarding(session *session, store *stateStore, marks *wate
 
 func (s *service) newKeyedMatching(session *session, store *stateStore) stage {
 	m := s.newMatching(session, store)
-	m.integerKeys, m.truncateReachesAll = s.settings.KeyFormat == config.KeyInteger, m.partition.Topic.Partitions == 1
+	m.integerKeys = s.settings.KeyFormat == config.KeyInteger
 	return m
 }
 
@@ -119,7 +119,8 @@ func (s *service) newMerging(session *session, store *stateStore, marks *waterma
 	session.outcomes.deadLetters.original = func(r *kgo.Record) *kgo.Record { return repartition.Original(r, input) }
 	session.gaps.telling = false
 	m := s.newMatching(session, store)
-	m.truncateReachesAll = true
+	m.sources = session.conn.layout.Input.Partitions
+	m.decoder.TraceRows(true)
 	return &merging{
 		at: session.at, number: m.partition.Number, matching: m, watermarks: marks, lag: &session.status.lag,
 		waiting: metrics.PartitionGauge{Gauge: s.metrics.WaitingRecords},

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"slices"
 
+	"github.com/slidematch/slidematch/consumer/internal/rows"
 	"github.com/slidematch/slidematch/consumer/internal/statelog"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/window"
@@ -32,7 +33,11 @@ func LayoutFor(version int) *window.Layout {
 }
 
 // Adapt reads a release as the writers of a layout do. Format 2 has no ids of assignments, so it goes by the vertices alone.
+// It has no place for a change of capacity.
 func Adapt(layout *window.Layout, e *input.Edge) *input.Refusal {
+	if e.Op == input.Resize && layout == layout2 {
+		return input.Refuse(input.BadOp, "the record changes a capacity, and a member of the group runs a release that cannot; upgrade that member, and send it again")
+	}
 	if e.Op != input.Release || !layout.PlainBookings {
 		return nil
 	}
@@ -55,8 +60,11 @@ func recognise(saved []byte) (readable []byte, layout *window.Layout, wasLayout1
 }
 
 // Restore rebuilds a window from its last checkpoint, which is empty if it has none, and
-// the journals since. Each may be of any format.
+// the journals since. Each may be of any format. It passes over the [rows] in them.
 func Restore(plan *window.Plan, id string, checkpoint []byte, journals ...[]byte) (w *window.Window, err error) {
+	if _, checkpoint, err = rows.Split(checkpoint); err != nil {
+		return nil, err
+	}
 	if len(checkpoint) == 0 {
 		w = plan.New(id)
 	} else {
@@ -66,6 +74,11 @@ func Restore(plan *window.Plan, id string, checkpoint []byte, journals ...[]byte
 		}
 	}
 	for _, journal := range journals {
+		if _, journal, err = rows.Split(journal); err != nil {
+			return nil, err
+		} else if len(journal) == 0 {
+			continue
+		}
 		readable, layout, wasLayout1 := recognise(journal)
 		if err := w.Replay(readable, layout); err != nil {
 			return nil, err
@@ -74,7 +87,7 @@ func Restore(plan *window.Plan, id string, checkpoint []byte, journals ...[]byte
 			w.ForgetPublished()
 		}
 	}
-	return w, nil
+	return w, w.CatchUp()
 }
 
 // NewReader returns a reader for a partition's state of any format.

@@ -5,7 +5,7 @@ import "github.com/prometheus/client_golang/prometheus"
 // Dispatch holds the metrics of --assign and of tickets. The arrays are indexed by side.
 type Dispatch struct {
 	Assignments, FoundReleases, AbsentReleases, EndedHolds prometheus.Counter
-	ScoredPairs, FailedPairs                               prometheus.Counter
+	ScoredPairs, FailedPairs, CutHops                      prometheus.Counter
 	Expired, Left                                          [2]prometheus.Counter
 	Waiting, Taken                                         [2]prometheus.Gauge
 	Wait, ExpiredWait, LeftWait                            [2]prometheus.Observer
@@ -19,6 +19,7 @@ func newDispatch(f factory) Dispatch {
 		AbsentReleases: releases.WithLabelValues("absent"),
 		EndedHolds:     f.counter("ended_holds_total", "Assigned vertices that got their room back because --hold had passed."),
 		ScoredPairs:    f.counter("scored_pairs_total", "Times that a pair of tickets was scored."),
+		CutHops:        f.counter("look_ahead_cut_hops_total", "Hops at which a limit on the work made look-ahead use fewer or shorter futures."),
 		FailedPairs:    f.counter("failed_pairs_total", "Times that the rule failed or gave NaN for a pair of tickets."),
 	}
 	expired := f.counters("expired_vertices_total", "Vertices whose last edge or ticket expired while they had no assignment.", "side")

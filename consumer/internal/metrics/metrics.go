@@ -23,7 +23,7 @@ type Metrics struct {
 	DroppedWindowIDs, SplitWindowIDs                prometheus.Counter
 	StateWritten, Checkpoints                       prometheus.Counter
 	DeadLetters, Snapshots                          *prometheus.CounterVec
-	SelfLoops, NotPositive                          prometheus.Counter
+	SelfLoops, NotPositive, ChangedPairs            prometheus.Counter
 	RemovedEdges, LateEdges, Repeats, FastRecords   prometheus.Counter
 	FoundRemovals, AbsentRemovals, Ticks, IdleTicks prometheus.Counter
 	Dispatch                                        Dispatch
@@ -61,6 +61,7 @@ func New(ready func() error) *Metrics {
 		IdleTicks:        ticks.WithLabelValues("idle"),
 		Dispatch:         newDispatch(f),
 		RemovedEdges:     f.counter("removed_edges_total", "Edges removed or replaced."),
+		ChangedPairs:     f.counter("changed_pairs_total", "Pairs of a standing matching that the snapshot before lacked."),
 		Repeats:          f.counter("repeated_records_total", "Records that had come before, and changed nothing under --order time."),
 		FastRecords:      f.counter("fast_clock_records_total", "Records that were dated ahead of the machine's time, and counted as dated now."),
 		LateEdges:        f.counter("late_edges_kept_total", "Late edges that were counted all the same."),
@@ -92,7 +93,8 @@ func New(ready func() error) *Metrics {
 		Commit:  f.histogram("commit_duration_seconds", "Time that a transaction takes.", seconds),
 		Restore: f.histogram("restore_duration_seconds", "Time to restore a partition.", seconds),
 		WeightToBound: f.histogram("weight_to_bound_ratio", "A snapshot's weight over its upper bound.",
-			[]float64{.25, .5, .6, .7, .8, .9, .95, .98, .99, .995, .999, 1}),
+			// A quantile is interpolated within its bucket, so that of optimal snapshots must be narrow.
+			[]float64{.25, .5, .6, .7, .8, .9, .95, .98, .99, .995, .999, .999999, 1}),
 		SnapshotSize:   f.NewSummary(prometheus.SummaryOpts{Name: "snapshot_matched_edges", Help: "The matched edges of a snapshot."}),
 		SnapshotWeight: f.NewSummary(prometheus.SummaryOpts{Name: "snapshot_weight", Help: "The weight or cost of a snapshot."}),
 

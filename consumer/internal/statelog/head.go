@@ -21,6 +21,20 @@ type Head struct {
 	Partitions    int    `json:"partitions"`
 	// Settings holds the settings that shape the state, by flag name.
 	Settings map[string]string `json:"settings"`
+	// Capacities is a copy of the capacities file, unless that is large. It serves those who have another file, or none.
+	Capacities []byte `json:"capacities,omitempty"`
+
+	// Revision is that of the settings, and Epoch counts the times that they have changed.
+	Revision int `json:"revision,omitempty"`
+	Epoch    int `json:"epoch,omitempty"`
+	// Earlier has the settings of the epochs just before, for as long as a checkpoint or a journal may be of one.
+	Earlier []Shape `json:"earlier,omitempty"`
+}
+
+// Shape is the settings of a [Head].
+type Shape struct {
+	Settings   map[string]string `json:"settings"`
+	Capacities []byte            `json:"capacities,omitempty"`
 }
 
 func parseHead(payload []byte) (*Head, error) {
