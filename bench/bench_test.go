@@ -92,13 +92,16 @@ func TestThePeerGetsTheSameUpdates(t *testing.T) {
 
 // One cab is nearest to both riders, and only the other rider is in reach of the second.
 func TestOnlyABatchThatIsSolvedServesBothRiders(t *testing.T) {
-	rides := []ride{{lasts: 1000, from: spot{500, 0}, to: spot{500, 5000}}, {asked: 1, lasts: 1000, from: spot{-1000, 0}, to: spot{-1000, 5000}}}
-	for i, want := range [][]float64{{210, 209}, {210, 209}, {100}, {110}} {
+	const start = 1_700_000_000 // a small time would be read in another unit
+	rides := []ride{{asked: start, lasts: 1000, from: spot{500, 0}, to: spot{500, 5000}}, {asked: start + 1, lasts: 1000, from: spot{-1000, 0}, to: spot{-1000, 5000}}}
+	waits := map[string][]float64{"most pairs": {210, 209}, "optimal batches": {210, 209}, "nearest cab first": {100}, "greedy batches": {110}}
+	for _, p := range policies {
+		want, known := waits[p.name]
 		c := newCity(rides, 2)
 		c.cabs = []spot{{0, 0}, {1500, 0}}
-		c.run(policies[i].of(c))
-		if slices.Sort(want); !slices.Equal(slices.Sorted(slices.Values(c.waits)), want) {
-			t.Errorf("%s: the riders waited %v, want %v", policies[i].name, c.waits, want)
+		c.run(p.of(c))
+		if slices.Sort(want); len(c.waits) == 0 || known && !slices.Equal(slices.Sorted(slices.Values(c.waits)), want) {
+			t.Errorf("%s: the riders waited %v, want %v", p.name, c.waits, want)
 		}
 	}
 }

@@ -65,7 +65,6 @@ type policy interface {
 	tick()
 	cabFree(cab int)
 	riderAsks(rider int)
-	riderGone(rider int)
 }
 
 // newCity puts each cab where a random ride begins.
@@ -86,7 +85,6 @@ func (c *city) run(p policy) {
 	for next := 0; next < len(c.rides) || len(c.waiting) > 0; c.now++ {
 		p.tick()
 		for len(c.waiting) > 0 && c.now-c.rides[c.waiting[0]].asked >= patience {
-			p.riderGone(c.waiting[0])
 			c.waiting = c.waiting[1:]
 		}
 		for _, cab := range c.returning[c.now] {

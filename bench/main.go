@@ -42,6 +42,7 @@ var sections = []struct {
 	{"solve", (*bench).solve},
 	{"costs", (*bench).costs},
 	{"removals", (*bench).removals},
+	{"switching", (*bench).switching},
 	{"suitor", (*bench).suitor},
 	{"dispatch", (*bench).dispatch},
 	{"tickets", (*bench).tickets},

@@ -60,9 +60,13 @@ func sortAndTakeOn(w *workload) solver {
 
 func (s solver) timed() trial { return onCPU(func() { s(func([]algo.Edge) {}) }) }
 
-// quality returns the mean share of LEMON's optimum, and the churn: the share
-// of pairs that the snapshot before did not have.
+// quality returns the mean share of LEMON's optimum, and the churn.
 func (s solver) quality(w *workload) (share, churn float64) {
+	return meanShare(s.sampledWeights(w), w.lemon.weights), s.churn()
+}
+
+// churn is the share of pairs that the snapshot before did not have.
+func (s solver) churn() float64 {
 	var before map[[2]algo.Vertex]bool
 	var pairs, fresh float64
 	s(func(matching []algo.Edge) {
@@ -79,7 +83,7 @@ func (s solver) quality(w *workload) (share, churn float64) {
 		}
 		before = now
 	})
-	return meanShare(s.sampledWeights(w), w.lemon.weights), fresh / pairs
+	return fresh / pairs
 }
 
 func (s solver) sampledWeights(w *workload) (sampled []float64) {

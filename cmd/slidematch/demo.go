@@ -16,7 +16,8 @@ func newDemo() *cobra.Command {
 		Short: "Run a broker, a sample stream, the service and a web page",
 		Long: `Run an embedded broker, a generated ride-hailing stream for several cities, the
 service and the web page in one process. It listens on loopback, uses free ports
-if the usual ones are taken, and writes no files.`,
+if the usual ones are taken, and writes no files. With --assign the drivers and
+riders send tickets, which --edges and --rate then count.`,
 		Example: "  slidematch demo\n  slidematch demo --assign\n  slidematch demo --edges 20000",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -1,8 +1,11 @@
 package main
 
 import (
+	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -23,9 +26,9 @@ func TestEveryCommandReadsAFileAlike(t *testing.T) {
 		"a matrix":                {",1,2\n1,8,1\n2,,5\n", "", "13", "as under --bipartite"},
 		"a matrix of costs":       {"2\n8 1 3 5\n", "--minimize", "4", "2 by 2"},
 		"METIS":                   {"4 3 1\n2 3\n1 3 3 9\n2 9 4 3\n3 3\n", "", "9", "METIS"},
-		"hMETIS":                  {"3 4 1\n4 1 2\n11 2 3\n4 3 4\n", "", "11", "hMETIS"},
+		"hMETIS":                  {"3 4 1\n4 1 2\n11 2 3\n4 3 4\n", "--file-format hmetis", "11", "hMETIS"},
 		"Pajek":                   {"*Vertices 3\n1 x\n2 y\n3 z\n*Edges\n1 2 4\n2 3 6\n", "", "6", "Pajek"},
-		"a line of counts":        {"7 2\n1 3\n1 4\n", "", "1", "line 1 is taken"},
+		"a line of counts":        {"7 2\n1 3\n1 4\n", "--header yes", "1", "line 1 is taken"},
 		"an attribute":            {"x y {'km': 4}\ny z {'km': 6}\n", "--weight-field km", "6", `the key "km"`},
 		"overlapping ids":         {overlap, "--u-field buyer --v-field lot", "2", "2 of 3 edges"},
 		"overlapping ids, sided":  {overlap, "--bipartite", "11", ""},
@@ -56,4 +59,43 @@ func TestAHopThatWouldFloodIsRefused(t *testing.T) {
 	}
 	slidematch(t, file, "match - --window 365d --hop 1ms --max-hops 40000000000").ok(t)
 	slidematch(t, file, "match - --window 365d --hop 1s").ok(t)
+}
+
+func TestEveryCommandTakesAMatrixWhole(t *testing.T) {
+	const n = 101
+	var file strings.Builder
+	for i := range n * n {
+		fmt.Fprintf(&file, "%d%c", 2+(i%n+n-i/n-1)%n, ",\n"[i%n/(n-1)])
+	}
+	path := saved(t, file.String())
+	slidematch(t, slidematch(t, "", "match --minimize", path).ok(t), "verify", path, "-").ok(t)
+	if table := slidematch(t, "", "compare --minimize --algorithm exact", path).ok(t); !strings.Contains(table, " 202") {
+		t.Errorf("compare gives %s", table)
+	}
+	if got := slidematch(t, "", "explain 1 --minimize", path).ok(t); strings.Count(got, `"matched"`) == 0 || strings.Contains(got, `"unknown"`) {
+		t.Errorf("explain gives %s", got)
+	}
+}
+
+func TestAVertexOfCapacityZeroIsNeverMatched(t *testing.T) {
+	capacities := " --capacities " + saved(t, "0,0\n3,0\n5,2\n")
+	all := map[string]int{
+		"--window 30 --algorithm edcs": 2, "--window 30 --replace-by pair --prices": 2, "--window 30 --assign --prices": 2,
+		"--window 30s --grace 3s --assign --every-hop --bipartite --minimize --order time": 2,
+	}
+	maps.Copy(all, problems)
+	delete(all, "--window all --algorithm replace-multipass") // it takes no capacities
+	for flags, rank := range all {
+		file := saved(t, randomEdges(100, 10, rank))
+		snapshots := slidematch(t, "", "match "+flags+capacities, file).ok(t)
+		slidematch(t, snapshots, "verify "+flags+capacities, file, "-").ok(t)
+		if barred := regexp.MustCompile(`"[uv]":"[03]"`); barred.MatchString(snapshots) {
+			t.Errorf("%s: got %s", flags, barred.FindString(snapshots))
+		}
+	}
+	const tickets, rule = "id,x\n0,1\n1,2\n2,9\n", " --window all --minimize --rule abs(u.x-v.x)"
+	snapshots := slidematch(t, tickets, "match -"+rule+capacities).ok(t)
+	if slidematch(t, snapshots, "verify"+rule+capacities, saved(t, tickets), "-").ok(t); !strings.Contains(snapshots, `"weight":7,`) {
+		t.Errorf("of tickets, got %s", snapshots)
+	}
 }

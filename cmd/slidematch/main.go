@@ -48,7 +48,7 @@ SLIDEMATCH_INPUT_TOPIC. If both are set, the flag wins.`,
 	}
 	addCommands(root, "Try it", newDemo(), newBroker(), newAlgorithms())
 	addCommands(root, onFiles, newMatch(), newVerify(), newCompare())
-	addCommands(root, "On Kafka", newRun(), newSend(), newWatch(), newView(), newReset())
+	addCommands(root, "On Kafka", newRun(), newSend(), newWatch(), newView(), newExplain(), newReset())
 	return root
 }
 

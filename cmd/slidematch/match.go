@@ -17,11 +17,13 @@ to read standard input.`,
 		Example: `  slidematch match examples/offers.csv --window 6 --hop 2
   slidematch match trips.csv --window 1h --hop 5m --sort \
       --u-field pickup_zone --v-field dropoff_zone
-  slidematch match ratings.tsv.gz --window all --bipartite --capacity-u 3`,
+  slidematch match ratings.tsv.gz --window all --bipartite --capacity-u 3
+  slidematch match costs.xlsx --minimize --output-format csv > pairs.csv`,
 		Args: needsFiles(edgesFile),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			job.Path, job.Stdin, job.Out, job.Notes = args[0], cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			job.DefaultWindow = ifGiven(cmd, "window", job.Matching.Window) == ""
 			return match.Run(cmd.Context(), job)
 		},
-	}, &job.Matching, &job.Key, &job.File)
+	}, &job.Matching, &job.Key, &job.File, &job.Printing)
 }

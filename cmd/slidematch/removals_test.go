@@ -75,7 +75,7 @@ func TestARemovalNeverCountsAsAnEdge(t *testing.T) {
 	}
 	slidematch(t, edge, "match - --removals --algorithm greedy").says(t, 2, "greedy")
 	slidematch(t, edge, "match - --window 1m --late keep --algorithm greedy").says(t, 2, "greedy")
-	slidematch(t, edge, "match - --replace-by pair").says(t, 2, "--removals")
+	slidematch(t, edge, "match - --replace-by pair --algorithm greedy").says(t, 2, "removals")
 }
 
 func TestVerifyCatchesARemovalThatWasIgnored(t *testing.T) {
@@ -167,4 +167,29 @@ func TestChangeEventsInAFile(t *testing.T) {
 		t.Error(got)
 	}
 	slidematch(t, file, "match - --window all").says(t, 0, "counted as a new edge")
+}
+
+func TestEveryReaderTakesAChangeOfCapacity(t *testing.T) {
+	const tickets = " --rule u.x+v.x"
+	for _, c := range []struct{ flags, stdin, want string }{
+		{" --removals", "u,v,w,op,capacity\nvan,a,3,,\nvan,b,2,,\nvan,,,capacity,2.0\n", `"weight":5,`},
+		{" --removals --capacity 2", "u,v,w,op,Capacity\nvan,a,3,,\nvan,b,2,,\n,van,,capacity,0\nvan,,,capacity,\n", `"weight":5,`},
+		{" --removals", `{"u":"van","v":"a"}` + "\n" + `{"op":"CAPACITY","u":"van","capacity":"0"}`, `"weight":0,`},
+		{tickets, "id,x,op,capacity\nvan,9,,1\na,1,,\nb,0,,\nvan,,capacity,2\n", `"weight":19,`},
+		{tickets, `{"id":"a","x":1}` + "\n" + `{"id":"b","x":1}` + "\n" + `{"op":"capacity","id":"a","capacity":0}`, `"weight":0,`},
+	} {
+		if got := slidematch(t, c.stdin, "match - --window all"+c.flags).ok(t); !strings.Contains(got, c.want) {
+			t.Errorf("%q gives %s", c.stdin, got)
+		}
+	}
+	for record, says := range map[string]string{
+		`"u":"van"`:                      "has no field of that name",
+		`"u":"van","capacity":1.5`:       "give a whole number from 0",
+		`"u":"van","capacity":-1`:        "give a whole number from 0",
+		`"u":"van","v":"a","capacity":1`: "that of one vertex",
+	} {
+		if got := slidematch(t, `{"u":"a","v":"b"}`+"\n"+`{"op":"capacity",`+record+"}", "match - --removals"); !strings.Contains(got.stderr, says) {
+			t.Errorf("%s: got %q, want %q", record, got.stderr, says)
+		}
+	}
 }

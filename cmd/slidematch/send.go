@@ -50,7 +50,7 @@ Under --order time every row needs a time, and it is safe to send a file again.`
 			reading, stop := context.WithCancel(cmd.Context())
 			defer stop()
 			options := fileOptions(cmd, service.Removal)
-			options.Sends, options.Tickets = true, compiled.Form()
+			options.Sends, options.Tickets, options.Bipartite = true, compiled.Form(), service.Bipartite
 			edges, err := edgefile.Open(reading, args[0], file, options)
 			if err != nil {
 				return err

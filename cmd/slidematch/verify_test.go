@@ -23,8 +23,29 @@ func TestVerifyPassesEveryAlgorithmAndProblem(t *testing.T) {
 	for flags, rank := range problems {
 		check(flags, rank)
 	}
+	for _, flags := range []string{
+		"--window 30", "--window 10 --hop 10 --prices --bipartite", "--window 30s --hop 5s --grace 3s --capacity 2 --prices",
+		"--window 30 --minimize --changes", "--window 30 --removals --replace-by pair --minimize --unmatched-cost 9 --prices",
+	} {
+		check("--switch-cost 3 "+flags, 2)
+	}
+	for _, flags := range []string{"--grace 3s", "--late keep", "--removals --order time --replace-by pair --changes", "--assign --every-hop --capacity 9"} {
+		check("--window all --hop 2s "+flags, 2)
+	}
 	for _, a := range catalog.All() {
 		check("--window 30 --algorithm "+a.Name, 2)
+		check("--window all --hop 20s --grace 3s --algorithm "+a.Name, 2)
+	}
+}
+
+func TestVerifyHoldsSnapshotsToTheSwitchCost(t *testing.T) {
+	const flags = " --window 2 --hop 1 --switch-cost "
+	file := writeFile(t, "edges.csv", "u,v,w\na,b,4\na,c,6\n")
+	eager := slidematch(t, "", "match"+flags+"1", file).ok(t)
+	slidematch(t, eager, "verify"+flags+"3", file, "-").says(t, 1, "with the switch cost its pairs gain 6, but another matching gains 7")
+	_, second, _ := strings.Cut(eager, "\n")
+	if report := slidematch(t, second, "verify"+flags+"3", file, "-").ok(t); !strings.Contains(report, "the snapshot before, which is missing") {
+		t.Errorf("got %q", report)
 	}
 }
 

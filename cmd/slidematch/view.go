@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"net"
 
@@ -15,6 +16,7 @@ func newView() *cobra.Command {
 	var (
 		page    config.Viewer
 		output  config.Output
+		state   config.SavedState
 		kafka   config.Kafka
 		logging config.Logging
 	)
@@ -22,7 +24,8 @@ func newView() *cobra.Command {
 		Use:   "view",
 		Short: "Serve a web page that follows the output topic",
 		Long: `Serve a web page that follows the output topic. It shows each window id's weight
-and upper bound, its matching, and what changed. It only reads, and joins no
+and upper bound, its matching, and what changed. From the state topic, it
+explains any name and draws the tickets that wait. It only reads, and joins no
 consumer group.`,
 		Example: "  slidematch view --brokers kafka:9092",
 		Args:    cobra.NoArgs,
@@ -39,11 +42,14 @@ consumer group.`,
 
 			board := view.NewBoard(page.ViewMemory << 20)
 			group, ctx := errgroup.WithContext(cmd.Context())
+			if err := board.ReadState(ctx, kafka, state.Topic(), log); err != nil {
+				return errors.Join(err, listener.Close())
+			}
 			group.Go(func() error { return view.Serve(ctx, listener, board, view.About{Topic: output.OutputTopic}) })
 			group.Go(func() error {
 				return board.Follow(ctx, view.Feed{Kafka: kafka, Topic: output.OutputTopic, FromEnd: page.ViewFromEnd, Log: log})
 			})
 			return group.Wait()
 		},
-	}, &page, &output, &kafka, &logging)
+	}, &page, &output, &state, &kafka, &logging)
 }

@@ -1,4 +1,4 @@
-// Package compare runs algorithms on one file and tabulates how they did.
+// Package compare runs algorithms on a file of edges, or ways of booking on a file of tickets, and tabulates how they did.
 package compare
 
 import (
@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/internal/churn"
 	"github.com/slidematch/slidematch/internal/cli/progress"
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgefile"
@@ -28,6 +29,8 @@ type Job struct {
 	config.Compare
 	Matching config.Matching
 	File     config.File
+	// DefaultWindow is set if the user gave no window.
+	DefaultWindow bool
 
 	Stdin io.Reader
 	// Out gets the table, and Notes the bad rows and the progress.
@@ -39,6 +42,9 @@ func Run(ctx context.Context, job Job) error {
 	capacities, err := edgefile.ReadCapacities(ctx, job.Matching.CapacitiesFile, job.Notes)
 	if err != nil {
 		return err
+	}
+	if job.Matching.Rule != "" {
+		return job.compareTickets(ctx, capacities)
 	}
 	// A wrong setting must not wait for a long file, which may yet turn out to be bipartite.
 	if _, err := job.plan(capacities); err != nil {
@@ -55,7 +61,7 @@ func Run(ctx context.Context, job Job) error {
 	bar := progress.New(job.Notes, "", int64(len(trials)*len(edges.rows)))
 	defer bar.Close()
 	for i, t := range trials {
-		bar.Label(t.algorithm.Name)
+		bar.Label(t.name)
 		t.run(ctx, edges, job.TimeLimit, func(done int) { bar.Set(int64(i*len(edges.rows) + done)) })
 		if err := ctx.Err(); err != nil {
 			return err
@@ -63,15 +69,15 @@ func Run(ctx context.Context, job Job) error {
 	}
 	bar.Close()
 	if !slices.ContainsFunc(trials, (*trial).finished) {
-		return fmt.Errorf("no algorithm gave a result; the first, %s: %s", trials[0].algorithm.Name, trials[0].excuse)
+		return fmt.Errorf("no algorithm gave a result; the first, %s: %s", trials[0].name, trials[0].excuse)
 	}
 	return printTable(job.Out, trials, len(edges.rows), &job.Matching)
 }
 
 // plan fails only for a setting that is wrong whatever the algorithm.
 func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
-	if job.Matching.Rule != "" {
-		return nil, &config.Error{Flag: "rule", Problem: "tickets are always matched exactly, so there are no algorithms to compare; use match"}
+	if job.Plot != "" {
+		return nil, &config.Error{Flag: "plot", Problem: "it draws quality against the wait of tickets; add --rule and --assign"}
 	}
 	if job.Matching.Assign {
 		return nil, &config.Error{Flag: "assign", Problem: "algorithms are compared on the same windows, and each one's assignments would change its next; leave this out"}
@@ -83,6 +89,15 @@ func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
 		names = append(names, reference)
 	}
 	var trials []*trial
+	if job.Matching.SwitchCost > 0 { // the optimum of the plain weights is the yardstick
+		plain := *job
+		plain.Algorithms, plain.Matching.SwitchCost = []string{reference}, 0
+		var err error
+		if trials, err = plain.plan(capacities); err != nil {
+			return nil, err
+		}
+		trials[0].name += ", no cost"
+	}
 	for _, name := range names {
 		settings := job.Matching
 		settings.Algorithm, settings.Changes, settings.Prices = name, false, false
@@ -90,7 +105,7 @@ func (job *Job) plan(capacities []input.Capacity) ([]*trial, error) {
 		if known && !algorithm.Objectives {
 			settings.Objective = ""
 		}
-		t := &trial{algorithm: algorithm}
+		t := &trial{name: algorithm.Name, algorithm: algorithm, meters: map[string]*churn.Meter{}, sided: settings.Bipartite}
 		var err error
 		if t.plan, err = window.NewFilePlan(settings, capacities); err != nil {
 			t.excuse = job.excuse(algorithm)
@@ -114,6 +129,8 @@ func (job *Job) excuse(a catalog.Algorithm) string {
 		return "does not support --most-pairs"
 	case !a.Editable && m.Removes():
 		return "does not support --removals"
+	case !a.Editable && m.SwitchCost > 0:
+		return "does not support --switch-cost"
 	case !a.Editable && m.Late == "keep":
 		return "does not support --late keep"
 	}
@@ -124,7 +141,7 @@ func (job *Job) load(ctx context.Context, capacities []input.Capacity) (_ *edges
 	settings := job.Matching
 	// This algorithm takes every kind of edge that the settings allow, so its gates refuse only what all would.
 	settings.Algorithm, settings.Prices = "submodular", false
-	if settings.HasGoal() || settings.Removes() || settings.Late == "keep" {
+	if settings.HasGoal() || settings.Removes() || settings.Late == "keep" || settings.SwitchCost > 0 {
 		settings.Algorithm, settings.Objective = reference, ""
 	}
 	plan, err := window.NewFilePlan(settings, capacities)
@@ -137,6 +154,6 @@ func (job *Job) load(ctx context.Context, capacities []input.Capacity) (_ *edges
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	job.Matching.Bipartite = file.Bipartite()
+	job.Matching = file.Adapt(job.Matching, job.DefaultWindow)
 	return readEdges(file, plan, settings.Removes())
 }

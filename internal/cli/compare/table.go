@@ -13,7 +13,7 @@ import (
 	"github.com/slidematch/slidematch/internal/cli/display"
 )
 
-const rowFormat = "%-21s %14s %11s %8s %11s %10s\n"
+const rowFormat = "%-21s %14s %11s %8s %11s %10s %9s\n"
 
 func printTable(out io.Writer, trials []*trial, edges int, settings *config.Matching) error {
 	best, name := yardstick(trials)
@@ -27,16 +27,17 @@ func printTable(out io.Writer, trials []*trial, edges int, settings *config.Matc
 		headings[0] = "COST"
 	}
 	var b strings.Builder
-	fmt.Fprintf(&b, rowFormat, "ALGORITHM", headings[0], headings[1], headings[2], "EDGES HELD", "TIME")
+	fmt.Fprintf(&b, rowFormat, "ALGORITHM", headings[0], headings[1], headings[2], "EDGES HELD", "TIME", "CHANGED")
 	for _, t := range trials {
 		if !t.finished() {
-			fmt.Fprintf(&b, "%-21s %s\n", t.algorithm.Name, t.excuse)
+			fmt.Fprintf(&b, "%-21s %s\n", t.name, t.excuse)
 			continue
 		}
 		second, third := cells(t)
-		fmt.Fprintf(&b, rowFormat, t.algorithm.Name, formatWeight(mean(t.weights)), second, third, strconv.Itoa(t.mostHeld), formatTime(t.took))
+		fmt.Fprintf(&b, rowFormat, t.name, formatWeight(mean(t.weights)), second, third, strconv.Itoa(t.mostHeld), formatTime(t.took), formatChanged(t))
 	}
 	fmt.Fprintf(&b, "\nEdges: %d. Snapshots: %d. %s\n", edges, len(best), means)
+	b.WriteString("Changed is the mean number of pairs that the snapshot before lacked.\n")
 	b.WriteString("Edges held is the most in any snapshot. Time leaves out reading and printing.\n")
 	switch name {
 	case "bound":
@@ -103,6 +104,13 @@ func formatWeight(weight float64) string {
 		return strconv.FormatFloat(weight, 'f', 2, 64)
 	}
 	return strconv.FormatFloat(weight, 'g', 6, 64)
+}
+
+func formatChanged(t *trial) string {
+	if later := len(t.weights) - len(t.meters); later > 0 {
+		return strconv.FormatFloat(float64(t.fresh)/float64(later), 'f', 2, 64)
+	}
+	return "-"
 }
 
 func formatTime(d time.Duration) string {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/churn"
 	"github.com/slidematch/slidematch/internal/window"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
@@ -17,6 +18,7 @@ const rowsPerLook = 1024
 
 // trial is one algorithm's run over the file.
 type trial struct {
+	name      string
 	algorithm catalog.Algorithm
 	plan      *window.Plan
 	// excuse says why there is no result.
@@ -26,7 +28,11 @@ type trial struct {
 	weights, bounds []float64
 	pairs           int // in all snapshots
 	mostHeld        int
-	took            time.Duration
+	// fresh counts the pairs that the snapshot before lacked.
+	fresh  int
+	meters map[string]*churn.Meter
+	sided  bool
+	took   time.Duration
 }
 
 func (t *trial) finished() bool { return t.excuse == "" }
@@ -74,5 +80,8 @@ func (t *trial) note(s *event.Snapshot) {
 		bound = *s.UpperBound
 	}
 	t.weights, t.bounds, t.mostHeld = append(t.weights, weight), append(t.bounds, bound), max(t.mostHeld, s.Held)
-	t.pairs += s.Size
+	if t.meters[s.WindowID] == nil {
+		t.meters[s.WindowID] = new(churn.Meter)
+	}
+	t.pairs, t.fresh = t.pairs+s.Size, t.fresh+t.meters[s.WindowID].Note(s, t.sided)
 }

@@ -115,6 +115,9 @@ func (d *demo) run(parent context.Context) error {
 		}
 	}}
 	group, ctx := errgroup.WithContext(parent)
+	if err := board.ReadState(ctx, d.service.Kafka, d.service.StateTopicName(), d.log); err != nil {
+		return err
+	}
 	group.Go(func() error { return view.Serve(ctx, listener, board, script.about) })
 	group.Go(func() error { return board.Follow(ctx, feed) })
 	group.Go(func() error { return d.rounds(ctx, sweeper) })

@@ -17,8 +17,8 @@ import (
 const (
 	dispatchHop = 2 * time.Second
 	stepTime    = 200 * time.Millisecond
-	// usualRate is about how many offers the cities make in a second, if their cabs can just keep up.
-	usualRate = 100
+	// usualRate is about how many tickets the cities send in a second, if their cabs can just keep up.
+	usualRate = 50
 
 	dispatchFormat = "%-10s %9s %9s %12s %15s %13s"
 )
@@ -26,7 +26,7 @@ const (
 // dispatcher is the scene in which the cities act on their assignments.
 type dispatcher struct {
 	config.Demo
-	offers int64
+	tickets int64
 
 	mu       sync.Mutex
 	fleets   []*fleet
@@ -43,17 +43,19 @@ func newDispatcher(settings config.Demo) *dispatcher {
 
 // configure holds a driver for longer than any trip.
 func (d *dispatcher) configure(s *config.Service) {
-	s.Window, s.Hop, s.Hold = offerLife.String(), dispatchHop.String(), "2m"
-	s.Assign, s.Bipartite, s.Minimize, s.EveryHop, s.Order = true, true, true, true, "time"
+	s.Window, s.Hop, s.Hold, s.Assign = ticketLife.String(), dispatchHop.String(), "2m", true
+	s.Sides, s.Rule, s.When = "driver,rider", "round(hypot(u.x - v.x, u.y - v.y))", "u.seats >= v.party"
+	s.Minimize, s.UnmatchedCost = true, "3000"
+	s.LookAhead, s.WaitCost = 3, "40"
 }
 
 func (d *dispatcher) script() script {
 	return script{
-		about: view.About{Sides: []string{"drivers", "riders"}, Story: "In this demo each city is a window id. An edge is a driver's offer to a nearby rider, " +
-			"and its cost is the metres to the pickup. Some riders cancel, and some drivers decline. The others drive a minute in a second, and come back where the trip ends."},
-		opening: fmt.Sprintf(`Riders in %d cities ask for cabs. Every %v, slidematch serves as many as it
-can, with the shortest pickups. Its pairs are final: a driver is taken until
-the trip ends, or until they decline.`, len(cityPlans), dispatchHop),
+		about: view.About{Sides: []string{"drivers", "riders"}, Story: "In this demo each city is a window id. A pair of a driver and a rider costs the metres to the pickup, " +
+			"up to 3,000. slidematch looks ahead: it lets a rider wait if a nearer driver is likely to come. Pick anyone on the map to see why they wait."},
+		opening: fmt.Sprintf(`Drivers and riders in %d cities say where they are. Every %v, slidematch pairs
+them for short pickups, and holds back those who would do better by waiting.
+Its pairs are final: a driver is taken until the trip ends, or they decline.`, len(cityPlans), dispatchHop),
 		heading: fmt.Sprintf(dispatchFormat, "city", "at (UTC)", "assigned", "mean pickup", "riders waiting", "longest wait"),
 		row:     dispatchRow,
 	}
@@ -88,23 +90,23 @@ func (d *dispatcher) pairs() int {
 }
 
 func (d *dispatcher) outcome() string {
-	return fmt.Sprintf("%d offers were sent, and %d pairs assigned", d.offers, d.pairs())
+	return fmt.Sprintf("%d tickets were sent, and %d pairs assigned", d.tickets, d.pairs())
 }
 
-// step returns the cities' new records, up to the last offer that was asked for.
-func (d *dispatcher) step() []producer.Record {
+// step returns the cities' new records, up to the last ticket that was asked for.
+func (d *dispatcher) step() []producer.TicketRecord {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	var records []producer.Record
+	var records []producer.TicketRecord
 	for _, f := range d.fleets {
 		records = append(records, f.step(time.Now())...)
 	}
 	for i := range records {
-		if records[i].Edge.Op != "" {
+		if records[i].Ticket.Op != "" {
 			continue
 		}
-		d.offers++
-		if d.offers == d.Edges {
+		d.tickets++
+		if d.tickets == d.Edges {
 			return records[:i+1]
 		}
 	}
@@ -112,11 +114,11 @@ func (d *dispatcher) step() []producer.Record {
 }
 
 func (d *dispatcher) send(ctx context.Context, edges *producer.Producer, roundEdges int64) error {
-	for start, last := time.Now(), d.offers+roundEdges; d.offers < last && time.Since(start) < roundTime; {
-		if err := edges.SendRecords(ctx, d.step()...); err != nil {
+	for start, last := time.Now(), d.tickets+roundEdges; d.tickets < last && time.Since(start) < roundTime; {
+		if err := edges.SendTicketRecords(ctx, d.step()...); err != nil {
 			return err
 		}
-		if d.offers == d.Edges {
+		if d.tickets == d.Edges {
 			return d.awaitLastHop(ctx)
 		}
 		if err := pause(ctx, stepTime); err != nil {
@@ -126,7 +128,7 @@ func (d *dispatcher) send(ctx context.Context, edges *producer.Producer, roundEd
 	return nil
 }
 
-// awaitLastHop goes by the clock, since a hop in which nobody waits says nothing. The first offers always give a pair.
+// awaitLastHop goes by the clock, since a hop in which nobody waits says nothing. The first tickets always give a pair.
 func (d *dispatcher) awaitLastHop(ctx context.Context) error {
 	err := pause(ctx, 2*dispatchHop+time.Second)
 	for err == nil && d.pairs() == 0 {

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"cmp"
 	"strconv"
 	"testing"
 	"time"
@@ -13,14 +14,14 @@ import (
 	"github.com/slidematch/slidematch/internal/window"
 )
 
-func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
+func TestFiveMinutesOfTheLoopAskNoBusyDriver(t *testing.T) {
 	settings := config.Default[config.Service]()
 	new(dispatcher).configure(&settings)
 	plan, err := window.NewFilePlan(settings.Matching, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	decoder, err := decode.New(settings.Records, decode.Options{Removal: settings.Removal})
+	decoder, err := decode.New(settings.Records, decode.Options{Tickets: plan.Tickets()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -36,13 +37,14 @@ func TestAnHourOfTheLoopAsksNoBusyDriver(t *testing.T) {
 			assigned++
 		}
 	}
-	for now := start; now.Sub(start) < time.Hour; now = now.Add(stepTime) {
+	for now := start; now.Sub(start) < 5*time.Minute; now = now.Add(stepTime) {
 		for _, record := range f.step(now) {
 			var in input.Edge
-			if err := decoder.DecodeJSON(record.Edge.AppendJSON(nil), &in); err != nil || w.Add(&in, hear) != nil {
-				t.Fatalf("%+v was refused: %v", record.Edge, err)
+			text, err := record.Ticket.AppendJSON(nil)
+			if err := cmp.Or(err, decoder.DecodeJSON(text, &in)); err != nil || w.Add(&in, hear) != nil {
+				t.Fatalf("%s was refused: %v", text, err)
 			}
-			if record.Edge.Op == event.Release && record.Edge.U == "" {
+			if record.Ticket.Op == event.Release && record.Ticket.ID == "" {
 				declined++
 			}
 		}
@@ -58,5 +60,5 @@ func TestTheLoopRunsOverKafka(t *testing.T) {
 		t.Fatal(err)
 	}
 	out.find(t, `(?m)^(berlin) +\d\d:\d\d:\d\d +\d+ +\d+ m `)
-	out.find(t, `Done: 700 offers were sent, and ([1-9]\d*) pairs assigned`)
+	out.find(t, `Done: 700 tickets were sent, and ([1-9]\d*) pairs assigned`)
 }

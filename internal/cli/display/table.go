@@ -99,7 +99,7 @@ func provenShare(s *event.Snapshot, worth float64) string {
 	if s.UpperBound != nil && *s.UpperBound > 0 {
 		share = max(share, ProvenShare(worth, *s.UpperBound))
 	}
-	if s.Goal != "" { // which is always met exactly
+	if s.Goal != "" || s.Assign && s.UpperBound == nil { // a goal is met exactly, and so are the gains of look-ahead
 		share = 1
 	}
 	if share == 0 || s.Size == 0 {

@@ -6,6 +6,7 @@
 package match
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"runtime"
 
 	"github.com/slidematch/slidematch/config"
+	"github.com/slidematch/slidematch/event"
 	"github.com/slidematch/slidematch/internal/cli/display"
 	"github.com/slidematch/slidematch/internal/cli/progress"
 	"github.com/slidematch/slidematch/internal/input"
@@ -27,17 +29,32 @@ type Job struct {
 	Matching config.Matching
 	Key      config.Key
 	File     config.File
+	Printing config.Printing
+	// DefaultWindow is set if the user gave no window.
+	DefaultWindow bool
 
 	Stdin io.Reader
-	// Out gets the snapshots: a table if it is a terminal, and JSON Lines otherwise.
+	// Out gets the snapshots or their pairs, as Printing says.
 	Out io.Writer
 	// Notes gets warnings, bad rows and progress.
 	Notes io.Writer
 }
 
+// printer is a [display.Printer], or something that stands in for one.
+type printer interface {
+	Print(*event.Snapshot) error
+	Flush() error
+	Close() error
+}
+
 // Run prints the job's snapshots. If the file turns out to be unreadable, those
 // that were complete by then are printed all the same.
 func Run(ctx context.Context, job Job) (err error) {
+	if job.Printing.OutputFormat == "csv" {
+		if err := checkCSV(job.Matching); err != nil {
+			return err
+		}
+	}
 	capacities, err := edgefile.ReadCapacities(ctx, job.Matching.CapacitiesFile, job.Notes)
 	if err != nil {
 		return err
@@ -63,14 +80,15 @@ func Run(ctx context.Context, job Job) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	if file.Bipartite() && !job.Matching.Bipartite && plan.Tickets() == nil {
-		job.Matching.Bipartite = true
-		if plan, err = window.NewFilePlan(job.Matching, capacities); err != nil {
-			return err
-		}
+	job.Matching = file.Adapt(job.Matching, job.DefaultWindow)
+	if plan, err = window.NewFilePlan(job.Matching, capacities); err != nil {
+		return err
 	}
-	printer := display.New(job.Out)
-	printer.Wrap(bar.Above)
+	printer := job.newPrinter(bar.Above)
+	repeats := &repeatFinder{printer: printer, bipartite: job.Matching.Bipartite}
+	if m := &job.Matching; m.Rule == "" && (m.CapacitiesFile != "" || min(cmp.Or(m.CapacityU, m.Capacity), cmp.Or(m.CapacityV, m.Capacity)) > 1) {
+		printer = repeats
+	}
 	if rereads {
 		err = reread(plan, file, job.Key.WindowID, printer)
 	} else {
@@ -79,7 +97,20 @@ func Run(ctx context.Context, job Job) (err error) {
 	if err != nil {
 		return err
 	}
+	if e := repeats.search(); e != nil {
+		job.warn("%s and %s are matched to each other more than once, since their pair has several rows; to count only the last, give --replace-by pair", input.Quote(e.U), input.Quote(e.V))
+	}
 	return printer.Close()
+}
+
+// newPrinter takes what makes way for a table on the terminal.
+func (job *Job) newPrinter(above func(io.Writer) io.Writer) printer {
+	if job.Printing.OutputFormat == "csv" {
+		return &csvPrinter{out: job.Out, assigns: job.Matching.Assign}
+	}
+	p := display.New(job.Out)
+	p.Wrap(above)
+	return p
 }
 
 func (job *Job) warn(format string, args ...any) {
@@ -87,7 +118,7 @@ func (job *Job) warn(format string, args ...any) {
 }
 
 // slide needs a cancel that also ends the file's reads.
-func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, file *edgefile.Reader, printer *display.Printer) error {
+func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, file *edgefile.Reader, printer printer) error {
 	workers := newPool(ctx, runtime.GOMAXPROCS(0))
 	rows := newRouter(plan, job.Key.WindowID, workers)
 	read := make(chan error)
@@ -100,6 +131,9 @@ func (job *Job) slide(ctx context.Context, cancel func(), plan *window.Plan, fil
 		return printErr
 	}
 	kind, tally := plan.Noun(), &workers.tally
+	if job.DefaultWindow && job.Matching.Hop == "" && !plan.Assigns() && len(rows.routes) == 1 && plan.Length > 0 && rows.accepted > plan.Length {
+		job.warn("the default window holds the last %d of the %d %ss, so no snapshot is of the whole file; for that, give --window all", plan.Length, rows.accepted, kind)
+	}
 	if rows.late > 0 {
 		job.warn("%d of %d %ss (%.1f%%) came late and are in no snapshot; give --sort to put the file in time order, or a longer --grace",
 			rows.late, rows.late+rows.accepted, kind, 100*float64(rows.late)/float64(rows.late+rows.accepted))
@@ -149,7 +183,7 @@ func eachEdge(file *edgefile.Reader, visit func(*input.Edge) *input.Refusal) err
 	}
 }
 
-func reread(plan *window.Plan, file *edgefile.Reader, id string, printer *display.Printer) error {
+func reread(plan *window.Plan, file *edgefile.Reader, id string, printer printer) error {
 	s, err := plan.Reread(id, func(visit func(*input.Edge) *input.Refusal) error {
 		if err := file.Rewind(); err != nil {
 			return err

@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/cli/display"
 	"github.com/slidematch/slidematch/internal/window"
 )
 
@@ -116,7 +115,7 @@ func (p *pool) work(w *worker) {
 }
 
 // print returns when the pool is closed and all is printed, or the context ends.
-func (p *pool) print(printer *display.Printer) error {
+func (p *pool) print(printer printer) error {
 	for involved := range p.rounds {
 		// A round that is cut short still ends in a whole line.
 		if err := cmp.Or(p.printRound(involved, printer), printer.Flush()); err != nil {
@@ -126,7 +125,7 @@ func (p *pool) print(printer *display.Printer) error {
 	return p.ctx.Err()
 }
 
-func (p *pool) printRound(involved []*worker, printer *display.Printer) error {
+func (p *pool) printRound(involved []*worker, printer printer) error {
 	for _, w := range involved {
 		p.receive(w)
 	}

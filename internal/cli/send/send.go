@@ -158,10 +158,17 @@ func standIn(e *input.Edge, removal config.Removal) bool {
 	return true
 }
 
-var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick, input.Release: event.Release}
+var ops = map[input.Op]event.Op{input.Remove: event.Remove, input.Leave: event.Leave, input.Clear: event.Clear, input.Tick: event.Tick, input.Release: event.Release, input.Resize: event.Resize}
+
+func capacityOf(e *input.Edge) *int {
+	if e.Op != input.Resize || e.W == input.AsSet {
+		return nil
+	}
+	return new(int(e.W))
+}
 
 func edgeRecord(windowID string, e *input.Edge) (producer.Record, *input.Refusal) {
-	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags)}
+	edge := event.Edge{Op: ops[e.Op], U: string(e.U), V: string(e.V), W: e.W, ID: string(e.ID), Tags: appendStrings(nil, e.Tags), Capacity: capacityOf(e)}
 	if e.Op == input.Release {
 		edge.ID, edge.Assignment = "", edge.ID
 	}

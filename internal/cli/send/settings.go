@@ -6,6 +6,7 @@ import "github.com/slidematch/slidematch/config"
 type Settings struct {
 	config.Removal
 	config.Tickets
+	Bipartite bool `env:"BIPARTITE" envDefault:"false" section:"Matching" help:"treat u and v as separate sets of vertices, so that user 7 is not film 7"`
 }
 
 // Check knows that a rule implies --removals. It implies no order, since that depends on the service's window.

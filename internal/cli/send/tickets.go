@@ -25,6 +25,9 @@ func ticketRecord(form *ticket.Form, windowID string, e *input.Edge) (producer.T
 	if e.Op == input.Release {
 		t.ID, t.U, t.V = "", string(e.U), string(e.V)
 	}
+	if e.Op == input.Resize {
+		t.ID, t.Capacity = string(e.U)+string(e.V), capacityOf(e)
+	}
 	if e.Op != input.Add {
 		return record, nil
 	}

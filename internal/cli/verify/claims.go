@@ -25,7 +25,7 @@ func (v *verifier) checkClaims(window graph, matching []edge, s *event.Snapshot)
 	if math.Abs(s.Weight-achieved) > rounding(window.terms())*max(achieved, magnitude(matching)) {
 		return fmt.Errorf("its weight is %v, but its edges add up to %v", s.Weight, achieved)
 	}
-	if s.Goal != "" {
+	if s.Goal != "" || v.addsToGains() {
 		return v.checkGoal(window, matching, s)
 	}
 	if s.Value != nil {

@@ -16,6 +16,8 @@ import (
 type extent struct {
 	config.Extent
 	lengthGiven, holdGiven bool
+	// endless is set for a time window that never slides. Its Length then spans all times, and stops short of the one that is in no window.
+	endless bool
 	// assigns is set if the hop that is open at the end of a file is published as final.
 	assigns bool
 	// longestFromStart is the most edges in a window that began at seq 1.
@@ -48,6 +50,9 @@ func newExtent(given config.Matching, first *located) (extent, error) {
 		return extent{}, err
 	}
 	x := extent{Extent: parsed, lengthGiven: given.Window != "", holdGiven: given.Hold != "", assigns: given.Assign}
+	if parsed.Endless() {
+		x.endless, x.Length = true, (farthestTime+farthestTime/4)/x.Hop*x.Hop
+	}
 	switch {
 	case given.Hop != "":
 	case !x.Timed:
@@ -131,18 +136,21 @@ func (x *extent) checkCounts(s *event.Snapshot, mayBeShort bool) error {
 }
 
 func (x *extent) timeWindow(h *history, s *event.Snapshot) ([]edge, error) {
-	if *s.End%x.Hop != 0 || *s.End/x.Hop != s.Number || *s.End-*s.Start != x.Length {
+	if *s.End%x.Hop != 0 || *s.End/x.Hop != s.Number || *s.End-*s.Start != x.Length && !x.endless {
 		return nil, fmt.Errorf("its window cannot run from %d to %d (%s)", *s.Start, *s.End, x.describe())
 	}
 	var window []edge
 	first, last := int64(math.MaxInt64), int64(0)
-	for _, e := range h.edges[h.firstAt(*s.Start):h.firstAt(*s.End)] {
+	for _, e := range h.edges[h.firstAt(*s.End-x.Length):h.firstAt(*s.End)] {
 		if e.from <= s.Number && (!s.Early || e.seq <= s.Last) {
 			window = append(window, e)
 			first, last = min(first, e.seq), max(last, e.seq)
 		}
 	}
 	first = min(first, last)
+	if x.endless && len(window) > 0 && *s.Start != x.sliceOf(window[0].time) {
+		return nil, fmt.Errorf("its window starts at %d, and not with the hop of its earliest record", *s.Start)
+	}
 	if s.First != first || s.Last != last {
 		return nil, fmt.Errorf("it gives seq %d to %d, but the edges of its time have seq %d to %d; check --grace, --max-jump, --late, --removals and --sort",
 			s.First, s.Last, first, last)
@@ -153,6 +161,8 @@ func (x *extent) timeWindow(h *history, s *event.Snapshot) ([]edge, error) {
 func (x *extent) describe() string {
 	var window, hop string
 	switch {
+	case x.endless:
+		window, hop = "all", duration(x.Hop)
 	case x.Timed:
 		window, hop = duration(x.Length), duration(x.Hop)
 	case x.Length > 0:

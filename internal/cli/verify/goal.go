@@ -46,37 +46,59 @@ func (w worth) exceeds(other worth, terms int) bool {
 	return w.pairs > other.pairs || w.pairs == other.pairs && w.gain-other.gain > rounding(terms)*(w.magnitude+other.magnitude)
 }
 
+// addsToGains reports whether a pair may gain more or less than the goal makes of its weight.
+func (v *verifier) addsToGains() bool { return v.ValuesWaits() || v.SwitchCost > 0 }
+
 // worthOf is the one place that works out what an edge, or a pair of tickets, gains.
 func (v *verifier) worthOf(edges ...edge) (sum worth) {
 	for _, e := range edges {
-		one := worth{gain: e.w, magnitude: math.Abs(e.w) + math.Abs(v.goal.UnmatchedCost)}
-		switch v.goal.Aim {
-		case algo.GreatestWeight:
-		case algo.MostPairs:
-			one.pairs = 1
-		case algo.LeastCost:
-			one.pairs, one.gain = 1, -e.w
-		case algo.GreatestSaving:
-			one.gain = v.goal.UnmatchedCost - e.w
+		bonus := v.bonusOf(e)
+		one := v.valueOf(e).plus(worth{gain: bonus, magnitude: bonus}, 1)
+		if v.stakes != nil {
+			one = one.plus(v.stakes[e.ends[0]].plus(v.stakes[e.ends[1]], 1), 1)
 		}
 		sum = sum.plus(one, 1)
 	}
 	return sum
 }
 
-func (v *verifier) matchable(e edge) bool {
-	w := v.worthOf(e)
-	return e.ends[0] != e.ends[1] && !math.IsInf(e.w, 0) && (w.pairs > 0 || w.gain > 0)
+// valueOf is what the goal alone makes of an edge.
+func (v *verifier) valueOf(e edge) worth {
+	value := worth{gain: e.w, magnitude: math.Abs(e.w) + math.Abs(v.goal.UnmatchedCost)}
+	switch v.goal.Aim {
+	case algo.GreatestWeight:
+	case algo.MostPairs:
+		value.pairs = 1
+	case algo.LeastCost:
+		value.pairs, value.gain = 1, -e.w
+	case algo.GreatestSaving:
+		value.gain = v.goal.UnmatchedCost - e.w
+	}
+	return value
 }
 
-// checkGoal checks that no matching is better, under a goal other than the greatest weight.
+func (v *verifier) matchable(e edge) bool {
+	w := v.worthOf(e)
+	return e.ends[0] != e.ends[1] && !math.IsInf(e.w, 0) && (w.pairs > 0 || w.gain > 0 && v.valueOf(e).gain > 0)
+}
+
+// checkGoal checks that no matching is better, where that is not a matter of its weight alone.
 func (v *verifier) checkGoal(window graph, matching []edge, s *event.Snapshot) error {
 	achieved := v.worthOf(matching...)
+	bounded := s.Goal == "" && v.SwitchCost > 0
+	if bounded {
+		if err := checkSwitchedBound(s, achieved.gain, window.terms()); err != nil {
+			return err
+		}
+	}
 	switch {
-	case v.goal == algo.Goal{}:
+	case s.Goal != "" && v.goal == algo.Goal{}:
 		return fmt.Errorf("its goal, %q, is unknown", s.Goal)
-	case s.UpperBound != nil || s.Guarantee != nil:
-		return errors.New("it has an upper_bound or a guarantee, which mean nothing under its goal")
+	case !bounded && (s.UpperBound != nil || s.Guarantee != nil):
+		return errors.New("it has an upper_bound or a guarantee, which mean nothing under its goal or where waits are valued")
+	case v.SwitchCost > 0 && v.incumbents == nil:
+		v.report.skip(incumbentsUnknown)
+		return nil
 	case s.Prices != nil:
 		bound, err := v.boundOf(window, s)
 		if err == nil && bound.exceeds(achieved, window.terms()) {
@@ -93,7 +115,13 @@ func (v *verifier) checkGoal(window graph, matching []edge, s *event.Snapshot) e
 	if err != nil {
 		return err
 	}
-	if v.worthOf(best...).exceeds(achieved, window.terms()) {
+	switch gained := v.worthOf(best...); {
+	case !gained.exceeds(achieved, window.terms()):
+	case v.stakes != nil:
+		return fmt.Errorf("its pairs gain %v above their reserves, but another matching gains %v (was this --wait-cost in force?)", achieved.gain, gained.gain)
+	case v.SwitchCost > 0 && gained.pairs == achieved.pairs:
+		return fmt.Errorf("with the switch cost its pairs gain %v, but another matching gains %v", achieved.gain, gained.gain)
+	default:
 		return fmt.Errorf("it has %s of weight %v, but under %s the window has a better matching, with %s of weight %v",
 			counted(len(matching), "pair"), s.Weight, describeGoal(v.goal), counted(len(best), "pair"), totalWeight(best))
 	}

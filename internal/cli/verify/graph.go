@@ -65,7 +65,7 @@ func (g *edgeGraph) terms() int         { return len(g.edges) }
 func (g *edgeGraph) room(end int32) int { return g.verifier.capacity(g.history, end) }
 
 func (g *edgeGraph) hasCapacities() bool {
-	return !g.verifier.capacities.Uniform() || g.verifier.capacities.Usual(capacity.U) != 1
+	return len(g.history.resized) > 0 || !g.verifier.capacities.Uniform() || g.verifier.capacities.Usual(capacity.U) != 1
 }
 
 func (g *edgeGraph) slotOf(e edge) slot {
@@ -94,7 +94,20 @@ func (*edgeGraph) findUnmatched([2]string) (edge, error) {
 func (*edgeGraph) name(e edge) string { return fmt.Sprint("edge ", e.seq) }
 
 func (g *edgeGraph) solve() ([]edge, error) {
-	return g.verifier.newProblem(g.history, g.edges).solve(g.verifier.goal, false), nil
+	v := g.verifier
+	p := v.newProblem(g.history, g.edges)
+	original := func(e edge) edge {
+		at, _ := g.history.search(g.edges, e.seq)
+		return g.edges[at]
+	}
+	for i := 0; i < len(p.edges) && len(v.incumbents) > 0; i++ {
+		p.edges[i].w = v.goal.Improve(p.edges[i].w, v.bonusOf(original(p.edges[i])))
+	}
+	best := p.solve(v.goal, false)
+	for i := range best {
+		best[i] = original(best[i])
+	}
+	return best, nil
 }
 
 func (g *edgeGraph) rival(worthOf measure, linear, unweighted bool) (float64, bool, error) {

@@ -3,7 +3,6 @@ package verify
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -29,6 +28,10 @@ type history struct {
 	// Under --order time, dated has those with a time in its place, and seen has where each such record was placed.
 	dated map[target][]datedRemoval
 	seen  map[content]int64
+
+	// resizes has the capacity records in the order of their turns, and resized those that decide in the hop at hand.
+	resizes []*edge
+	resized map[int32]*edge
 
 	// ledger is nil unless edges are assigned.
 	ledger *ledger
@@ -63,6 +66,7 @@ type edge struct {
 	own *int64
 	// A release has release, a leave has its vertex in leaves, and a clear has clears.
 	release *release
+	resize  *resize
 	leaves  []int32
 	clears  bool
 	// ticket is nil unless the record is one. Its id is then the only end.
@@ -125,9 +129,7 @@ func (v *verifier) accept(h *history, in *input.Edge, hyperedges bool) *input.Re
 	case len(in.More) > 0 && !hyperedges:
 		return &input.Refusal{Reason: "hyperedge", Detail: "the snapshots' algorithm does not support hyperedges"}
 	case math.IsInf(in.W, 1) && !v.goal.Minimizes():
-		return input.RefuseInfinite()
-	case in.W > algo.MaxWeight && !math.IsInf(in.W, 1):
-		return &input.Refusal{Reason: "out_of_range", Detail: fmt.Sprintf("the weight is above %g", algo.MaxWeight)}
+		return in.RefuseInfinite()
 	case timed && (!in.HasTime && !in.Op.Removes() || max(in.Time, -in.Time) > farthestTime):
 		return &input.Refusal{Reason: "no_time", Detail: "the edge has no time that a time window can use; check --time-field"}
 	case timed && in.Op == input.Add && h.clock.refuses(in.Time, &v.extent):
@@ -169,8 +171,14 @@ func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
 			e.release.assignment = &named
 		}
 		return
+	case input.Resize:
+		e.resize = &resize{ends[0], int(in.W)}
+		return
 	case input.Add:
 		e.ends = ends
+		if !v.Removes() && v.capacities.Bars(in, v.Bipartite) {
+			e.w = v.worthless()
+		}
 	case input.Leave:
 		e.leaves = ends
 	}
@@ -181,6 +189,14 @@ func (v *verifier) describe(h *history, in *input.Edge, e *edge) {
 	for _, tag := range in.Tags {
 		e.tags = append(e.tags, string(tag))
 	}
+}
+
+// worthless returns the weight of an edge that can never be matched.
+func (v *verifier) worthless() float64 {
+	if v.goal.Aim == algo.GreatestWeight {
+		return 0
+	}
+	return math.Inf(1)
 }
 
 // date returns the time by which a record is in a window, the first snapshot that it can show in, and its turn.
@@ -231,6 +247,7 @@ func (h *history) arrange(x *extent) {
 	for i := range h.edges {
 		h.edges[i].place, h.places[h.edges[i].seq-1] = i, i
 	}
+	h.arrangeResizes()
 }
 
 func (h *history) names(e edge) []string {

@@ -40,6 +40,14 @@ func (x *extent) hopOf(e edge) int64 {
 	return (e.seq-1)/x.Hop + 1
 }
 
+// lastSeqOf returns the highest that a hop can have had.
+func (x *extent) lastSeqOf(hop int64) int64 {
+	if x.Timed || x.Hop == 0 {
+		return never
+	}
+	return hop * x.Hop
+}
+
 // instantOf returns a record's place on the scale that holds are measured in.
 func (x *extent) instantOf(e edge) int64 {
 	if x.Timed {
@@ -69,6 +77,7 @@ func newLedger(h *history, x *extent) *ledger {
 
 // enter takes the records that first show in a hop.
 func (l *ledger) enter(h *history, hop int64, x *extent) {
+	h.resizeUpTo(hop, x.lastSeqOf(hop), x)
 	l.endHolds(hop-1, x) // a late edge cannot renew those
 	count := 0
 	for count < len(l.unread) && x.hopOf(l.unread[count]) == hop {

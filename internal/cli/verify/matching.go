@@ -44,11 +44,11 @@ func (v *verifier) checkMatching(h *history, window []edge, s *event.Snapshot) (
 
 // capacity is what assignments have left of it.
 func (v *verifier) capacity(h *history, end int32) int {
-	whole := v.capacities.Of(h.vertices[end].side, h.vertices[end].name)
+	whole := h.resized[end].capacityOr(v.capacities.Of(h.vertices[end].side, h.vertices[end].name))
 	if h.ledger == nil {
 		return whole
 	}
-	return whole - len(h.ledger.bookings[end])
+	return max(whole-len(h.ledger.bookings[end]), 0)
 }
 
 // find returns an edge of the window. Its error continues a sentence about the edge.

@@ -120,7 +120,7 @@ const never = math.MaxInt64
 // There is more than one answer only for an early snapshot of a time window. A removal
 // that is dated before the window's start shows in it, and it does not say whether that had come.
 func (h *history) survivors(records []edge, s *event.Snapshot) (windows [][]edge) {
-	if len(h.removals)+len(h.dated) == 0 {
+	if len(h.removals)+len(h.dated)+len(h.resizes) == 0 {
 		return [][]edge{records}
 	}
 	// The snapshot was made before the next record of its window came.

@@ -15,7 +15,7 @@ type content struct {
 
 func contentOf(in *input.Edge) content {
 	c := content{op: in.Op, u: string(in.U), v: string(in.V), id: string(in.ID), time: in.Time}
-	if in.Op == input.Add {
+	if in.Op == input.Add || in.Op == input.Resize {
 		c.w, c.fields = in.W, string(in.Fields)
 	}
 	return c

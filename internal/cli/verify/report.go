@@ -34,18 +34,20 @@ type gap struct {
 }
 
 const (
-	nothingClaimed  = "no upper bound and no guarantee is claimed, so there was none to check"
-	notSolved       = "bound and guarantee were not checked against the optimum, because of --exact=false"
-	goalNotSolved   = "whether it is the best matching was not checked, because of --exact=false"
-	tooHard         = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
-	missing         = "not checked, because they are missing between the others"
-	missingFromEnd  = "not checked, because they are missing from the end"
-	stillOpen       = "missing from the end, which is right only for a service that has not closed that hop yet; match closes it"
-	otherWindowID   = "not checked, because the file has no edge of their window id"
-	numbersUnknown  = "seqs and withdrawn pairs were not checked, because the snapshot before is missing"
-	afterDrop       = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"
-	baseUnseen      = "not checked, because they list changes and no full snapshot comes before them"
-	beginningUnseen = "not checked, because the file begins after their first part"
+	nothingClaimed    = "no upper bound and no guarantee is claimed, so there was none to check"
+	notSolved         = "bound and guarantee were not checked against the optimum, because of --exact=false"
+	goalNotSolved     = "whether it is the best matching was not checked, because of --exact=false"
+	tooHard           = "bound and guarantee were checked only against a greedy matching, because the optimum under hyperedges or an objective is too slow to compute"
+	missing           = "not checked, because they are missing between the others"
+	missingFromEnd    = "not checked, because they are missing from the end"
+	stillOpen         = "missing from the end, which is right only for a service that has not closed that hop yet; match closes it"
+	otherWindowID     = "not checked, because the file has no edge of their window id"
+	numbersUnknown    = "seqs and withdrawn pairs were not checked, because the snapshot before is missing"
+	reservesHidden    = "the tickets that were held back were not checked, because only --prices publishes their reserves"
+	incumbentsUnknown = "whether it is the best matching was not checked, because the switch cost goes by the snapshot before, which is missing"
+	afterDrop         = "not checked, because the service had dropped their window id, and its seq began again at an unknown edge"
+	baseUnseen        = "not checked, because they list changes and no full snapshot comes before them"
+	beginningUnseen   = "not checked, because the file begins after their first part"
 )
 
 func (r *Report) skip(why string) { r.add(why, 1) }

@@ -89,12 +89,15 @@ func (x *extent) openAfter(h *history, seq int64) int64 {
 // checkPool checks that a snapshot is the best matching of the tickets that wait.
 func (v *verifier) checkPool(h *history, r *roster, numbers *pairNumbers, s *event.Snapshot) (*pool, error) {
 	p := v.newPool(h, r)
-	err := p.checkPairs(s)
+	hidden, err := p.setStakes(s)
+	if err == nil {
+		err = p.checkPairs(s)
+	}
 	if held := r.count((*ticketState).present); err == nil && s.Held != held {
 		err = fmt.Errorf("it says that %d tickets are held, but %d have neither left nor expired", s.Held, held)
 	}
 	if err == nil {
-		err = checkClaimsOptimum(s)
+		err = v.checkClaimsOptimum(s)
 	}
 	if err == nil {
 		err = v.checkClaims(p, p.matching, s)
@@ -107,6 +110,9 @@ func (v *verifier) checkPool(h *history, r *roster, numbers *pairNumbers, s *eve
 	}
 	if err == nil && numbers.unknown {
 		v.report.skip(numbersUnknown)
+	}
+	if err == nil && hidden {
+		v.report.skip(reservesHidden)
 	}
 	return p, err
 }
@@ -135,6 +141,8 @@ func (p *pool) take(listed event.MatchedEdge) error {
 		return err
 	case listed.W != e.w:
 		return fmt.Errorf("has the weight %v, but the rule gives %v", listed.W, e.w)
+	case !p.verifier.matchable(e) && p.verifier.valueOf(e).gain > 0:
+		return errors.New("gains nothing above its two reserves (was this --wait-cost in force?)")
 	case !p.verifier.matchable(e):
 		return errors.New("cannot be matched: its weight gains nothing")
 	case p.chosen[p.slotOf(e)]:
@@ -153,12 +161,12 @@ func (p *pool) take(listed event.MatchedEdge) error {
 }
 
 // checkClaimsOptimum holds tickets to the optimum, since checkClaims checks only what is claimed.
-func checkClaimsOptimum(s *event.Snapshot) error {
+func (v *verifier) checkClaimsOptimum(s *event.Snapshot) error {
 	switch algorithm, _ := catalog.Find(s.Algorithm); {
 	case !algorithm.Editable:
 		return fmt.Errorf("its algorithm, %q, takes no tickets", s.Algorithm)
-	case s.Goal == "" && (s.UpperBound == nil || s.Guarantee == nil || *s.Guarantee > 1+rounding(s.Held)):
-		return errors.New("it lacks an upper_bound or a guarantee of 1, though tickets are matched exactly")
+	case s.Goal == "" && !v.addsToGains() && (s.UpperBound == nil || s.Guarantee == nil || *s.Guarantee > 1+rounding(s.Held)):
+		return errors.New("it lacks an upper_bound or a guarantee of 1, though tickets are matched exactly (was --look-ahead, --wait-cost or --switch-cost in force?)")
 	}
 	return nil
 }

@@ -91,7 +91,7 @@ func (p *pool) checkTies() error {
 					break
 				}
 				swapped := edge{ends: []int32{kept.end, other.end}, w: p.weigh(kept, other)}
-				if p.verifier.worthOf(swapped) == p.verifier.worthOf(e) && !p.chosen[p.slotOf(swapped)] && !keptApart(kept, other) {
+				if p.verifier.worthOf(swapped) == p.verifier.worthOf(e) && p.verifier.matchable(swapped) && !p.chosen[p.slotOf(swapped)] && !keptApart(kept, other) {
 					return fmt.Errorf("pair %d gives %q to %q, but %q gains the same and has waited longer", e.seq, kept.fields.id, served.fields.id, other.fields.id)
 				}
 			}

@@ -122,7 +122,7 @@ func (p *pool) room(end int32) int {
 }
 
 func (p *pool) hasCapacities() bool {
-	return slices.ContainsFunc(p.members, func(m *member) bool { return m.fields.capacity > 1 })
+	return slices.ContainsFunc(p.members, func(m *member) bool { return m.state.resized.capacityOr(m.fields.capacity) > 1 })
 }
 
 func (*pool) slotOf(e edge) slot { return slotBetween(e.ends[0], e.ends[1]) }

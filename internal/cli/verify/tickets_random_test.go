@@ -83,8 +83,8 @@ func newStream(t *testing.T, seed uint64) *stream {
 		s.pick("", "--prices"),
 	}
 	if s.timed {
-		flags = append(flags, s.pick("--window 40ms --hop 10ms", "--window 25ms --hop 10ms", "--window 10ms --hop 10ms"),
-			s.pick("", "", "--order arrival"), s.pick("", "", "--grace 4ms", "--grace 30ms"), s.pick("", "", "--late refuse"),
+		flags = append(flags, s.pick("--window 40ms --hop 10ms", "--window 25ms --hop 10ms", "--window 10ms --hop 10ms", "--window all --hop 10ms"),
+			s.pick("", "--order time", "--order arrival"), s.pick("", "", "--grace 4ms", "--grace 30ms"), s.pick("", "", "--late refuse"),
 			s.pick("", "", "--when abs(u.x - v.x) < 100 * u.waited"))
 	} else {
 		flags = append(flags, s.pick("--window 12 --hop 4", "--window 7 --hop 3", "--window all --hop 5", "--window all", "--window 100"))
@@ -97,9 +97,12 @@ func newStream(t *testing.T, seed uint64) *stream {
 	}
 	switch {
 	case !s.assigns:
-		flags = append(flags, s.pick("", "--changes --full-every 3"))
-	case s.timed:
+		flags = append(flags, s.pick("", "--changes --full-every 3"), s.pick("", "", "--switch-cost 0.7", "--switch-cost 3"))
+	case s.timed && !strings.Contains(flags[4], "all"):
 		flags = append(flags, "--assign", s.pick("", "--hold all", "--hold 55ms"))
+		if goal := flags[2]; goal == "" || strings.Contains(goal, "unmatched") {
+			flags = append(flags, s.pick("", "--look-ahead 1", "--look-ahead 3"), s.pick("", "--wait-cost 70", "--wait-cost 30 * (t.x - 1) + t.waited"))
+		}
 	default:
 		flags = append(flags, "--assign", s.pick("", "--hold all"))
 	}
@@ -131,6 +134,8 @@ func (s *stream) record() string {
 		return `{"op":"clear"` + ts
 	case draw < 19:
 		return `{"op":"tick"` + ts
+	case draw < 27 && s.capacities:
+		return fmt.Sprintf(`{"op":"capacity","id":%q,"capacity":%s`, s.id(), s.pick("0", "1", "3", "null")) + s.pick(ts, ts, ts, "}")
 	case draw < 40 && s.assigns:
 		return s.release() + s.pick(ts, ts, ts, "}")
 	}

@@ -103,6 +103,10 @@ func (r *roster) enter(hop int64) (expired []event.Expiry) {
 			r.arrive(e)
 		case e.release != nil:
 			r.release(e)
+		case e.resize != nil:
+			if t := r.ticket(e.resize.end); !t.resized.outranks(e) {
+				t.resized = e
+			}
 		case e.clears:
 			r.cleared = r.cleared.with(cutoffOf(e))
 			for id := range r.tickets {

@@ -55,7 +55,7 @@ func (p *pool) above(prices map[int32]worth) iter.Seq[edge] {
 			}
 			met[m.fields.side] = append(met[m.fields.side], m)
 		}
-		if !p.verifier.rule.ReadsWaited() {
+		if !p.verifier.rule.ReadsWaited() && !p.verifier.addsToGains() {
 			p.history.tickets.covered = s.covered()
 		}
 	}

@@ -79,6 +79,8 @@ type ticketPast struct {
 	cutoff cutoff
 	// freed is when its last trip ended. No wait starts before that.
 	freed int64
+	// resized is the capacity record that decides, or nil.
+	resized *edge
 }
 
 // ticketState is a ticket that is in the window, or has assignments.
@@ -101,9 +103,11 @@ type ticketState struct {
 }
 
 func (t *ticketState) present() bool { return len(t.records) > 0 && !t.overdue }
-func (t *ticketState) room() int     { return max(t.latest.fields.capacity-len(t.bookings), 0) }
-func (t *ticketState) waits() bool   { return t.present() && t.room() > 0 }
-func (t *ticketState) since() int64  { return max(t.first, t.freed) }
+func (t *ticketState) room() int {
+	return max(t.resized.capacityOr(t.latest.fields.capacity)-len(t.bookings), 0)
+}
+func (t *ticketState) waits() bool  { return t.present() && t.room() > 0 }
+func (t *ticketState) since() int64 { return max(t.first, t.freed) }
 
 // end returns the first instant at which the ticket is gone.
 func (t *ticketState) end(x *extent) int64 {

@@ -29,7 +29,12 @@ func setPairs(s *event.Snapshot, pairs ...event.MatchedEdge) {
 	}
 }
 
+func setReserves(s *event.Snapshot, reserve float64) {
+	s.Edges[0].Assignment.UReserve, s.Edges[0].Assignment.VReserve = &reserve, &reserve
+}
+
 func TestRefusesTamperedSnapshotsOfTickets(t *testing.T) {
+	const ahead = "--assign --look-ahead 2 --wait-cost 500 "
 	dropLast := func(s *event.Snapshot) { setPairs(s, s.Edges[:1]...) }
 	for _, c := range []struct {
 		flags    string
@@ -78,6 +83,16 @@ func TestRefusesTamperedSnapshotsOfTickets(t *testing.T) {
 		{"--assign", 1, `the longest is that of "c", 7`, func(s *event.Snapshot) { slices.Reverse(s.Queues[0].Longest) }},
 		{"--assign", 4, `must have "far", which waited 30`, func(s *event.Snapshot) { s.Expired = s.Expired[:1] }},
 		{"--assign", 3, `its expired has "far"`, func(s *event.Snapshot) { s.Expired = []event.Expiry{{Vertex: "far"}} }},
+		{"--assign --wait-cost 100", 1, "but another matching gains", dropLast},
+		{"--assign --wait-cost 100 --prices", 1, "its prices do not prove it the best", dropLast},
+		{"--assign --wait-cost 100", 1, "it has reserves; give --look-ahead", func(s *event.Snapshot) { setReserves(s, 0) }},
+		{ahead, 1, "lacks a reserve", func(s *event.Snapshot) { s.Edges[0].Assignment.UReserve = nil }},
+		{ahead, 1, "gains nothing above its two reserves", func(s *event.Snapshot) { setReserves(s, 1000) }},
+		{ahead, 1, "is below 0", func(s *event.Snapshot) { setReserves(s, -1) }},
+		{ahead, 1, "it has an upper_bound", func(s *event.Snapshot) { s.UpperBound = new(99.0) }},
+		{ahead + "--prices", 1, "two reserves", func(s *event.Snapshot) { setReserves(s, 0.5) }},
+		{ahead + "--prices", 1, "its prices do not prove it the best", func(s *event.Snapshot) { setPairs(s) }},
+		{ahead + "--prices", 3, "cannot wait for the next hop", func(s *event.Snapshot) { s.Prices = append(s.Prices, event.Price{Vertex: "far", Reserve: 1}) }},
 		{"--assign --rule 1 --when u.x + v.x < 5", 1, `but "b" gains the same and has waited longer`, func(s *event.Snapshot) {
 			s.Edges[0].U, s.Edges[0].V, s.Edges[0].Assignment.VWaited = "a", "c", 7
 		}},

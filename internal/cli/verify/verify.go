@@ -83,6 +83,10 @@ type verifier struct {
 	// rule and evaluator are nil unless the records are tickets.
 	rule      *rule.Rule
 	evaluator *rule.Evaluator
+	// stakes has what each ticket adds to its pairs in the hop that is being checked, if waits are valued.
+	stakes map[int32]worth
+	// incumbents has the pairs that gain the switch cost in that hop. It is nil if they are unknown.
+	incumbents map[slot]bool
 }
 
 // Run checks snapshots, which are JSON Lines, and stops at the first wrong one
@@ -187,6 +191,7 @@ func (v *verifier) check(s *located) error {
 	} else if records, err = v.extent.window(h, &s.Snapshot); err != nil {
 		return err
 	}
+	v.setIncumbents(h, before, &s.Snapshot)
 	switch {
 	case v.Assign:
 		err = v.checkHop(h, records, &s.Snapshot)
@@ -202,6 +207,11 @@ func (v *verifier) check(s *located) error {
 }
 
 func (v *verifier) checkStanding(h *history, before *event.Snapshot, records []edge, s *event.Snapshot) (err error) {
+	last := s.Last
+	if v.extent.Timed && !s.Early { // a record that has left the window may have come after all that are in it
+		last = never
+	}
+	h.resizeUpTo(s.Number, last, &v.extent)
 	for _, window := range h.survivors(records, s) {
 		_, problem := v.checkWindow(h, window, s)
 		if problem == nil {

@@ -64,7 +64,8 @@ func (v *verifier) checkExpired(h *history, records, survivors []edge, s *event.
 	maps.DeleteFunc(offered, func(end int32, _ bool) bool { return len(l.bookings[end]) > 0 })
 	l.waits.certain = offered
 	l.waits.queued = slices.ContainsFunc(s.Queues, func(q event.Queue) bool { return q.Waiting > 0 })
-	if len(offered) > 0 && !l.waits.queued {
+	hasRoom := func(end int32) bool { return v.capacity(h, end) > 0 }
+	if !l.waits.queued && slices.ContainsFunc(slices.Collect(maps.Keys(offered)), hasRoom) {
 		return fmt.Errorf("it says that nobody waits, but %d have had an edge and no assignment", len(offered))
 	}
 	return nil

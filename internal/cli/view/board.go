@@ -40,6 +40,10 @@ type Board struct {
 	forgotten int64
 	skipped   int64
 	problem   string
+
+	frames frames
+	// states is nil unless the state topic is read.
+	states *states
 }
 
 // entry is one window id.
@@ -97,6 +101,7 @@ func (b *Board) Add(snapshot *event.Snapshot) (evicted []string) {
 	e.revision, e.matching, e.inWithMatching = b.received, next, b.withMatching.PushBack(e)
 	b.entryBytes += e.bytes()
 	b.matchingBytes += next.bytes
+	b.frames.trim(b.budget)
 	return b.shrink()
 }
 
@@ -105,6 +110,12 @@ func (b *Board) report(problem string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	b.problem = problem
+}
+
+func (b *Board) reported() string {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.problem
 }
 
 func (b *Board) shrink() (evicted []string) {

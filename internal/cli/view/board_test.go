@@ -15,7 +15,8 @@ import (
 func drawingOf(t *testing.T, board *Board, s selection) *drawing {
 	t.Helper()
 	const id = "a"
-	_, m, _ := board.look(id)
+	shown, _ := board.look(id, live)
+	m := shown.matching
 	if m == nil {
 		t.Fatalf("the board has no matching of %q", id)
 	}
@@ -63,7 +64,8 @@ func TestHistory(t *testing.T) {
 		snapshot := snapshotOf("a", number)
 		snapshot.Early = early
 		board.Add(snapshot)
-		answer, _, _ := board.look("a")
+		shown, _ := board.look("a", live)
+		answer := shown.detail
 		return answer.History
 	}
 	add(1, false)
@@ -96,7 +98,8 @@ func TestSearchPrefersAWholeName(t *testing.T) {
 		degree int // -1 if no vertex has that name
 	}{
 		{"d1", []int64{5, 3, 1}, 2},
-		{"D1", []int64{4, 5, 3, 1}, -1},
+		{" D1", []int64{5, 3, 1}, 2},
+		{"D", []int64{4, 5, 3, 1, 2}, -1},
 		{"gone", []int64{2}, 0},
 		{"nobody", nil, -1},
 	} {
@@ -118,7 +121,7 @@ func TestSearchPrefersAWholeName(t *testing.T) {
 func TestMatchingsGoBeforeWindowIDsAndWatchedOnesLast(t *testing.T) {
 	board := NewBoard(1 << 20)
 	board.Add(snapshotOf("watched", 1, pairs(1, 1000)...))
-	board.look("watched")
+	board.look("watched", live)
 	var evicted []string
 	for i := range 50 {
 		evicted = append(evicted, board.Add(snapshotOf(fmt.Sprint(i), 1, pairs(1, 1000)...))...)
@@ -127,8 +130,8 @@ func TestMatchingsGoBeforeWindowIDsAndWatchedOnesLast(t *testing.T) {
 		t.Errorf("evicted %v, want the stalest first", evicted)
 	}
 	for id, wantMatching := range map[string]bool{"watched": true, "0": false, "49": true} {
-		if answer, m, known := board.look(id); !known || answer.Snapshot.Size != 1000 || (m != nil) != wantMatching {
-			t.Errorf("%s: known %v, size %d, has its matching %v", id, known, answer.Snapshot.Size, m != nil)
+		if shown, known := board.look(id, live); !known || shown.detail.Snapshot.Size != 1000 || (shown.matching != nil) != wantMatching {
+			t.Errorf("%s: known %v, size %d, has its matching %v", id, known, shown.detail.Snapshot.Size, shown.matching != nil)
 		}
 	}
 }

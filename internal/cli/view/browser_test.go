@@ -39,15 +39,15 @@ func startBrowser(t *testing.T) context.Context {
 
 // tab is the page, open on a server of its own.
 type tab struct {
-	t          *testing.T
-	ctx        context.Context
-	stopServer func()
+	t      *testing.T
+	ctx    context.Context
+	server *testServer
 }
 
 // open fails the test if the page throws, or breaks its content policy.
 func open(browser context.Context, t *testing.T, board *Board) *tab {
 	t.Helper()
-	address, stopServer := serve(t, board)
+	server := serveAt(t, "127.0.0.1:0", board)
 	ctx, closeTab := chromedp.NewContext(browser)
 	messages := chromedp.Console(ctx)
 	var listening sync.WaitGroup
@@ -62,14 +62,14 @@ func open(browser context.Context, t *testing.T, board *Board) *tab {
 		}
 	})
 	ctx, cancel := context.WithTimeout(ctx, patience)
-	p := &tab{t: t, ctx: ctx, stopServer: stopServer}
+	p := &tab{t: t, ctx: ctx, server: server}
 	t.Cleanup(func() {
 		p.photograph()
 		cancel()
 		closeTab()
 		listening.Wait()
 	})
-	p.do(chromedp.EmulateViewport(1280, 900), chromedp.Navigate(address))
+	p.do(chromedp.EmulateViewport(1280, 900), chromedp.Navigate(URL(server)))
 	return p
 }
 
@@ -128,6 +128,17 @@ func (p *tab) awaitText(selector, text string) {
 func (p *tab) awaitCount(selector string, count int) {
 	p.t.Helper()
 	p.awaitValue(fmt.Sprintf("document.querySelectorAll(%q).length", selector), fmt.Sprint(count))
+}
+
+func (p *tab) press(keys string) {
+	p.t.Helper()
+	p.do(chromedp.KeyEvent(keys))
+}
+
+// awaitInSight waits until an element lies within the browser's window.
+func (p *tab) awaitInSight(selector string) {
+	p.t.Helper()
+	p.awaitValue(fmt.Sprintf("(e => e.checkVisibility() && (r => r.top >= 0 && r.bottom <= innerHeight)(e.getBoundingClientRect()))(document.querySelector(%q))", selector), "true")
 }
 
 func (p *tab) photograph() {

@@ -2,6 +2,8 @@ package view
 
 import (
 	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/slidematch/slidematch/event"
@@ -21,6 +23,8 @@ type detail struct {
 	Snapshot event.Snapshot `json:"snapshot"`
 	Share    *float64       `json:"share"`
 	History  []point        `json:"history"`
+	// Row is the window id's line in the list, as of this same snapshot.
+	Row row `json:"row"`
 	// At most one of these is set, and neither when the edges were let go to save memory.
 	Matching *drawing      `json:"matching"`
 	Dispatch *dispatchPage `json:"dispatch,omitempty"`
@@ -78,18 +82,44 @@ type selection struct {
 	offset int
 }
 
-// look returns a window id's figures and its matching, and marks it as watched.
-func (b *Board) look(id string) (detail, *matching, bool) {
+// The revisions that a page can ask for, beside that of a snapshot which it has paused on.
+const (
+	live = 0
+	// newestPaused pauses on the newest snapshot, as does a revision that is no longer kept.
+	newestPaused = -1
+)
+
+// look returns a window id's snapshot, and marks it as watched.
+func (b *Board) look(id string, revision int64) (frame, bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	e := b.entries[id]
-	if e == nil {
-		return detail{}, nil, false
+	e, f := b.entries[id], b.frames.find(id, revision)
+	if e == nil && f == nil {
+		return frame{}, false
 	}
-	e.viewed = time.Now()
-	return detail{
-		Revision: e.revision, Snapshot: e.head, Share: provenShare(&e.head), History: slices.Clone(e.history),
-	}, e.matching, true
+	if f == nil {
+		f = b.newest(e)
+	}
+	if e != nil {
+		e.viewed = time.Now()
+	}
+	if revision != live && f.state == nil {
+		f.state = sync.OnceValue(func() *reading { return b.states.get(id, toPause) })
+		go f.state()
+	}
+	b.frames.trim(b.budget)
+	return *f, true
+}
+
+func (b *Board) newest(e *entry) *frame {
+	f := b.frames.find(e.head.WindowID, e.revision)
+	if f == nil {
+		f = &frame{used: time.Now(), matching: e.matching, detail: detail{
+			Revision: e.revision, Snapshot: e.head, Share: provenShare(&e.head), History: slices.Clone(e.history), Row: e.row(),
+		}}
+		b.frames = append(b.frames, f)
+	}
+	return f
 }
 
 func (m *matching) draw(s selection) *drawing {
@@ -100,9 +130,12 @@ func (m *matching) draw(s selection) *drawing {
 	}
 	d.Marks, d.Stride = m.sample()
 
-	found, whole := m.find(s.search)
-	if whole {
-		d.Vertex = m.partners(s.search, found)
+	var found []int
+	if name, whole := m.resolve(s.search); whole {
+		found = m.filter(func(other string) bool { return other == name })
+		d.Vertex = m.partners(name, found)
+	} else {
+		found = m.filter(containing(s.search))
 	}
 	if s.only != nil {
 		found = slices.DeleteFunc(found, func(i int) bool { return m.changes[i] != *s.only })
@@ -116,11 +149,7 @@ func (m *matching) draw(s selection) *drawing {
 
 // sample picks edges by a hash of seq, so that a mark stays from one snapshot to the next.
 func (m *matching) sample() (marks []mark, stride int) {
-	stride = 1
-	for len(m.changes) > stride*marksInPlot {
-		stride *= 2
-	}
-	marks = []mark{}
+	marks, stride = []mark{}, strideFor(len(m.changes), marksInPlot)
 	for i, c := range m.changes {
 		const goldenRatio = 0x9e3779b97f4a7c15
 		if edge := m.edge(i); (uint64(edge.Seq)*goldenRatio>>32)%uint64(stride) == 0 {
@@ -130,17 +159,23 @@ func (m *matching) sample() (marks []mark, stride int) {
 	return marks, stride
 }
 
-// find returns, heaviest first, the edges of the vertex named search, or, if
-// there is none, of the vertices whose names contain it.
-func (m *matching) find(search string) (found []int, whole bool) {
-	if search != "" {
-		if found = m.filter(func(name string) bool { return name == search }); len(found) > 0 || len(m.pricesOf(search)) > 0 {
-			return found, true
-		}
+// resolve looks among the vertices that have an edge or a price.
+func (m *matching) resolve(search string) (name string, found bool) {
+	if strings.TrimSpace(search) == "" {
+		return "", false
 	}
-	return m.filter(containing(search)), false
+	return resolve(search, func(yield func(string) bool) {
+		stops := func(name string) bool { return !yield(name) }
+		for i := range m.changes {
+			if hasVertex(m.edge(i), stops) {
+				return
+			}
+		}
+		_ = slices.ContainsFunc(m.prices, func(p event.Price) bool { return stops(p.Vertex) })
+	})
 }
 
+// filter returns the edges with a vertex that fits, heaviest first.
 func (m *matching) filter(fits func(name string) bool) []int {
 	var found []int
 	for _, i := range m.heaviestFirst() {

@@ -2,6 +2,7 @@ package view
 
 import (
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/slidematch/slidematch/event"
@@ -78,22 +79,40 @@ func (d *dispatch) bytes() int {
 
 // dispatchPage is the part of a dispatch that fits on the page.
 type dispatchPage struct {
+	// Name is set when the search is the whole name of a vertex.
+	Name        *string       `json:"name"`
 	Queues      []event.Queue `json:"queues"`
 	Paging      paging        `json:"paging"`
 	Assignments []assignment  `json:"assignments"`
 }
 
 func (d *dispatch) page(s selection) *dispatchPage {
-	found := d.assignments
-	if s.search != "" {
-		found = d.filter(func(name string) bool { return name == s.search })
-		if len(found) == 0 {
-			found = d.filter(containing(s.search))
+	page, found := &dispatchPage{Queues: append([]event.Queue{}, d.queues...)}, d.assignments
+	if strings.TrimSpace(s.search) != "" {
+		fits := containing(s.search)
+		if name, whole := resolve(s.search, d.names); whole {
+			page.Name, fits = &name, func(other string) bool { return other == name }
 		}
+		found = d.filter(fits)
 	}
-	page := &dispatchPage{Queues: append([]event.Queue{}, d.queues...)}
 	page.Assignments, page.Paging = cut(found, s.offset, assignmentsOnPage)
 	return page
+}
+
+// names yields those of the assignments and of the longest waits.
+func (d *dispatch) names(yield func(string) bool) {
+	for i := range d.assignments {
+		if a := &d.assignments[i]; !yield(a.U) || !yield(a.V) {
+			return
+		}
+	}
+	for _, queue := range d.queues {
+		for _, waiter := range queue.Longest {
+			if !yield(waiter.Vertex) {
+				return
+			}
+		}
+	}
 }
 
 func (d *dispatch) filter(fits func(name string) bool) []assignment {

@@ -45,22 +45,52 @@ func snapshotOf(id string, number int64, edges ...event.MatchedEdge) *event.Snap
 	return s
 }
 
-// serve returns the page's address, and a function that stops its server before the test ends.
-func serve(t *testing.T, board *Board) (address string, stop func()) {
+// serve returns the page's address.
+func serve(t *testing.T, board *Board) string {
 	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	return URL(serveAt(t, "127.0.0.1:0", board))
+}
+
+// testServer sends nothing while frozen is locked, as a process that was stopped.
+type testServer struct {
+	net.Listener
+	frozen sync.RWMutex
+	stop   func()
+}
+
+func serveAt(t *testing.T, address string, board *Board) *testServer {
+	t.Helper()
+	listener, err := net.Listen("tcp", address)
 	if err != nil {
 		t.Fatal(err)
 	}
-	ctx, stop := context.WithCancel(t.Context())
-	ended := make(chan error)
-	go func() { ended <- Serve(ctx, listener, board, About{Topic: "matchings"}) }()
-	t.Cleanup(func() {
+	ctx, cancel := context.WithCancel(t.Context())
+	s, ended := &testServer{Listener: listener}, make(chan error)
+	s.stop = sync.OnceFunc(func() {
+		cancel()
 		if err := <-ended; err != nil {
 			t.Error(err)
 		}
 	})
-	return URL(listener), stop
+	go func() { ended <- Serve(ctx, s, board, About{Topic: "matchings"}) }()
+	t.Cleanup(s.stop)
+	return s
+}
+
+func (s *testServer) Accept() (net.Conn, error) {
+	conn, err := s.Listener.Accept()
+	return freezingConn{conn, &s.frozen}, err
+}
+
+type freezingConn struct {
+	net.Conn
+	frozen *sync.RWMutex
+}
+
+func (c freezingConn) Write(b []byte) (int, error) {
+	c.frozen.RLock()
+	defer c.frozen.RUnlock()
+	return c.Conn.Write(b)
 }
 
 type response struct {

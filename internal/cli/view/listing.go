@@ -68,18 +68,16 @@ func (b *Board) list(search string, order func(a, b row) int, offset int) listin
 	return answer
 }
 
+func (e *entry) row() row {
+	return row{ID: e.head.WindowID, Size: e.head.Size, Share: provenShare(&e.head), Pulse: e.history[len(e.history)-1].Pulse, revision: e.revision}
+}
+
 func (b *Board) rows() (listing, []row) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	rows := make([]row, 0, len(b.entries))
-	for id, e := range b.entries {
-		rows = append(rows, row{ID: id, Size: e.head.Size, Share: provenShare(&e.head), Pulse: e.history[len(e.history)-1].Pulse, revision: e.revision})
+	for _, e := range b.entries {
+		rows = append(rows, e.row())
 	}
 	return listing{Known: len(rows), Forgotten: b.forgotten, Received: b.received, Skipped: b.skipped, Problem: b.problem}, rows
-}
-
-// containing returns a test for names that contain search in any letter case.
-func containing(search string) func(name string) bool {
-	search = strings.ToLower(search)
-	return func(name string) bool { return strings.Contains(strings.ToLower(name), search) }
 }

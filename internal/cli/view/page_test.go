@@ -10,9 +10,11 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func TestPage(t *testing.T) {
+	testtool.Long(t)
 	browser := startBrowser(t)
 	for name, test := range map[string]func(context.Context, *testing.T){
 		"follows":    pageFollowsChanges,
@@ -24,6 +26,21 @@ func TestPage(t *testing.T) {
 		"narrow":     pageDrawsAtAnyWidth,
 		"large":      pageCopesWithSize,
 		"small-room": pageSaysWhatWasLetGo,
+		"address":    pageKeepsItsChoicesInTheAddress,
+		"whole-name": pageSpeaksOfTheNameThatWasSought,
+		"spelling":   pageFindsNamesAsPeopleTypeThem,
+		"restart":    pageShowsItsSearchToAnotherServer,
+		"pause":      pageStaysOnThePausedSnapshot,
+		"focus":      pageKeepsTheFocusInALiveList,
+		"phone":      pageFitsAPhone,
+		"outage":     pageShowsTroubleWhereverItIsScrolledTo,
+		"figures":    pageExplainsItsFigures,
+		"reasons":    pageGivesReasons,
+		"no-state":   pageSaysThatItMayNotReadTheState,
+		"map":        pageDrawsTicketsWithPlaces,
+		"ratings":    pageDrawsTicketsAlongANumber,
+		"reserves":   pageShowsWhoIsHeldBack,
+		"crowd":      pageCopesWithACrowdOnAPhoneAndByKeyboard,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })
 	}
@@ -46,7 +63,7 @@ func pageFollowsChanges(browser context.Context, t *testing.T) {
 
 	p.click(`.card.added [data-vertex="zoe"]`)
 	p.awaitText("#answer", "zoe has no partner now.")
-	p.enter("#vertex-search", "cat")
+	p.enter("#search", "cat")
 	p.awaitText("#answer", "cat is matched with wim (weight 7).")
 	p.awaitCount("#strip .found", 1)
 	p.click(`#only [value="removed"]`)
@@ -59,13 +76,13 @@ func pageFollowsChanges(browser context.Context, t *testing.T) {
 	repriced.Withdrawn = []int64{2, 8}
 	board.Add(snapshotOf("oslo", 3, pair(2, "bob", "yan", 5), offer(8, 7)))
 	board.Add(repriced)
-	p.enter("#vertex-search", "a")
+	p.enter("#search", "a")
 	p.awaitText(".card .fate", "replaced by a newer record|withdrawn")
 
 	p.click("#pause")
 	p.awaitText("#state", "Paused")
 	p.click("#pause")
-	p.stopServer()
+	p.server.stop()
 	p.awaitText("#problem", "The viewer does not answer")
 }
 
@@ -99,7 +116,6 @@ func pageTreatsNamesAsText(browser context.Context, t *testing.T) {
 }
 
 func pageShowsEveryKindOfSnapshot(browser context.Context, t *testing.T) {
-	const noon = 1766318400000
 	board := NewBoard(roomy)
 	for minute, edges := range [][]event.MatchedEdge{
 		{pair(1, "bea", "van", 2)},
@@ -115,13 +131,13 @@ func pageShowsEveryKindOfSnapshot(browser context.Context, t *testing.T) {
 		board.Add(s)
 	}
 	p := open(browser, t, board)
-	p.awaitText("#extent", "2025-12-21 12:01:00 to 12:16:00 UTC")
+	p.awaitText("#extent", "window from 2025-12-21 12:01:00 to 12:16:00 UTC")
 	p.awaitText("#early", "early")
 	p.awaitText(".figure", "≥ 25.00%|6.5|none|3")
 	p.awaitText("#windows a", "no bound")
 	p.awaitText("#history-note", "(early) the value is 6.5.")
 	p.awaitText(".card .side", "3 more")
-	p.enter("#vertex-search", "van")
+	p.enter("#search", "van")
 	p.awaitText("#answer", "van is matched with ada and bea (weight 9); cy (weight 4).")
 }
 
@@ -142,13 +158,13 @@ func pageShowsCostsAndPrices(browser context.Context, t *testing.T) {
 		"bob": "bob is matched with 7 (weight 4). Its price is 0.",
 		"cy":  "cy has no partner now. Its price is 1.",
 	} {
-		p.enter("#vertex-search", search)
+		p.enter("#search", search)
 		p.awaitText("#answer", want)
 	}
 	p.click(`#windows [data-key="b"]`)
 	p.awaitText(".figure", "100%|-2|Most pairs|2")
 	p.awaitText("#history-note", "the cost is -2.")
-	p.enter("#vertex-search", "dee")
+	p.enter("#search", "dee")
 	p.awaitText("#answer", "dee is matched with cab (cost -2). Its price is 1 pair less 212. A new offer is worth 1 pair less its cost,")
 }
 
@@ -195,7 +211,7 @@ func pageCopesWithSize(browser context.Context, t *testing.T) {
 
 	p.click("#card-pager button:last-child")
 	p.awaitText("#card-pager", "13–24 of 110,000")
-	p.enter("#vertex-search", "v54321")
+	p.enter("#search", "v54321")
 	p.awaitText("#answer", "v54321 is matched with u54321")
 
 	p.click("#window-pager button:last-child")
@@ -209,7 +225,7 @@ func pageSaysWhatWasLetGo(browser context.Context, t *testing.T) {
 	board.Add(snapshotOf("a", 1, pairs(1, 1000)...))
 	board.Add(snapshotOf("b", 1, pairs(1, 1000)...))
 	p := open(browser, t, board)
-	p.awaitText("#answer", "evicted to save memory")
+	p.awaitText("#cards-note", "evicted to save memory")
 	p.awaitText(".figure", "|1,000")
 
 	board.Add(snapshotOf("a", 2, pairs(1, 3)...))
@@ -217,7 +233,7 @@ func pageSaysWhatWasLetGo(browser context.Context, t *testing.T) {
 }
 
 func pageShowsAssignmentsAndWaits(browser context.Context, t *testing.T) {
-	const noon, markup = 1766318400000, `<img src=x onerror="document.title='ran'">`
+	const markup = `<img src=x onerror="document.title='ran'">`
 	board := NewBoard(roomy)
 	add := func(number int64, edges ...event.MatchedEdge) {
 		s := snapshotOf("oslo", number, edges...)
@@ -233,12 +249,12 @@ func pageShowsAssignmentsAndWaits(browser context.Context, t *testing.T) {
 	p := open(browser, t, board)
 	p.awaitText(".figure", "1 pair|12|0|≥ 80.00%")
 	p.awaitText("#assignments .added td", "12:00:06|"+markup+"|1.5 s|xia|1 min 15 s|4")
-	p.awaitText(".queue li span, .queue .note", markup+"|9.0 s|and 11 more|Nobody is waiting.")
+	p.awaitText(".queue li button, .queue li span, .queue .note", markup+"|9.0 s|and 11 more|Nobody is waiting.")
 	p.awaitText("#windows small", "1 just assigned · 12 waiting")
 	p.awaitCount("#pulse .bar", 2)
 	p.click("#assignment-pager button:last-child")
 	p.awaitCount("#assignments tr", 21-assignmentsOnPage)
-	p.enter("#assignment-search", "u2")
+	p.enter("#search", "u2")
 	p.awaitCount("#assignments tr", 1)
 	p.do(chromedp.EmulateViewport(320, 700))
 	p.awaitValue("document.documentElement.scrollWidth <= innerWidth", "true")

@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"embed"
 	"encoding/json"
 	"errors"
@@ -31,6 +32,14 @@ type About struct {
 	Story string `json:"story"`
 	// Sides, unless nil, says in the plural what the vertices u and v of assignments stand for.
 	Sides []string `json:"sides,omitempty"`
+}
+
+// heartbeat is the answer that tells a page that its server is there.
+type heartbeat struct {
+	About
+	// Instance tells this server from one that had the address before.
+	Instance string `json:"instance"`
+	Problem  string `json:"problem"`
 }
 
 // Serve serves the page until ctx ends, and closes the listener.
@@ -86,11 +95,14 @@ func newHandler(board *Board, about About) http.Handler {
 	if err != nil {
 		panic(err) // the path is part of the program
 	}
-	mux := http.NewServeMux()
+	mux, instance := http.NewServeMux(), rand.Text()
 	mux.Handle("GET /", http.FileServerFS(static))
-	mux.HandleFunc("GET /api/about", func(w http.ResponseWriter, _ *http.Request) { reply(w, about) })
+	mux.HandleFunc("GET /api/about", func(w http.ResponseWriter, _ *http.Request) {
+		reply(w, heartbeat{About: about, Instance: instance, Problem: board.reported()})
+	})
 	mux.HandleFunc("GET /api/windows", board.serveListing)
 	mux.HandleFunc("GET /api/window", board.serveDetail)
+	mux.HandleFunc("GET /api/state", board.serveState)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Security-Policy", contentPolicy)
 		w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -129,7 +141,8 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 		selected.only = new(change(index))
 	}
 
-	answer, matching, known := b.look(query.Get("id"))
+	shown, known := b.look(query.Get("id"), pausedOn(query))
+	answer, matching := shown.detail, shown.matching
 	switch {
 	case !known:
 		reply(w, nil)
@@ -144,6 +157,53 @@ func (b *Board) serveDetail(w http.ResponseWriter, r *http.Request) {
 		answer.Matching = matching.draw(selected)
 		reply(w, answer)
 	}
+}
+
+// statePatience is how long a request waits for a restore. The page then asks again, and the restore goes on.
+const statePatience = 5 * time.Second
+
+func (b *Board) serveState(w http.ResponseWriter, r *http.Request) {
+	query := r.URL.Query()
+	id, search, revision := query.Get("id"), query.Get("search"), pausedOn(query)
+	shown, known := b.look(id, revision)
+	if !known {
+		reply(w, nil)
+		return
+	}
+	read := make(chan *reading, 1)
+	go func() {
+		switch {
+		case revision != live:
+			read <- shown.state()
+		case strings.TrimSpace(search) == "":
+			read <- b.states.get(id, toDraw)
+		default:
+			read <- b.states.get(id, toExplain)
+		}
+	}()
+	var state *reading
+	select {
+	case state = <-read:
+	case <-time.After(statePatience):
+	}
+	if state == nil || query.Get("have") == strconv.FormatInt(state.serial, 10) {
+		w.WriteHeader(http.StatusNoContent)
+		return
+	}
+	answer := state.answer(search)
+	if b.states != nil {
+		answer.Topic = b.states.topic
+	}
+	reply(w, answer)
+}
+
+// pausedOn returns the revision that a page has paused on, or [live].
+func pausedOn(query url.Values) int64 {
+	revision, err := strconv.ParseInt(cmp.Or(query.Get("paused"), "0"), 10, 64)
+	if err != nil {
+		return newestPaused
+	}
+	return revision
 }
 
 func readOffset(w http.ResponseWriter, query url.Values) (int, bool) {

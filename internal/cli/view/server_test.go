@@ -8,7 +8,7 @@ import (
 )
 
 func TestLoopbackAnswersOnlyToLocalNames(t *testing.T) {
-	address, _ := serve(t, NewBoard(roomy))
+	address := serve(t, NewBoard(roomy))
 	for host, want := range map[string]int{
 		"":                       http.StatusOK,
 		"localhost":              http.StatusOK,
@@ -28,7 +28,7 @@ func TestLoopbackAnswersOnlyToLocalNames(t *testing.T) {
 func TestStatuses(t *testing.T) {
 	board := NewBoard(roomy)
 	board.Add(snapshotOf("a", 1, pairs(1, 3)...))
-	address, _ := serve(t, board)
+	address := serve(t, board)
 	for path, want := range map[string]int{
 		"":                       http.StatusOK,
 		"app.js":                 http.StatusOK,
@@ -57,7 +57,7 @@ func TestListingOrdersAndSearches(t *testing.T) {
 	board.Add(snapshotOf("oslo", 1, pairs(1, 3)...))
 	board.Add(weak)
 	board.Add(snapshotOf("bern", 1, pairs(1, 1)...))
-	address, _ := serve(t, board)
+	address := serve(t, board)
 	for query, want := range map[string][]string{
 		"":                       {"Rome", "bern", "oslo"},
 		"order=recent":           {"bern", "Rome", "oslo"},
@@ -76,7 +76,7 @@ func TestListingOrdersAndSearches(t *testing.T) {
 }
 
 func TestAnswersStaySmall(t *testing.T) {
-	address, _ := serve(t, largeBoard())
+	address := serve(t, largeBoard())
 	for _, path := range []string{"api/windows", "api/window?id=huge", "api/window?id=huge&search=u"} {
 		if got := get(t, address+path, ""); got.status != http.StatusOK || len(got.body) > 200_000 {
 			t.Errorf("/%s: status %d with %d bytes", path, got.status, len(got.body))

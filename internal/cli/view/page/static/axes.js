@@ -2,7 +2,13 @@ import { svg } from "./dom.js";
 
 /** @typedef {(value: number) => number} Scale */
 
-export const margin = { left: 50, right: 10, top: 8, bottom: 20 };
+export const margin = { right: 10, top: 8, bottom: 20 };
+
+/**
+ * Where a plot begins, to the right of the labels of its levels.
+ * @param {string[]} labels
+ */
+export const leftOf = (labels) => Math.max(44, 10 + 7 * Math.max(...labels.map((label) => label.length)));
 
 /**
  * Maps low…high onto the pixels from…to.
@@ -18,7 +24,8 @@ export const linear = (low, high, from, to) => (value) =>
  * @param {number} wanted
  */
 export function roundSteps(low, high, wanted) {
-  const span = Math.max(high - low, Math.abs(high) * 1e-6) || 1;
+  const flat = high - low <= Math.abs(high) * 1e-6;
+  const span = flat ? Math.abs(high) / 10 || 1 : high - low;
   const power = 10 ** Math.floor(Math.log10(span / wanted));
   const step = power * ([1, 2, 5].find((factor) => factor * power * wanted >= span) ?? 10);
   const first = Math.floor(low / step);
@@ -29,12 +36,12 @@ export function roundSteps(low, high, wanted) {
 
 /**
  * Level lines across a plot, each with its label.
- * @type {(values: number[], y: Scale, width: number, label: (value: number) => string) => SVGElement[]}
+ * @type {(values: number[], labels: string[], y: Scale, left: number, right: number) => SVGElement[]}
  */
-export const levels = (values, y, width, label) =>
-  values.flatMap((value) => [
-    svg("path", { class: "rule", d: `M${margin.left} ${Math.round(y(value)) + 0.5}H${width - margin.right}` }),
-    svg("text", { x: margin.left - 6, y: y(value) + 4, "text-anchor": "end" }, label(value)),
+export const levels = (values, labels, y, left, right) =>
+  values.flatMap((value, i) => [
+    svg("path", { class: "rule", d: `M${left} ${Math.round(y(value)) + 0.5}H${right}` }),
+    svg("text", { class: "level", x: left - 6, y: y(value) + 4, "text-anchor": "end" }, labels[i]),
   ]);
 
 /** @type {(x: number, y: number, anchor: "start" | "middle" | "end", text: string) => SVGElement} */

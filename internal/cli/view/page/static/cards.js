@@ -2,27 +2,40 @@
 
 /** @import { Card, Drawing, Edge, Snapshot, Vertex } from "./api.js" */
 import { changes } from "./api.js";
-import { byId, html, show, showKeepingFocus, svg } from "./dom.js";
+import { byId, html, nameButton, named, show, svg } from "./dom.js";
 import { amount, count, counted, visible } from "./format.js";
 import { describePrices, termsOf } from "./goal.js";
+import { LiveList } from "./livelist.js";
 
 const rowHeight = 24;
 const [leftEnd, rightEnd, linkWidth] = [7, 57, 64];
 const rowsAtMost = 8;
+const list = new LiveList("cards");
 
 /**
  * @param {Snapshot} snapshot
  * @param {Drawing | null} drawing
  * @param {string} search
+ * @param {string} query what the cards were asked for by
  */
-export function showCards(snapshot, drawing, search) {
+export function showCards(snapshot, drawing, search, query) {
   for (const change of changes) show(byId(`count-${change}`), drawing ? count(drawing.counts[change]) : "");
-  show(byId("answer"), ...answer(snapshot, drawing, search));
-  showKeepingFocus(byId("cards"), (drawing?.cards ?? []).map((card) => newCard(card, snapshot, drawing?.vertex?.name)));
+  show(byId("answer"), ...(drawing && search.trim() !== "" ? answer(snapshot, drawing, search.trim()) : []));
+  show(byId("cards-note"), ...note(snapshot, drawing, search.trim()));
+  list.show((drawing?.cards ?? []).map((card) => newCard(card, snapshot, drawing?.vertex?.name)), query);
 }
 
-/** @param {string} name */
-const named = (name) => html("bdi", {}, visible(name));
+/**
+ * What the snapshot says of a name.
+ * @param {Snapshot} snapshot
+ * @param {Drawing} drawing
+ * @param {string} search
+ * @returns {(Node | string)[]}
+ */
+function answer(snapshot, { vertex }, search) {
+  if (!vertex) return ["Nobody named ", named(search), " has a partner in this snapshot."];
+  return [...partners(vertex, termsOf(snapshot).noun), vertex.prices ? describePrices(snapshot, vertex.prices) : ""];
+}
 
 /**
  * @param {Snapshot} snapshot
@@ -30,12 +43,11 @@ const named = (name) => html("bdi", {}, visible(name));
  * @param {string} search
  * @returns {(Node | string)[]}
  */
-function answer(snapshot, drawing, search) {
+function note(snapshot, drawing, search) {
   if (!drawing) return ["These edges were evicted to save memory, and return with the next snapshot. Raise --view-memory to keep more."];
-  const { vertex } = drawing;
-  if (vertex) return [...partners(vertex, termsOf(snapshot).noun), vertex.prices ? describePrices(snapshot, vertex.prices) : ""];
   const { total } = drawing.paging;
-  if (search !== "") return [`${total === 0 ? "No edge here has" : `${counted(total, "edge")} with`} a vertex whose name contains `, named(search), "."];
+  if (drawing.vertex) return [total === 0 ? "There are no such edges of " : "The edges of ", named(drawing.vertex.name), "."];
+  if (search !== "") return [total === 0 ? "No edge here has a name that contains " : `${counted(total, "edge")} of others, whose names contain `, named(search), "."];
   if (total === 0) return ["There are no such edges in this snapshot."];
   return [`${termsOf(snapshot).most} first. ${drawing.previous_last === null ? "Changes show from the next snapshot on" : "Changes are since the snapshot before"}. Pick a name to follow it.`];
 }
@@ -142,13 +154,11 @@ function ladder(card, sought) {
  * @param {string | undefined} sought
  */
 function side(names, own, edge, sought) {
-  const buttons = names.slice(0, rowsAtMost).map((name, row) => html("button", {
-    type: "button",
-    class: `name${row < own ? " own" : ""}${name === sought ? " sought" : ""}`,
-    title: row < own ? visible(name) : `${visible(name)}: ${edge.change === "added" ? "the partner before" : "the partner now"}`,
-    "data-vertex": name,
-    "data-key": `${edge.seq} ${name}`,
-  }, visible(name)));
+  const buttons = names.slice(0, rowsAtMost).map((name, row) => {
+    const button = nameButton(name, `${edge.seq} ${name}`, `${row < own ? "own" : ""}${name === sought ? " sought" : ""}`);
+    if (row >= own) button.title += edge.change === "added" ? ": the partner before" : ": the partner now";
+    return button;
+  });
   const more = names.length > rowsAtMost ? [html("span", {}, `${names.length - rowsAtMost} more`)] : [];
   return html("div", { class: "side" }, ...buttons, ...more);
 }

@@ -1,5 +1,7 @@
 // Elements are built node by node, so a string is always text and never markup.
 
+import { visible } from "./format.js";
+
 /** @typedef {Record<string, string | number>} Attributes */
 
 /**
@@ -43,15 +45,12 @@ export function show(element, ...children) {
   if (!next.isEqualNode(element)) element.replaceChildren(...next.childNodes);
 }
 
+/** @param {string} name */
+export const named = (name) => html("bdi", {}, visible(name));
+
 /**
- * Like show, and gives the focus back to the element with the same data-key.
- * @param {HTMLElement} element
- * @param {Node[]} children
+ * A name that can be picked. Its key tells it from the others in its list.
+ * @type {(name: string, key: string, style?: string) => HTMLElement}
  */
-export function showKeepingFocus(element, children) {
-  const focused = element.contains(document.activeElement) && document.activeElement?.getAttribute("data-key");
-  show(element, ...children);
-  if (typeof focused !== "string" || element.contains(document.activeElement)) return;
-  const candidates = /** @type {HTMLElement[]} */ ([...element.querySelectorAll("[data-key]")]);
-  (candidates.find((candidate) => candidate.dataset.key === focused) ?? candidates[0])?.focus({ preventScroll: true });
-}
+export const nameButton = (name, key, style = "") =>
+  html("button", { type: "button", class: `name pick ${style}`.trim(), title: visible(name), "data-vertex": name, "data-key": key }, visible(name));

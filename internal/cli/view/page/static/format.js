@@ -1,7 +1,6 @@
 const locale = "en-US";
 const whole = new Intl.NumberFormat(locale);
 const precise = new Intl.NumberFormat(locale, { maximumSignificantDigits: 6 });
-const compact = new Intl.NumberFormat(locale, { notation: "compact", maximumSignificantDigits: 4 });
 
 /** @param {number} n */
 export const count = (n) => whole.format(n);
@@ -18,8 +17,18 @@ export function amount(x) {
   return Math.abs(x) >= 1e5 ? count(Math.round(x)) : precise.format(x);
 }
 
-/** @param {number} x */
-export const brief = (x) => (extreme(x) ? x.toExponential(1) : (Math.abs(x) < 1e4 ? precise : compact).format(x));
+/**
+ * Labels the steps of an axis with the fewest digits that give each its exact value.
+ * @param {number[]} steps
+ */
+export function stepLabels(steps) {
+  const exact = (/** @type {number} */ digits) => steps.every((x) => Number(x.toPrecision(digits)) === Number(x.toPrecision(14)));
+  const digits = Array.from({ length: 14 }, (_, i) => i + 1).find(exact) ?? 14;
+  if (steps.some(extreme)) return steps.map((x) => (x === 0 ? "0" : x.toExponential(digits - 1)));
+  const notation = digits <= 4 && steps.some((x) => Math.abs(x) >= 1e4) ? "compact" : "standard";
+  const format = new Intl.NumberFormat(locale, { notation, maximumSignificantDigits: digits, signDisplay: "negative" });
+  return steps.map((x) => format.format(x));
+}
 
 /**
  * Rounds down, since the figure is a claim of "at least".

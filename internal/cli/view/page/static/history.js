@@ -3,9 +3,10 @@
 
 /** @import { Detail, Point } from "./api.js" */
 /** @import { Scale } from "./axes.js" */
-import { at, caption, levels, linear, margin, roundSteps } from "./axes.js";
+import { at, caption, leftOf, levels, linear, margin, roundSteps } from "./axes.js";
+import { Cursor } from "./cursor.js";
 import { byId, show, svg } from "./dom.js";
-import { amount, brief, count, moment, percent } from "./format.js";
+import { amount, count, moment, percent, stepLabels } from "./format.js";
 import { termsOf } from "./goal.js";
 
 const plot = byId("history");
@@ -14,8 +15,7 @@ const shareBand = { height: 34, above: 30 };
 /** @type {Point[]} */
 let points = [];
 let scoreName = "weight";
-/** @type {number | null} The snapshot under the pointer or the arrow keys. */
-let picked = null;
+const cursor = new Cursor(plot, draw);
 
 /** @param {Detail} detail */
 export function showHistory({ history, snapshot }) {
@@ -26,30 +26,30 @@ export function showHistory({ history, snapshot }) {
   draw();
 }
 
-/** @returns {Scale} */
-const across = () =>
-  linear(points[0].snapshot, points[points.length - 1].snapshot, margin.left + 4, plot.clientWidth - margin.right - 4);
-
 function draw() {
   const { clientWidth: width, clientHeight: height } = plot;
   const bounded = points.some((point) => point.upper_bound !== null);
   const floor = height - margin.bottom;
-  const x = across();
+  const right = width - margin.right;
 
   const values = points.flatMap((point) => [point.score, point.upper_bound ?? point.score]);
   const steps = roundSteps(Math.min(...values), Math.max(...values), 4);
   const y = linear(steps[0], steps[steps.length - 1], bounded ? floor - shareBand.height - shareBand.above : floor, margin.top);
-  const focus = points.find((point) => point.snapshot === picked) ?? points[points.length - 1];
+  const labels = stepLabels(steps);
+  const left = leftOf(labels);
+  const x = linear(points[0].snapshot, points[points.length - 1].snapshot, left + 4, right - 4);
+  const picked = cursor.among(points.map(({ snapshot }) => ({ key: snapshot, x: x(snapshot) })));
+  const focus = points[picked ?? points.length - 1];
 
   plot.replaceChildren(
-    ...levels(steps, y, width, brief),
-    ...(bounded ? [gap(x, y), ...shares(x, floor, width)] : []),
+    ...levels(steps, labels, y, left, right),
+    ...(bounded ? [gap(x, y), ...shares(x, floor, left, right)] : []),
     svg("path", { class: "score", d: line(x, y, (point) => point.score) }),
     svg("path", { class: "bound", d: line(x, y, (point) => point.upper_bound) }),
     ...(picked === null ? [] : [svg("path", { class: "cursor", d: `M${x(focus.snapshot)} ${margin.top}V${floor}` })]),
     svg("circle", { class: focus.early ? "spot early" : "spot", cx: x(focus.snapshot), cy: y(focus.score), r: 3.5 }),
-    ...(points.length > 1 ? [caption(margin.left, height - 4, "start", when(points[0]))] : []),
-    caption(width - margin.right, height - 4, "end", when(points[points.length - 1])));
+    ...(points.length > 1 && right - left > 250 ? [caption(left, height - 4, "start", when(points[0]))] : []),
+    caption(right, height - 4, "end", when(points[points.length - 1])));
   plot.ariaLabel = `Plot of ${scoreName}${bounded ? " and upper bound" : ""} over ${points.length} snapshots. The arrow keys step through them.`;
   byId("bound-key").hidden = !bounded;
   show(byId("history-note"), describe(focus));
@@ -84,15 +84,16 @@ function gap(x, y) {
 /**
  * @param {Scale} x
  * @param {number} floor
- * @param {number} width
+ * @param {number} left
+ * @param {number} right
  */
-function shares(x, floor, width) {
+function shares(x, floor, left, right) {
   const lowest = Math.min(...points.map((point) => point.share ?? 1));
   const bottom = [0.99, 0.98, 0.95, 0.9, 0.75, 0.5].find((share) => share <= lowest) ?? 0;
   const y = linear(bottom, 1, floor, floor - shareBand.height);
   return [
-    caption(margin.left, y(1) - 6, "start", `${scoreName} as a share of the bound`),
-    ...levels([bottom, 1], y, width, (share) => `${Math.round(share * 100)}%`),
+    caption(left, y(1) - 6, "start", `${scoreName} as a share of the bound`),
+    ...levels([bottom, 1], [`${Math.round(bottom * 100)}%`, "100%"], y, left, right),
     svg("path", { class: "share", d: line(x, y, (point) => point.share) }),
   ];
 }
@@ -110,26 +111,3 @@ function describe(point) {
   if (point.upper_bound === null) return `${start} the ${scoreName} is ${amount(point.score)}.`;
   return `${start} the optimum lies between ${amount(point.score)} and ${amount(point.upper_bound)} (${percent(point.share ?? 0)}).`;
 }
-
-/** @param {number | null} snapshot */
-function pick(snapshot) {
-  picked = snapshot;
-  if (points.length > 0) draw();
-}
-
-plot.addEventListener("pointermove", (event) => {
-  const x = across();
-  const pointer = event.clientX - plot.getBoundingClientRect().left;
-  const distance = (/** @type {Point} */ point) => Math.abs(x(point.snapshot) - pointer);
-  pick(points.reduce((best, point) => (distance(point) < distance(best) ? point : best)).snapshot);
-});
-plot.addEventListener("pointerleave", () => pick(null));
-plot.addEventListener("blur", () => pick(null));
-plot.addEventListener("keydown", (event) => {
-  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!step) return;
-  event.preventDefault();
-  const index = points.findIndex((point) => point.snapshot === picked);
-  const next = points[(index < 0 ? points.length - 1 : index) + step];
-  if (next) pick(next.snapshot);
-});

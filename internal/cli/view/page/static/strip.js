@@ -3,9 +3,9 @@
 /** @import { Change, Drawing, Mark, Snapshot } from "./api.js" */
 /** @import { Scale } from "./axes.js" */
 import { changes } from "./api.js";
-import { at, caption, levels, linear, margin, roundSteps } from "./axes.js";
+import { at, caption, leftOf, levels, linear, margin, roundSteps } from "./axes.js";
 import { byId, show, svg } from "./dom.js";
-import { brief, count } from "./format.js";
+import { count, stepLabels } from "./format.js";
 import { termsOf } from "./goal.js";
 
 /** @type {Record<Change, string>} */
@@ -26,34 +26,36 @@ export function showStrip(snapshot, { marks, stride, counts, vertex, previous_la
   plot.ariaLabel = `Plot of the matching by age and ${noun}: ${changes.map((change) => `${count(counts[change])} ${change}`).join(", ")}.`;
   const sampled = stride === 1 ? "Each mark is a matched edge" : `One matched edge in ${stride} is drawn`;
   show(byId("strip-note"), marks.length === 0 ? "Nothing is matched." : `${sampled}. The ${more} it is, the higher it sits.`);
+  const found = vertex?.edges ?? [];
+  const drawn = [...marks, ...found];
+  const { y, steps } = weightAxis(drawn, floor);
+  const labels = stepLabels(steps);
+  const left = leftOf(labels);
   // A plot has no size while it is hidden, and for a moment during a resize.
-  if (marks.length === 0 || right <= margin.left || floor <= top) {
+  if (marks.length === 0 || right <= left || floor <= top) {
     plot.replaceChildren();
     return;
   }
 
-  const found = vertex?.edges ?? [];
-  const drawn = [...marks, ...found];
   const seqs = drawn.map((mark) => mark.seq);
   const oldest = Math.min(first || Infinity, ...seqs);
   const newest = Math.max(last, ...seqs);
-  const x = linear(oldest - 0.5, newest + 0.5, margin.left, right);
-  const { y, steps } = weightAxis(drawn, floor);
+  const x = linear(oldest - 0.5, newest + 0.5, left, right);
   /** @type {(change: Change, from: number, to: number) => SVGElement} */
   const zone = (change, from, to) => svg("rect", { class: `zone ${change}`, x: from, y: top, width: to - from, height: floor - top });
 
   plot.replaceChildren(
-    ...(oldest < first ? [zone("removed", margin.left, x(first - 0.5)), caption(margin.left, top - 8, "start", "slid out")] : []),
+    ...(oldest < first ? [zone("removed", left, x(first - 0.5)), caption(left, top - 8, "start", "slid out")] : []),
     ...(previousLast !== null && previousLast < last
-      ? [zone("added", Math.max(margin.left, x(previousLast + 0.5)), right), caption(right, top - 8, "end", "just arrived")]
+      ? [zone("added", Math.max(left, x(previousLast + 0.5)), right), caption(right, top - 8, "end", "just arrived")]
       : []),
-    ...levels(steps, y, width, brief),
+    ...levels(steps, labels, y, left, right),
     ...changes.map((change) => svg("path", {
       class: `marks ${change}`,
       d: marks.filter((mark) => mark.change === change).map((mark) => `M${at(x(mark.seq), y(mark.w))}${shapes[change]}`).join(""),
     })),
     ...found.map((edge) => svg("circle", { class: "found", cx: x(edge.seq), cy: y(edge.w), r: 7 })),
-    caption(margin.left, height - 4, "start", `older: edge ${count(oldest)}`),
+    caption(left, height - 4, "start", `older: edge ${count(oldest)}`),
     caption(right, height - 4, "end", `newer: edge ${count(newest)}`));
 }
 
@@ -64,7 +66,7 @@ export function showStrip(snapshot, { marks, stride, counts, vertex, previous_la
  * @returns {{y: Scale, steps: number[]}}
  */
 function weightAxis(marks, floor) {
-  const weights = marks.map((mark) => mark.w);
+  const weights = marks.length === 0 ? [0] : marks.map((mark) => mark.w);
   const [lightest, heaviest] = [Math.min(...weights), Math.max(...weights)];
   const median = weights.sort((a, b) => a - b)[weights.length >> 1];
   if (lightest <= 0 || heaviest / lightest < 1000 || heaviest / median < 20) {

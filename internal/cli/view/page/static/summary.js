@@ -12,7 +12,9 @@ export function showSummary({ snapshot, share, dispatch }, sides) {
   show(byId("intro-aim"), termsOf(snapshot).aim);
   byId("early").hidden = !snapshot.early;
   const passes = snapshot.passes ? `, ${count(snapshot.passes)}-pass` : "";
-  show(byId("extent"), `snapshot ${count(snapshot.snapshot)} · ${extent(snapshot)} · algorithm ${visible(snapshot.algorithm)}${passes}`);
+  // The number of a time window's snapshot counts hops since 1970, which tells a reader nothing.
+  const number = snapshot.end === undefined ? `snapshot ${count(snapshot.snapshot)} · ` : "window from ";
+  show(byId("extent"), `${number}${extent(snapshot)} · algorithm ${visible(snapshot.algorithm)}${passes}`);
 
   const { value, weight } = snapshot;
   if (snapshot.assign) {
@@ -39,8 +41,8 @@ export function showSummary({ snapshot, share, dispatch }, sides) {
  * @param {Snapshot} snapshot
  */
 function waiting(queue, side, { end }) {
-  const longest = queue.longest?.length ? `longest ${wait(queue.longest[0].waited, end !== undefined)} · ` : "";
-  return figure(`Waiting ${side}`, count(queue.waiting), `${longest}${count(queue.taken)} taken`);
+  const longest = queue.longest?.length ? `longest ${wait(queue.longest[0].waited, end !== undefined)}\n` : "";
+  return figure(`Waiting ${side}`, count(queue.waiting), `${longest}${count(queue.taken)} more ${queue.taken === 1 ? "has" : "have"} a partner`);
 }
 
 /** @param {Snapshot} snapshot */
