@@ -79,15 +79,19 @@ linters:
         market:
           files: ["${base-path}/internal/window/market/**", "!$test"]
           list-mode: lax
-          allow: [github.com/slidematch/slidematch/internal/window/capacity, github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/step]
+          allow: [github.com/slidematch/slidematch/internal/window/capacity, github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/reserve, github.com/slidematch/slidematch/internal/window/step]
           deny:
             - {pkg: github.com/slidematch/slidematch/internal/window, desc: a market is given its solver and knows no policy}
         policy:
           files: ["${base-path}/internal/window/policy/**", "!$test"]
           list-mode: lax
-          allow: [github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/step]
+          allow: [github.com/slidematch/slidematch/internal/window/order, github.com/slidematch/slidematch/internal/window/reserve, github.com/slidematch/slidematch/internal/window/step]
           deny:
             - {pkg: github.com/slidematch/slidematch/internal/window, desc: a policy sees the market through its own interfaces}
+        reserve:
+          files: ["${base-path}/internal/window/reserve/**", "!$test"]
+          deny:
+            - {pkg: github.com/slidematch/slidematch/internal/window, desc: it knows tickets and no stage}
         kafka:
           files: ["${base-path}/internal/kafka/**", "!$test"]
           list-mode: lax

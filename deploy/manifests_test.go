@@ -4,6 +4,7 @@ import (
 	"io/fs"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -122,5 +123,17 @@ func TestTheImageIsBuiltWithTheModulesGo(t *testing.T) {
 	release := regexp.MustCompile(`(?m)^go (\d+\.\d+)`).FindStringSubmatch(read(t, "../go.mod"))[1]
 	if !strings.Contains(read(t, "Dockerfile"), " golang:"+release+" ") {
 		t.Errorf("the Dockerfile does not build with Go %s", release)
+	}
+}
+
+func TestTheBuilderIsGivenEveryPackageOfTheBinary(t *testing.T) {
+	folders, err := exec.CommandContext(t.Context(), "go", "list", "-deps", "-f", "{{with .Module}}{{if .Main}}{{slice $.ImportPath (len .Path)}}{{end}}{{end}}", "../cmd/slidematch").Output()
+	must(t, err)
+	patterns := strings.Split(read(t, "../.dockerignore"), "\n")
+	for folder := range strings.FieldsSeq(string(folders) + " /go.mod /go.sum") {
+		top, _, _ := strings.Cut(folder[1:], "/")
+		if !slices.Contains(patterns, "!"+top) || slices.ContainsFunc(patterns, func(ignored string) bool { return strings.HasPrefix(folder+"/", "/"+ignored+"/") }) {
+			t.Errorf(".dockerignore keeps %s from the builder", folder[1:])
+		}
 	}
 }

@@ -1,18 +1,16 @@
 package deploy
 
 import (
-	"bytes"
 	"context"
-	"fmt"
 	"io"
 	"log/slog"
 	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -96,21 +94,12 @@ func TestEveryAlertIsTestedAndHasARunbook(t *testing.T) {
 	}
 }
 
-func TestDashboardQueriesParse(t *testing.T) {
-	var rules bytes.Buffer
-	rules.WriteString("groups:\n- name: dashboard\n  rules:\n")
-	for i, query := range texts(t, dashboardFile, "expr") {
-		fmt.Fprintf(&rules, "  - {record: query%d, expr: %q}\n", i, strings.ReplaceAll(query, "$__rate_interval", "1m"))
-	}
-	path := filepath.Join(t.TempDir(), "rules.yaml")
-	if err := os.WriteFile(path, rules.Bytes(), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	promtool(t, "", "check", "rules", path)
-}
-
 func TestAgainstARunningService(t *testing.T) {
-	address := startService(t)
+	cluster := kafkatest.Embedded(t)
+	address := "http://" + startService(t, cluster, func(s *config.Service) { s.Window = "2" }).address
+	for _, value := range append(slices.Repeat([]string{`{"u":1,"v":2}`}, 4), "junk") {
+		cluster.Produce(t, &kgo.Record{Topic: "edges", Key: []byte("a"), Value: []byte(value)})
+	}
 	var served string
 	kafkatest.Eventually(t, "the service to report its work", func() bool {
 		served = fetch(address + "/metrics")
@@ -150,31 +139,29 @@ func TestAgainstARunningService(t *testing.T) {
 	})
 }
 
-// startService gives a service four edges and a bad record, and returns the URL of its server.
-func startService(t *testing.T) string {
-	t.Helper()
-	cluster := kafkatest.Embedded(t)
-	address, err := kafkatest.FreeAddress()
-	if err != nil {
-		t.Fatal(err)
-	}
-	settings := config.Default[config.Service]()
-	settings.Kafka, settings.HTTPAddr, settings.Window = cluster.Settings, address, "2"
-	cluster.CreateTopic(t, settings.InputTopic, 1)
-	for _, value := range append(slices.Repeat([]string{`{"u":1,"v":2}`}, 4), "junk") {
-		cluster.Produce(t, &kgo.Record{Topic: settings.InputTopic, Key: []byte("a"), Value: []byte(value)})
-	}
+// service is an instance that runs until it is stopped, or the test ends.
+type service struct {
+	address string
+	stop    func()
+}
 
-	ctx, stop := context.WithCancel(t.Context())
+func startService(t *testing.T, cluster *kafkatest.Cluster, adjust func(*config.Service)) service {
+	t.Helper()
+	settings := config.Default[config.Service]()
+	settings.Kafka, settings.HTTPAddr = cluster.Settings, freeAddress(t)
+	adjust(&settings)
+	cluster.CreateTopic(t, settings.InputTopic, 1)
+	ctx, cancel := context.WithCancel(t.Context())
 	ended := make(chan error, 1)
 	go func() { ended <- consumer.Run(ctx, settings, slog.New(slog.NewTextHandler(t.Output(), nil))) }()
-	t.Cleanup(func() {
-		stop()
+	stop := sync.OnceFunc(func() {
+		cancel()
 		if err := <-ended; err != nil {
 			t.Error(err)
 		}
 	})
-	return "http://" + address
+	t.Cleanup(stop)
+	return service{settings.HTTPAddr, stop}
 }
 
 // fetch returns the body of a 200 answer, and otherwise nothing.

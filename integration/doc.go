@@ -1,3 +1,3 @@
 // Package integration holds only tests. They run the installed binary as real
-// processes against Apache Kafka and the embedded broker. See docs/testing.md.
+// processes against Apache Kafka, the embedded broker and a database. See docs/testing.md.
 package integration

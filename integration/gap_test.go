@@ -16,6 +16,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 var fullGaps = flag.Bool("full-gaps", false, "give the tests of gaps windows of an hour and a day, which publish gigabytes")
@@ -169,6 +170,7 @@ func (g *gap) expectOutputOfMatch() {
 }
 
 func TestALongGapTakesLittleMemoryAndSurvivesAKillInItsMiddle(t *testing.T) {
+	testtool.Long(t)
 	onGaps(t, func(g *gap) {
 		g.fill()
 		victim := g.proxied().start()
@@ -209,6 +211,7 @@ func TestALongGapTakesLittleMemoryAndSurvivesAKillInItsMiddle(t *testing.T) {
 }
 
 func TestAGapThatWaitsBehindStateOfFormat2TakesLittleMemory(t *testing.T) {
+	testtool.Long(t)
 	onGaps(t, func(g *gap) {
 		g.fill()
 		old := g.runFormat(2)

@@ -90,7 +90,7 @@ func (r *reader) follow(page string) (commands int) {
 
 func TestTheFirstPagesRunAsWritten(t *testing.T) {
 	t.Parallel()
-	for page, want := range map[string]int{"README.md": 5, "docs/tutorial.md": 7, "docs/dispatching.md": 10, "docs/tickets.md": 6} {
+	for page, want := range map[string]int{"README.md": 5, "docs/tutorial.md": 7, "docs/dispatching.md": 10, "docs/tickets.md": 6, "docs/look-ahead.md": 2} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			if got := newReader(t).follow(page); got != want {

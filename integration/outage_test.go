@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // awaitAbortByBroker waits until the open transaction of a partition has timed out.
@@ -45,12 +46,12 @@ func TestSnapshotSlowerThanTheTransactionTimeout(t *testing.T) {
 	m := d.run("--transaction-timeout", timeout.String(), "--idle-flush", "0")
 	// The window grows until this machine needs longer than the timeout for it.
 	for took := 0.0; took <= timeout.Seconds(); {
-		before, published := m.metric("solve_duration_seconds_sum"), m.metric("snapshots_total")
+		before := m.metric("solve_duration_seconds_sum")
 		for range hop {
 			w.queueEdge(w.streams[0])
 		}
 		w.flush()
-		m.awaitMetric("snapshots_total", published+1)
+		d.catchUp() // not by the metrics, which miss a commit whose answer came too late
 		took = m.metric("solve_duration_seconds_sum") - before
 	}
 	w.check()
@@ -98,6 +99,7 @@ func TestCutConnections(t *testing.T) {
 }
 
 func TestBrokerRestart(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	d, w := underLoadOn(t, kafkatest.OwnApache(t, kafkatest.Options{}), 2)
 	m, node := d.run(), d.cluster.Nodes[0]
@@ -137,6 +139,7 @@ func (d *deployment) awaitFullReplication() {
 }
 
 func TestLeaderDiesInAClusterOfThree(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	// With three partitions of each topic, every node leads one of each.
 	d, w := underLoadOn(t, kafkatest.OwnApache(t, kafkatest.Options{Nodes: 3}), 3)

@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/slidematch/slidematch/internal/testkit/history"
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func TestMain(m *testing.M) {
@@ -41,8 +43,8 @@ var installed = sync.OnceValues(func() (string, error) {
 })
 
 var installedByFormat = map[int]func() (string, error){
-	1: sync.OnceValues(func() (string, error) { return installCommit(history.Format1) }),
-	2: sync.OnceValues(func() (string, error) { return installCommit(history.Format2) }),
+	1: sync.OnceValues(func() (string, error) { return installRelease(history.Format1) }),
+	2: sync.OnceValues(func() (string, error) { return installRelease(history.Format2) }),
 }
 
 // releaseOfFormat gives the path of the binary that writes an earlier state format.
@@ -54,6 +56,24 @@ func releaseOfFormat(tb testing.TB, format int) string {
 	}
 	must(tb, err)
 	return binary
+}
+
+// installRelease keeps the binary for later runs. Go's own cache does not help, since the sources are in a new folder each time.
+func installRelease(commit string) (string, error) {
+	kept := testtool.Cached("release-" + commit + "-" + runtime.Version())
+	if _, err := os.Stat(kept); err == nil {
+		return kept, nil
+	}
+	built, err := installCommit(commit)
+	if err != nil {
+		return "", err
+	}
+	// Another run may want it too, so it must appear whole. If it cannot be kept, it is built again next time.
+	partial := fmt.Sprint(kept, ".", os.Getpid())
+	if os.MkdirAll(filepath.Dir(kept), 0o755) == nil && exec.Command("cp", built, partial).Run() == nil {
+		_ = os.Rename(partial, kept)
+	}
+	return built, nil
 }
 
 func installCommit(commit string) (string, error) {

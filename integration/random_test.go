@@ -17,6 +17,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 const usualPartitions = 4
@@ -77,6 +78,9 @@ func TestSeededFaults(t *testing.T) {
 	var oneNodeDown sync.Mutex
 	for name, path := range faultPaths {
 		t.Run(name, func(t *testing.T) {
+			if name != "removals" && name != "repartitioned" {
+				testtool.Long(t)
+			}
 			t.Parallel()
 			random := rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))
 			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &oneNodeDown}, path, faults, *faultCount)

@@ -14,6 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func rekeyed(t *testing.T, partitions int32, matching string) *deployment {
@@ -58,6 +59,7 @@ func TestABacklogInTimeOrderGivesTheBytesOfMatchAcrossARestart(t *testing.T) {
 }
 
 func TestABacklogWithAnEmptyAndASlowPartitionAndAKill(t *testing.T) {
+	testtool.Long(t)
 	const empty, slow = 7, 6
 	d := rekeyed(t, 8, "--window 2m --hop 1m")
 	w := d.newDealtWorkload(1, 5, dealing{step: 100 * time.Millisecond, partition: func(edge int) int32 {

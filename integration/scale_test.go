@@ -39,6 +39,7 @@ func (m *member) peakMemory() int {
 }
 
 func TestHundredThousandWindowIDsFitInAGigabyte(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	const windowIDs, gigabyte = 100_000, 1_000_000_000
 	d := deploy(t, kafkatest.Apache(t), 4)

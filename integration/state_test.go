@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // eagerCompaction has the broker compact all but the last few moments, and forget tombstones and markers soon after.
@@ -50,6 +51,7 @@ func TestRestoreNeedsNoOldInput(t *testing.T) {
 }
 
 func TestCheckpointAndSnapshotOverTenMegabytes(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	// The window never holds less than a hop, which is large. So it does not matter where in a hop a checkpoint falls.
 	const hop, large = 6000, 10 << 20

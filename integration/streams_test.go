@@ -10,10 +10,12 @@ import (
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 	"github.com/slidematch/slidematch/internal/testkit/shareddata"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
 
 func TestPublicStreamsThroughKafkaEqualMatch(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	for file, flags := range map[string]string{
 		"bitcoin-otc.csv.gz":    "--window 10000",

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 var ticketFaultCount = flag.Int("ticket-faults", 3, "faults that TestTicketsThroughKillsAndRebalances injects on each path")
@@ -24,7 +25,13 @@ var ticketPaths = map[string]faultPath{
 		"--rule", "1 + floor((u.waited + v.waited) / 60)",
 		"--when", "u.region == v.region and abs(u.rating - v.rating) <= u.waited / 10 and u.id not in (v.blocked ?? [])",
 	), ticketWorkload},
+	"looking ahead":             lookingAhead,
+	"looking ahead on one core": lookingAhead,
 }
+
+var lookingAhead = faultPath{append(strings.Fields("--window 2m --hop 20s --grace 1s --assign --prices --look-ahead 3"),
+	"--rule", "40 - abs(u.rating - v.rating)", "--when", "u.region == v.region", "--wait-cost", "t.waited / 1000",
+), ticketWorkload}
 
 func TestTicketsThroughKillsAndRebalances(t *testing.T) {
 	t.Parallel()
@@ -34,9 +41,15 @@ func TestTicketsThroughKillsAndRebalances(t *testing.T) {
 	})
 	for name, path := range ticketPaths {
 		t.Run(name, func(t *testing.T) {
+			if name != "assigning" {
+				testtool.Long(t)
+			}
 			t.Parallel()
 			d := deploy(t, cluster, int32(*faultPartitions), path.matching...)
 			d.set("IDLE_ADVANCE", "0") // match cannot repeat its steps
+			if strings.HasSuffix(name, "one core") {
+				d.variables = append(d.variables, "GOMAXPROCS=1")
+			}
 			injectFaults(t, &chaos{deployment: d, random: rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))}, path, faults, *ticketFaultCount)
 		})
 	}

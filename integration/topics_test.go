@@ -22,9 +22,11 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 func TestATruncatedInputIsNoticedAfterItHasGrownAgain(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	cluster := kafkatest.OwnApache(t, kafkatest.Options{})
 	keyed := deploy(t, cluster, 1, "--window", "all", "--hop", "50")
@@ -244,6 +246,7 @@ func TestDeletedOutputAndDeadLetterTopicsAreCreatedAgain(t *testing.T) {
 }
 
 func TestAMissingTransactionCoordinatorIsNamedWithItsFix(t *testing.T) {
+	testtool.Long(t)
 	t.Parallel()
 	cluster := kafkatest.OwnApache(t, kafkatest.Options{Properties: map[string]string{"transaction.state.log.replication.factor": "3"}})
 	m := deploy(t, cluster, 1).run()

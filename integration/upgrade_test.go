@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
+	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
 // ofFormat makes a member that has not started run the release of an earlier state format.
@@ -108,6 +109,9 @@ func onPaths(t *testing.T, names string, test func(*deployment, *workload)) {
 
 func TestAGroupOfFormat2IsUpgradedOneInstanceAtATime(t *testing.T) {
 	onPaths(t, "keyed repartitioned removals assignments", func(d *deployment, w *workload) {
+		if d.repartition == "" {
+			testtool.Long(d.tb)
+		}
 		old := d.runFormat(2)
 		w.keepSending()
 		d.catchUp()

@@ -35,6 +35,8 @@ type workload struct {
 	hop    int
 	// vertex names an end of the next edge.
 	vertex func() string
+	// record, if set, makes every good record.
+	record func(*stream) []byte
 	// padding is white space at the end of each edge.
 	padding string
 	streams []*stream
@@ -101,6 +103,10 @@ func (w *workload) queue(n int) {
 func (w *workload) queueEdge(s *stream) {
 	if s.edges++; w.dealing != nil {
 		w.produce(s, w.dealing.nextEdge(s.id))
+		return
+	}
+	if w.record != nil {
+		w.produce(s, w.record(s))
 		return
 	}
 	ts := epoch + 1000*s.edges - w.random.IntN(3000)

@@ -24,3 +24,5 @@ configMapGenerator:
       - SLIDEMATCH_WINDOW=15m
       - SLIDEMATCH_HOP=1m
       - SLIDEMATCH_GRACE=10s
+      # Raise this with each change of settings.
+      - SLIDEMATCH_REVISION=0
