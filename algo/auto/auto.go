@@ -53,6 +53,7 @@ type Options struct {
 	Arrivals algo.Arrivals
 	// SwitchCost, unless 0, allows the methods of [algo.Resister]. Every window is then solved exactly.
 	SwitchCost float64
+	Interrupt  algo.Interrupt
 }
 
 // solverOnly reports whether the options ask for what no auction can do.
@@ -61,7 +62,11 @@ func (o *Options) solverOnly() bool {
 }
 
 func (o *Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable, SwitchCost: o.SwitchCost}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}
+}
+
+func (o *Options) auction() auction.Options {
+	return auction.Options{KeepsStuckPrices: o.KeepStuckPrices, Interrupt: o.Interrupt}
 }
 
 // leastTidyGap is the fewest edges between two searches for dominated ones.
@@ -106,7 +111,7 @@ func New(options Options) (*Matcher, error) {
 	if options.Exact || options.solverOnly() {
 		m.solver = blossom.New(options.solver())
 	} else {
-		m.graph = &auction.Graph{KeepsStuckPrices: options.KeepStuckPrices}
+		m.graph = &auction.Graph{Options: options.auction()}
 		m.auction = auction.New(m.graph, options.Capacities)
 	}
 	return m, nil
@@ -226,6 +231,14 @@ func (m *Matcher) editor() *blossom.Solver {
 		panic("slidematch: removals and new capacities need auto.Options.Editable")
 	}
 	return m.solver
+}
+
+// Len counts the edges that are held.
+func (m *Matcher) Len() int {
+	if m.solver != nil {
+		return m.solver.Len()
+	}
+	return m.graph.Len()
 }
 
 // Holds implements [algo.Matcher].

@@ -47,6 +47,7 @@ func (m *Matcher) fold() {
 	changed := len(f.segments) - 1
 	shortest := (f.through - m.first) / mostSegments
 	for i := f.count; i < g.Len(); i++ {
+		m.options.Interrupt.Check()
 		e := g.At(i)
 		if start := m.starts.popThrough(e.Pos); start != 0 {
 			f.guard.bank.MarkStart(start)

@@ -46,7 +46,7 @@ func (m *Matcher) UnmarshalBinary(b []byte) error {
 		r.Fail("it was saved for another goal, or without edits")
 	default:
 		loaded.graph = auction.LoadGraph(r)
-		loaded.graph.KeepsStuckPrices = m.options.KeepStuckPrices
+		loaded.graph.Options = m.options.auction()
 		loaded.auction = auction.Load(r, loaded.graph, m.options.Capacities, nil)
 		if r.Bool() {
 			loaded.folded = readFolded(r, loaded.graph, m.options)

@@ -69,7 +69,7 @@ func (m *Matcher) addToSolver(e *algo.Edge) {
 func (m *Matcher) handBack() {
 	m.solver.Settle()
 	m.graph, m.auction = auction.Resume(m.solver.Edges, m.solver.Result(true), m.options.Capacities)
-	m.graph.KeepsStuckPrices = m.options.KeepStuckPrices
+	m.graph.Options = m.options.auction()
 	m.solver, m.untilTidy = nil, max(leastTidyGap, m.graph.Len())
 	m.turn = turn{left: max(m.graph.Len(), shortestTurn), windows: max(m.turn.windows, 1)}
 }

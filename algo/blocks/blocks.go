@@ -34,6 +34,7 @@ type Options struct {
 	// the paper's choice less the terms in vertex count and weight range, so it
 	// gives up the paper's bound of about √(nL) on space.
 	BlockSize int
+	Interrupt algo.Interrupt
 }
 
 // Matcher is an [algo.Matcher].
@@ -62,10 +63,13 @@ func New(options Options) (*Matcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newMatcher(Options{epsilon, options.BlockSize}, variant{
-		open:      func() run { return instances.NewLocalRatio(epsilon, nil) },
-		clone:     func(r run) run { return r.(*instances.LocalRatio).Clone() },
-		solve:     func(edges []algo.Edge) algo.Result { return exact.Solve(edges, nil) },
+	options.Epsilon = epsilon
+	return newMatcher(options, variant{
+		open:  func() run { return instances.NewLocalRatio(epsilon, nil) },
+		clone: func(r run) run { return r.(*instances.LocalRatio).Clone() },
+		solve: func(edges []algo.Edge) algo.Result {
+			return exact.SolveFor(edges, exact.Options{Interrupt: options.Interrupt})
+		},
 		dualScale: 2 * (1 + epsilon),
 		factor:    2 * (1 + epsilon) * (1 + epsilon) * (1 + 4*epsilon),
 	})
@@ -78,10 +82,11 @@ func NewUnweighted(options Options) (*Matcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newMatcher(Options{epsilon, options.BlockSize}, variant{
+	options.Epsilon = epsilon
+	return newMatcher(options, variant{
 		open:      func() run { return new(instances.Greedy) },
 		clone:     func(r run) run { return r.(*instances.Greedy).Clone() },
-		solve:     largestMatching,
+		solve:     func(edges []algo.Edge) algo.Result { return largestMatching(edges, options.Interrupt) },
 		dualScale: 2,
 		factor:    2 * (1 + epsilon),
 	})
@@ -94,12 +99,12 @@ func newMatcher(options Options, v variant) (*Matcher, error) {
 	return &Matcher{options: options, variant: v, marks: marks.New()}, nil
 }
 
-func largestMatching(edges []algo.Edge) algo.Result {
+func largestMatching(edges []algo.Edge, interrupt algo.Interrupt) algo.Result {
 	units := slices.Clone(edges)
 	for i := range units {
 		units[i].W = 1
 	}
-	result := exact.Solve(units, nil)
+	result := exact.SolveFor(units, exact.Options{Interrupt: interrupt})
 	for i, e := range result.Edges {
 		result.Edges[i] = edges[before(edges, e.Pos)]
 	}

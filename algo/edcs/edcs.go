@@ -37,6 +37,7 @@ type Options struct {
 	// Levels, at least 1, is the paper's W: the most units that a weight rounds to. The default is 256.
 	Levels     int
 	Capacities algo.Capacities
+	Interrupt  algo.Interrupt
 }
 
 // complete fills in the defaults, and checks the rest.
@@ -119,7 +120,7 @@ func (m *instance) Add(e algo.Edge) {
 
 func (m *instance) kept() []algo.Edge { return append(m.h.edges(), m.underfull.edges()...) }
 
-func (m *instance) Match() algo.Result { return bestMatching(m.kept(), m.h.Capacities) }
+func (m *instance) Match() algo.Result { return bestMatching(m.kept(), m.h.Options) }
 
 func (m *instance) Holds(edge func(algo.Edge), _ func(algo.Vertex)) {
 	for _, e := range m.kept() {

@@ -24,7 +24,7 @@ func NewSearch(options Options) (algo.Matcher, error) {
 		return nil, err
 	}
 	return wholewindow.New(func(window []algo.Edge) algo.Result {
-		return bestMatching(localSearch(window, options), options.Capacities)
+		return bestMatching(localSearch(window, options), options)
 	}), nil
 }
 
@@ -41,6 +41,7 @@ func localSearch(edges []algo.Edge, options Options) []algo.Edge {
 	for improved := true; improved; {
 		improved = false
 		for _, e := range graph {
+			options.Interrupt.Check()
 			if h.underfull(e) && !h.contains(e) {
 				h.insert(e)
 				improved = true
@@ -52,8 +53,8 @@ func localSearch(edges []algo.Edge, options Options) []algo.Edge {
 
 // bestMatching solves the kept edges with their real weights. What the solver
 // proves is true of those edges only, so none of it is passed on.
-func bestMatching(kept []algo.Edge, capacities algo.Capacities) algo.Result {
-	result := algo.NewResult(exact.Solve(kept, capacities).Edges)
+func bestMatching(kept []algo.Edge, options Options) algo.Result {
+	result := algo.NewResult(exact.SolveFor(kept, exact.Options{Capacities: options.Capacities, Interrupt: options.Interrupt}).Edges)
 	result.Held = len(kept)
 	return result
 }

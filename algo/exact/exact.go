@@ -28,10 +28,11 @@ type Options struct {
 	Arrivals algo.Arrivals
 	// SwitchCost is what the incumbents of a [Matcher] gain, as an [algo.Resister]. It does not go with Arrivals.
 	SwitchCost float64
+	Interrupt  algo.Interrupt
 }
 
 func (o Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, SwitchCost: o.SwitchCost}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}
 }
 
 // Solve returns a b-matching of the greatest weight. It uses each edge at most

@@ -89,6 +89,9 @@ func (m *Matcher) Settle() { m.solver.Settle() }
 // Match implements [algo.Matcher].
 func (m *Matcher) Match() algo.Result { return m.solver.Result(m.options.Prices) }
 
+// Len counts the edges that are held.
+func (m *Matcher) Len() int { return m.solver.Len() }
+
 // Holds reports every edge of the window that the goal admits, and the vertices of the incumbents.
 func (m *Matcher) Holds(edge func(algo.Edge), vertex func(algo.Vertex)) {
 	m.solver.Holds(edge, vertex)

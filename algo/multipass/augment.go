@@ -24,6 +24,8 @@ type AugmentOptions struct {
 	MaxPasses int
 	// Seed decides the random layers.
 	Seed uint64
+	// Interrupt is for a matcher. Passes can end themselves, with an error.
+	Interrupt algo.Interrupt
 }
 
 // complete fills in the defaults, and checks the rest.
@@ -41,7 +43,7 @@ func NewAugment(options AugmentOptions) (algo.Matcher, error) {
 	if err := options.complete(); err != nil {
 		return nil, err
 	}
-	return onHeldWindow(func(passes algo.Passes) (algo.Result, error) { return Augment(passes, options) }), nil
+	return onHeldWindow(options.Interrupt, func(passes algo.Passes) (algo.Result, error) { return Augment(passes, options) }), nil
 }
 
 // Augment is the paper's Find-Matching, for the largest number of edges. It

@@ -80,11 +80,12 @@ func (m matching) result() algo.Result {
 }
 
 // onHeldWindow slides a several-pass algorithm whose options are known to be good.
-func onHeldWindow(match func(algo.Passes) (algo.Result, error)) algo.Matcher {
+func onHeldWindow(interrupt algo.Interrupt, match func(algo.Passes) (algo.Result, error)) algo.Matcher {
 	return wholewindow.New(func(window []algo.Edge) algo.Result {
 		// Reading a slice cannot fail.
 		result, _ := match(func(visit func(algo.Edge)) error {
 			for _, e := range window {
+				interrupt.Check()
 				visit(e)
 			}
 			return nil

@@ -23,6 +23,8 @@ type ReplaceOptions struct {
 	Epsilon float64
 	// MaxPasses limits the passes, which are O(1/ε³) otherwise. The default is 500.
 	MaxPasses int
+	// Interrupt is for a matcher. Passes can end themselves, with an error.
+	Interrupt algo.Interrupt
 }
 
 // complete fills in the defaults, and checks the rest.
@@ -39,7 +41,7 @@ func NewReplace(options ReplaceOptions) (algo.Matcher, error) {
 	if err := options.complete(); err != nil {
 		return nil, err
 	}
-	return onHeldWindow(func(passes algo.Passes) (algo.Result, error) { return Replace(passes, options) }), nil
+	return onHeldWindow(options.Interrupt, func(passes algo.Passes) (algo.Result, error) { return Replace(passes, options) }), nil
 }
 
 // Replace is the paper's Find-Weighted-Matching-Multipass. An edge replaces

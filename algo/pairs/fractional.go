@@ -20,7 +20,7 @@ type Relaxation struct {
 // needs no odd sets, so each price stands alone. The search ends after about mostScored pairs, unless that is 0.
 //
 // It solves the bipartite double cover, and takes the mean of each vertex's two prices.
-func Fractional(scorer Scorer, members []Member, sided bool, mostScored int) (r Relaxation) {
+func Fractional(scorer Scorer, members []Member, sided bool, mostScored int, interrupt algo.Interrupt) (r Relaxation) {
 	if len(members) == 0 {
 		return r
 	}
@@ -30,7 +30,7 @@ func Fractional(scorer Scorer, members []Member, sided bool, mostScored int) (r 
 	}
 	x.rearrange()
 	count := algo.Vertex(len(x.entries))
-	s := newSolution(x, scorer, blossom.Options{Capacities: func(v algo.Vertex) int { return x.capacity(v % count) }}, &r.Work)
+	s := newSolution(x, scorer, blossom.Options{Capacities: func(v algo.Vertex) int { return x.capacity(v % count) }, Interrupt: interrupt}, &r.Work)
 	s.covers.Twins, s.mostScored = count, mostScored
 	s.uncheckAll()
 	s.listIfSparse()

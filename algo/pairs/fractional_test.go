@@ -30,7 +30,7 @@ func drawPlane(r *rand.Rand) (*plane, []pairs.Member, algo.Vertex) {
 func TestFractionalPricesAreOptimalForAllPairs(t *testing.T) {
 	for seed := range *seeds / 3 {
 		p, members, span := drawPlane(rand.New(rand.NewPCG(seed, 4)))
-		r := pairs.Fractional([]pairs.Scorer{p, unbounded{p}}[seed%2], members, p.sided, 0)
+		r := pairs.Fractional([]pairs.Scorer{p, unbounded{p}}[seed%2], members, p.sided, 0, nil)
 		var bound float64
 		for _, m := range members {
 			bound += float64(m.Capacity) * math.Abs(r.Prices[m.Vertex])
@@ -50,8 +50,8 @@ func TestFractionalPricesAreOptimalForAllPairs(t *testing.T) {
 
 func TestFractionalStopsAtItsLimit(t *testing.T) {
 	p, members, _ := drawPlane(rand.New(rand.NewPCG(3, 4)))
-	whole := pairs.Fractional(unbounded{p}, members, p.sided, 0)
-	if r := pairs.Fractional(unbounded{p}, members, p.sided, 1); !r.Cut || r.Scored >= whole.Scored {
+	whole := pairs.Fractional(unbounded{p}, members, p.sided, 0, nil)
+	if r := pairs.Fractional(unbounded{p}, members, p.sided, 1, nil); !r.Cut || r.Scored >= whole.Scored {
 		t.Errorf("it scored %d pairs of %d, and cut is %t", r.Scored, whole.Scored, r.Cut)
 	}
 }

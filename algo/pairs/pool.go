@@ -16,6 +16,7 @@ type PoolOptions struct {
 	Final bool
 	// SwitchCost is what the pairs of [Pool.SetIncumbents] gain, as in an [algo.Resister]. The pool must not be final.
 	SwitchCost float64
+	Interrupt  algo.Interrupt
 }
 
 // Pool keeps the best matching over all pairs of its members, as they change. Its results depend only
@@ -49,7 +50,7 @@ func (p *Pool) empty() {
 }
 
 func (p *Pool) solverOptions() blossom.Options {
-	return blossom.Options{Goal: p.options.Goal, Capacities: p.index.capacity, Forget: true, SwitchCost: p.options.SwitchCost}
+	return blossom.Options{Goal: p.options.Goal, Capacities: p.index.capacity, Forget: true, SwitchCost: p.options.SwitchCost, Interrupt: p.options.Interrupt}
 }
 
 // Update removes some members, and then adds or replaces others. It must be given each member

@@ -40,7 +40,9 @@ func (p *Pool) Match(priced bool) Result {
 }
 
 func (p *Pool) newSolution(scorer Scorer, capacity algo.Capacities, favour blossom.Favour) *solution {
-	s := newSolution(&p.index, scorer, blossom.Options{Goal: p.options.Goal, Capacities: capacity, Favour: favour, SwitchCost: p.options.SwitchCost}, &p.work)
+	options := p.solverOptions()
+	options.Capacities, options.Favour = capacity, favour
+	s := newSolution(&p.index, scorer, options, &p.work)
 	if p.carried != nil {
 		s.solver.SetIncumbents(p.carried.solver.Incumbents())
 	}

@@ -16,11 +16,12 @@ type candidate struct {
 
 // search finds the pairs of one vertex that have the greatest surpluses, and are no edges yet.
 type search struct {
-	scorer Scorer
-	merits merits
-	solver *blossom.Solver
-	covers *blossom.Covers
-	work   *Work
+	scorer    Scorer
+	merits    merits
+	solver    *blossom.Solver
+	covers    *blossom.Covers
+	work      *Work
+	interrupt algo.Interrupt
 
 	vertex algo.Vertex
 	price  blossom.Amount
@@ -34,6 +35,7 @@ type search struct {
 }
 
 func (s *search) run(v algo.Vertex, wanted int, trees *[treesPerSide]tree) []candidate {
+	s.interrupt.Check()
 	s.vertex, s.wanted, s.best, s.threshold = v, wanted, s.best[:0], blossom.Amount{}
 	s.price, s.nest = s.covers.Of(v)
 	s.scorer.Focus(v)

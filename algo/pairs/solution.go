@@ -43,7 +43,7 @@ type solution struct {
 func newSolution(x *index, scorer Scorer, options blossom.Options, work *Work) *solution {
 	options.Forget = true
 	s := &solution{index: x, capacity: options.Capacities}
-	s.search = search{scorer: scorer, merits: meritsFor(options.Goal), covers: &s.covers, work: work}
+	s.search = search{scorer: scorer, merits: meritsFor(options.Goal), covers: &s.covers, work: work, interrupt: options.Interrupt}
 	s.use(blossom.New(options))
 	return s
 }

@@ -39,8 +39,7 @@ func (w shortWeight) float() float64 { return math.Float64frombits(uint64(w) << 
 //
 // Results never depend on how it is laid out in memory, only on its edges.
 type Graph struct {
-	// KeepsStuckPrices has its auctions leave a stuck vertex its price after its last edge has gone.
-	KeepsStuckPrices bool
+	Options
 
 	edges []edge // edges[i] has the id base+i
 	base  edgeID
@@ -250,3 +249,10 @@ func (g *Graph) Trim() {
 }
 
 func roomy(capacity, length int) bool { return capacity > 3*length+8 }
+
+// Options are for all the auctions of a graph.
+type Options struct {
+	// KeepsStuckPrices leaves a stuck vertex its price after its last edge has gone.
+	KeepsStuckPrices bool
+	Interrupt        algo.Interrupt
+}

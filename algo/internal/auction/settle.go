@@ -71,6 +71,7 @@ func (a *Auction) runChains(list *[]algo.Vertex, steps, budget int) {
 	a.graph.list()
 	done := 0
 	for count := len(*list); done < count && a.work < budget; done++ {
+		a.graph.Interrupt.Check()
 		a.runChain((*list)[done], steps)
 	}
 	*list = slices.Delete(*list, 0, done)

@@ -4,6 +4,7 @@ import "github.com/slidematch/slidematch/algo"
 
 // Add appends an edge that the goal admits, and that is no loop.
 func (s *Solver) Add(e *algo.Edge) {
+	s.options.Interrupt.Check()
 	i := s.store.append(e, s.graph.links)
 	if highest := int(max(e.U, e.V)); highest >= len(s.graph.nodes) {
 		s.graph.reserve(highest + 1)

@@ -125,7 +125,7 @@ func (s *Solver) solveWithBonuses() (matching []algo.Edge) {
 		raised[i] = algo.Edge{Pos: int64(i), U: e.U, V: e.V, W: s.options.Goal.Improve(e.W, s.Bonus(e))}
 	}
 	room := func(v algo.Vertex) int { return int(s.graph.capacity(v)) }
-	for _, e := range Solve(raised, Options{Goal: s.options.Goal, Capacities: room}, false).Edges {
+	for _, e := range Solve(raised, Options{Goal: s.options.Goal, Capacities: room, Interrupt: s.options.Interrupt}, false).Edges {
 		matching = append(matching, edges[e.Pos])
 	}
 	return matching

@@ -1,12 +1,15 @@
 package blossom
 
+import "github.com/slidematch/slidematch/algo"
+
 // repairer keeps every slack at zero or above as the graph changes. It splits
 // blossoms, raises prices and unmatches links, and leaves the rest to searches
 // from the vertices that then have both room and a price.
 type repairer struct {
-	graph   *graph
-	nesting *nesting
-	roots   *roots
+	graph     *graph
+	nesting   *nesting
+	roots     *roots
+	interrupt algo.Interrupt
 
 	// pending links may have a negative slack.
 	pending []int32
@@ -17,6 +20,7 @@ func (r *repairer) postpone(id int32) { r.pending = append(r.pending, id) }
 
 // dissolve splits an outermost blossom. That adds to the slack of every link but its base.
 func (r *repairer) dissolve(b *blossom) {
+	r.interrupt.Check()
 	r.nesting.split(b)
 	if b.base != none {
 		r.postpone(b.base >> 1)

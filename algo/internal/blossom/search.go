@@ -1,5 +1,7 @@
 package blossom
 
+import "github.com/slidematch/slidematch/algo"
+
 // search runs Edmonds' algorithm as Gabow extends it to capacities, one
 // alternating tree at a time. A search takes O(m log n): an arc is scanned once
 // it is open, and the duals move with the queue's time instead of being rewritten.
@@ -12,6 +14,7 @@ type search struct {
 	nesting   *nesting
 	queue     queue
 	augmenter augmenter
+	interrupt algo.Interrupt
 
 	root      int32
 	ending    ending // at the deadline
@@ -36,6 +39,9 @@ type ending struct {
 // If it gave up, every root behind that hub would pay for them again.
 const scansPerMatchedArc = 8
 
+// scansPerCheck spaces the looks at the interrupt.
+const scansPerCheck = 64
+
 // run gives the root one more matched arc, or takes its price to nothing.
 // On a tie it does the latter, which leaves the matching alone.
 // It gives up after about so many scans, though the prices keep what they have moved.
@@ -49,6 +55,9 @@ func (s *search) run(root int32, scans int) (ended bool) {
 	}
 	for {
 		for ; s.scanned < len(s.unscanned) && s.queue.now != s.queue.deadline; s.scanned++ {
+			if s.scanned%scansPerCheck == 0 {
+				s.interrupt.Check()
+			}
 			s.scan(s.unscanned[s.scanned])
 		}
 		before := s.queue.now

@@ -28,7 +28,8 @@ type Options struct {
 	SwitchCost float64
 	// Forget drops an edge once a newer one of its pair is as good. Remove and
 	// Resize then cannot bring it back.
-	Forget bool
+	Forget    bool
+	Interrupt algo.Interrupt
 }
 
 func (o *Options) capacityOf(v int32) int32 { return int32(min(o.Capacities.Of(v), math.MaxInt32)) }
@@ -62,8 +63,8 @@ func New(options Options) *Solver {
 	s.nesting = nesting{graph: &s.graph, now: &s.search.queue.now}
 	s.roots = roots{graph: &s.graph, nesting: &s.nesting}
 	s.linker = linker{options: &s.options, store: &s.store, graph: &s.graph, gains: &s.gains, repairer: &s.repairer}
-	s.repairer = repairer{graph: &s.graph, nesting: &s.nesting, roots: &s.roots}
-	s.search = search{graph: &s.graph, nesting: &s.nesting, augmenter: augmenter{graph: &s.graph, nesting: &s.nesting}}
+	s.repairer = repairer{graph: &s.graph, nesting: &s.nesting, roots: &s.roots, interrupt: options.Interrupt}
+	s.search = search{graph: &s.graph, nesting: &s.nesting, augmenter: augmenter{graph: &s.graph, nesting: &s.nesting}, interrupt: options.Interrupt}
 	s.publisher = publisher{store: &s.store, graph: &s.graph}
 	return s
 }

@@ -17,10 +17,11 @@ import (
 //
 // It changes nothing in the solver, whose dual proves the new matching too.
 type tiebreaker struct {
-	arrivals algo.Arrivals
-	store    *store
-	graph    *graph
-	nesting  *nesting
+	arrivals  algo.Arrivals
+	store     *store
+	graph     *graph
+	nesting   *nesting
+	interrupt algo.Interrupt
 
 	// The links in which best matchings may differ, and their ends.
 	ties    []tie
@@ -57,7 +58,7 @@ type level struct {
 // untie returns the matching that is given, unless another serves earlier vertices. The Solver is settled.
 func (s *Solver) untie(matching []algo.Edge) []algo.Edge {
 	t := tiebreaker{
-		arrivals: s.options.Arrivals, store: &s.store, graph: &s.graph, nesting: &s.nesting,
+		arrivals: s.options.Arrivals, store: &s.store, graph: &s.graph, nesting: &s.nesting, interrupt: s.options.Interrupt,
 		numbers: map[int32]int32{}, levels: map[*blossom]level{},
 	}
 	t.collect(matching)
@@ -209,7 +210,7 @@ func (t *tiebreaker) solve() (before map[int64]bool, after []algo.Edge) {
 			before[t.store.edge(stored).pos], gained = true, gained-worth
 		}
 	}
-	for _, chosen := range Solve(problem, Options{Capacities: func(end algo.Vertex) int { return t.ends[end].room }}, false).Edges {
+	for _, chosen := range Solve(problem, Options{Capacities: func(end algo.Vertex) int { return t.ends[end].room }, Interrupt: t.interrupt}, false).Edges {
 		e := t.store.edge(t.graph.links[t.ties[chosen.Pos].link].edge)
 		after, gained = append(after, algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}), gained+int(chosen.W)
 	}

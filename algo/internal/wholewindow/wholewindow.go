@@ -35,6 +35,9 @@ func (m *Matcher) Add(e algo.Edge) {
 	}
 }
 
+// Len counts the edges that are held.
+func (m *Matcher) Len() int { return len(m.edges) }
+
 // Expire drops the edges before first.
 func (m *Matcher) Expire(first int64) {
 	m.order.Require(first)

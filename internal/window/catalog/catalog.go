@@ -28,6 +28,8 @@ type Params struct {
 	Editable bool
 	// KeepStuckPrices is the option of that name of the algorithm auto.
 	KeepStuckPrices bool
+	// Interrupt is heeded by the algorithms whose snapshots take more than a pass over what they store.
+	Interrupt algo.Interrupt
 }
 
 // Algorithm describes one algorithm.

@@ -37,7 +37,7 @@ var generalized = []Algorithm{
 }
 
 func newEDCS(p Params) (algo.Matcher, error) {
-	options := edcs.Options{Beta: p.EDCSBeta, Levels: p.EDCSLevels, Capacities: p.Capacities}
+	options := edcs.Options{Beta: p.EDCSBeta, Levels: p.EDCSLevels, Capacities: p.Capacities, Interrupt: p.Interrupt}
 	if p.EDCSMethod == "search" {
 		return edcs.NewSearch(options)
 	}

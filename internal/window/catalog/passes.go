@@ -34,11 +34,11 @@ var severalPasses = []Algorithm{
 }
 
 func replaceOptions(p Params) multipass.ReplaceOptions {
-	return multipass.ReplaceOptions{Epsilon: p.Epsilon, MaxPasses: p.MaxPasses}
+	return multipass.ReplaceOptions{Epsilon: p.Epsilon, MaxPasses: p.MaxPasses, Interrupt: p.Interrupt}
 }
 
 func augmentOptions(p Params) multipass.AugmentOptions {
 	return multipass.AugmentOptions{
-		Layers: p.AugmentLayers, Rounds: p.AugmentRounds, Searches: p.AugmentSearches, MaxPasses: p.MaxPasses, Seed: p.Seed,
+		Layers: p.AugmentLayers, Rounds: p.AugmentRounds, Searches: p.AugmentSearches, MaxPasses: p.MaxPasses, Seed: p.Seed, Interrupt: p.Interrupt,
 	}
 }

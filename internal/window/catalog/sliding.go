@@ -46,7 +46,7 @@ var sliding = []Algorithm{
 		Memory:    "a block, and O(n log σ log(1/ε)/ε²) for each",
 		Reads:     []string{"epsilon", "block-size"},
 		New: func(p Params) (algo.Matcher, error) {
-			return asMatcher(blocks.New(blocks.Options{Epsilon: p.Epsilon, BlockSize: p.BlockSize}))
+			return asMatcher(blocks.New(blocks.Options{Epsilon: p.Epsilon, BlockSize: p.BlockSize, Interrupt: p.Interrupt}))
 		},
 	},
 	{
@@ -57,7 +57,7 @@ var sliding = []Algorithm{
 		Unweighted: true,
 		Reads:      []string{"epsilon", "block-size"},
 		New: func(p Params) (algo.Matcher, error) {
-			return asMatcher(blocks.NewUnweighted(blocks.Options{Epsilon: p.Epsilon, BlockSize: p.BlockSize}))
+			return asMatcher(blocks.NewUnweighted(blocks.Options{Epsilon: p.Epsilon, BlockSize: p.BlockSize, Interrupt: p.Interrupt}))
 		},
 	},
 }

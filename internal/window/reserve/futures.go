@@ -7,6 +7,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/algo/pairs"
 )
 
@@ -107,18 +108,20 @@ func (o *outlook) solveAll() []pairs.Relaxation {
 	solved := make([]pairs.Relaxation, len(o.futures))
 	var taken atomic.Int32
 	var workers sync.WaitGroup
-	work := func() {
+	work := func() error {
 		for k := int(taken.Add(1)) - 1; k < len(solved); k = int(taken.Add(1)) - 1 {
 			g := newGains(o.rules, o.rules.Rule.Later(), o.entrants(k), o.now)
 			g.setQuiet(len(o.staying))
-			solved[k] = pairs.Fractional(g, g.members(), o.rules.Sided(), o.mostScored)
+			solved[k] = pairs.Fractional(g, g.members(), o.rules.Sided(), o.mostScored, o.rules.Interrupt)
 		}
+		return nil
 	}
 	for range min(runtime.GOMAXPROCS(0), len(solved)) - 1 {
-		workers.Go(work)
+		workers.Go(func() { _ = algo.Interruptible(work) })
 	}
-	work()
+	_ = algo.Interruptible(work)
 	workers.Wait()
+	o.rules.Interrupt.Check() // for all of them, now that none is at work
 	return solved
 }
 

@@ -76,7 +76,7 @@ func (g *gains) members() []pairs.Member {
 
 // match returns the best matching, with u before v, and the rule's weights in place of the gains.
 func (g *gains) match(priced bool) (pairs.Result, pairs.Work) {
-	pool := pairs.NewPool(g, pairs.PoolOptions{Sided: g.rules.Sided(), Final: true})
+	pool := pairs.NewPool(g, pairs.PoolOptions{Sided: g.rules.Sided(), Final: true, Interrupt: g.rules.Interrupt})
 	pool.Update(nil, g.members())
 	result := pool.Match(priced)
 	for _, edges := range [...][]algo.Edge{result.Edges, result.Listed} {

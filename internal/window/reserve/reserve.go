@@ -20,7 +20,8 @@ type Rules struct {
 	Goal        algo.Goal
 	Length, Hop int64
 	// Futures is 0 if only the wait costs count.
-	Futures int
+	Futures   int
+	Interrupt algo.Interrupt
 }
 
 // Sided reports whether a pair has a ticket of each side.
