@@ -127,6 +127,7 @@ type Operation struct {
 	IdleAdvance  string        `env:"IDLE_ADVANCE" help:"idle time after which a window id's event time runs on at the pace of the machine's clock; 0 turns it off, which is the default, but for one hop under --assign"`
 	IdleDrop     time.Duration `env:"IDLE_DROP" envDefault:"0s" min:"0s" help:"idle time after which a window id gets a last, empty snapshot and its state is deleted; 0 turns it off"`
 	MaxWindowIDs int           `env:"MAX_WINDOW_IDS" envDefault:"1000000" min:"1" help:"maximum number of window ids on one instance; edges of further ones become dead letters"`
+	MaxHeld      int           `env:"MAX_HELD" envDefault:"20000000" min:"1" help:"maximum number of edges or tickets, and taken vertices, that one window id holds; further ones become dead letters"`
 
 	SkipLostInput bool          `env:"SKIP_LOST_INPUT" envDefault:"false" section:"Operation" help:"if retention deleted unread input, or the input was truncated, count the gap and continue instead of stopping"`
 	MaxAhead      time.Duration `env:"MAX_AHEAD" envDefault:"1h" min:"0s" help:"how far past a record's own timestamp its window id's event time may jump; 0 turns the check off"`

@@ -73,7 +73,7 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	switch {
 	case refusal != nil:
 	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 || len(in.Spared) > 0 ||
-		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags || w.plan.market.Rule != nil:
+		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags || w.plan.market.Rule != nil || !w.spendRoom():
 		w.backlog.deliver(w)
 		refusal = w.Take(in, timing)
 	default:
@@ -148,7 +148,7 @@ func (b backlog) feed(w *Window) {
 		r := &b.shelf.records[index]
 		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
 		in.W, in.Time, in.Stamped, in.Op = r.w, r.time, r.stamped, r.op
-		_ = w.Take(in, Timing{At: r.at, Dating: r.dating}) // it refuses only tickets, and none is held back
+		_ = w.take(in, Timing{At: r.at, Dating: r.dating}) // it refuses only tickets, and none is held back
 		index = r.next
 	}
 }

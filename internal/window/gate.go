@@ -16,14 +16,12 @@ const (
 	NoTime                 = order.NoTime
 	Overflow               = order.OutOfRange
 	Hyperedge input.Reason = "hyperedge"
-	// TooManyTickets is the one refusal that is not the gate's.
-	TooManyTickets input.Reason = "too_many_tickets"
 )
 
 // Timing is a gate's word on a record that it has admitted.
 type Timing = order.Timing
 
-// Gate is the one place where a window refuses records. It does none of the window's
+// Gate is where a window refuses records, but for those that it has no room for. It does none of the window's
 // work, and may run ahead of that on another goroutine.
 type Gate struct {
 	plan *Plan

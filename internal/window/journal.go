@@ -111,7 +111,10 @@ func (r *replay) take(kind int) {
 	if in.Op != input.Tick {
 		e = l.nextEntry(in.HasTime)
 	}
-	l.market.ReadRecord(r.in, market.Form(kind%lacksOwnTime), in, e)
+	form := market.Form(kind % lacksOwnTime)
+	if form != market.NoRoom {
+		l.market.ReadRecord(r.in, form, in, e)
+	}
 	timing, refusal := l.gate.admit(in)
 	if e != nil && e.Has(step.Dated) {
 		l.gate.repeats.Add(order.ReadPrint(r.in, in.Time), timing.At)
@@ -119,7 +122,11 @@ func (r *replay) take(kind int) {
 	if refusal != nil || timing.Dating == order.Ignored {
 		r.in.Fail("the journal has a record that the window refuses")
 	}
-	if r.in.Err() == nil {
+	switch {
+	case r.in.Err() != nil:
+	case form == market.NoRoom && e != nil:
+		l.pushNothing(timing)
+	default:
 		l.push(e, timing)
 	}
 }

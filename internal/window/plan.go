@@ -32,6 +32,7 @@ type Plan struct {
 	algorithm catalog.Algorithm
 	params    catalog.Params // each window adds its own Capacities
 	journaled bool
+	limits    Limits
 	// epoch counts the times that its state has been carried over. Earlier is nil, or the plan of the epoch before.
 	epoch   int
 	earlier *Plan
@@ -193,6 +194,16 @@ func (p *Plan) solverFor(u rules) market.NewSolver {
 		}
 		return solver
 	}
+}
+
+// Interruptible returns the plan with an interrupt for the solves of its windows, and for those of their restores.
+func (p *Plan) Interruptible(interrupt algo.Interrupt) *Plan {
+	own := *p
+	own.params.Interrupt, own.market.Interrupt, own.reserves.Interrupt = interrupt, interrupt, interrupt
+	if p.earlier != nil {
+		own.earlier = p.earlier.Interruptible(interrupt)
+	}
+	return &own
 }
 
 // Assigns reports whether pairs are final.

@@ -45,6 +45,8 @@ type Window struct {
 	counts  market.Counts
 	journal journal
 	backlog backlog
+	// room is how many more records surely fit the plan's limits.
+	room int
 	// oldestEpoch is that of the first checkpoint or journal that was restored, and restored is set from then on.
 	oldestEpoch int
 	restored    bool
@@ -70,7 +72,7 @@ func (w *Window) Gate() *Gate {
 	return &w.line.gate
 }
 
-// Offer admits and takes the next record. A refused one leaves the window as it was, unless it is [TooManyTickets].
+// Offer admits and takes the next record. A refused one leaves the window as it was, unless it has [LackedRoom].
 func (w *Window) Offer(in *input.Edge) *input.Refusal {
 	timing, refusal := w.ready().gate.Admit(in)
 	if refusal == nil {
@@ -80,8 +82,18 @@ func (w *Window) Offer(in *input.Edge) *input.Refusal {
 }
 
 // Take deals with the next record that the gate has admitted, up to the first hop that it makes due.
-// A ticket that finds no room is refused. It still takes a seq and moves the clock, or a full window could never empty.
+// It refuses only one that finds no room.
 func (w *Window) Take(in *input.Edge, timing Timing) (refusal *input.Refusal) {
+	if !w.spendRoom() {
+		if refusal := w.checkRoom(in, timing); refusal != nil {
+			w.passOver(in, timing)
+			return refusal
+		}
+	}
+	return w.take(in, timing)
+}
+
+func (w *Window) take(in *input.Edge, timing Timing) (refusal *input.Refusal) {
 	l, j, journaled := w.line, &w.journal, w.plan.journaled
 	switch {
 	case l.hopDue:
@@ -125,6 +137,9 @@ func (w *Window) CloseHop() (s *event.Snapshot) {
 	l, j := w.line, &w.journal
 	if !w.HopDue() {
 		panic("slidematch: no hop is due")
+	}
+	if w.plan.Assigns() { // the vertices that it takes need room
+		w.room = 0
 	}
 	if w.plan.journaled {
 		j.open(l)

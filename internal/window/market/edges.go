@@ -181,6 +181,14 @@ func (m *Edges) insert(e *step.Entry, pos int64) {
 // Held implements [Market]. It is what the solver last reported, and the edges that have come since.
 func (m *Edges) Held() int { return m.held }
 
+// Stored implements [Market]. The papers' streaming algorithms bound their own memory.
+func (m *Edges) Stored() int {
+	if whole, ok := m.solver.Matcher.(interface{ Len() int }); ok {
+		return whole.Len()
+	}
+	return 0
+}
+
 // Settle brings the solver's solution up to date. Later results depend on when it was called.
 func (m *Edges) Settle() { m.solver.Settle() }
 

@@ -23,6 +23,8 @@ const (
 	hasVertices = hasWeight
 	// NoForm is that of no record, and so is free to mark something else.
 	NoForm = hasExtra
+	// NoRoom is that of a record that no market got to see.
+	NoRoom = hasExtra | hasWeight
 )
 
 // ends says which of its two vertices a record names.

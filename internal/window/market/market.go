@@ -23,6 +23,8 @@ type Market interface {
 	Prefetch(u, v []byte) uint64
 	// Held estimates, at no cost, how many edges the solver stores.
 	Held() int
+	// Stored counts exactly, at no cost, the tickets or the edges of a solver that may hold its whole window.
+	Stored() int
 	// Holding tells which records it holds.
 	Holding() Holding
 	// Use builds a solver, now and whenever the window empties. Under carry, it takes over the state of the one before.
@@ -64,6 +66,7 @@ type Rules struct {
 	config.Extent
 	Goal       algo.Goal
 	Capacities *capacity.Table
+	Interrupt  algo.Interrupt
 	// SecondSide is the side of every vertex but an edge's first.
 	SecondSide capacity.Side
 	// Tags is set if the solver reads them.

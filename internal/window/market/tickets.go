@@ -90,6 +90,9 @@ func (m *Tickets) Prefetch(u, _ []byte) uint64 { return m.roster.names.peek(capa
 // Held implements [Market]. It counts the tickets that have neither left nor expired.
 func (m *Tickets) Held() int { return m.roster.present }
 
+// Stored implements [Market].
+func (m *Tickets) Stored() int { return m.roster.present }
+
 // Use implements [Market]. Tickets have a solver of their own.
 func (*Tickets) Use(NewSolver, bool) {}
 

@@ -48,7 +48,7 @@ func (s *ticketState) avoids(other algo.Vertex) bool {
 func (p *ticketPool) open() {
 	rules := p.roster.rules
 	p.scorer = &ticketScorer{Scorer: rules.Rule.NewScorer(rules.Goal), pool: p}
-	p.solver = pairs.NewPool(p.scorer, pairs.PoolOptions{Goal: rules.Goal, Sided: rules.SecondSide == capacity.V, Final: rules.Books, SwitchCost: rules.SwitchCost})
+	p.solver = pairs.NewPool(p.scorer, pairs.PoolOptions{Goal: rules.Goal, Sided: rules.SecondSide == capacity.V, Final: rules.Books, SwitchCost: rules.SwitchCost, Interrupt: rules.Interrupt})
 }
 
 // update brings the solver up to the end of a hop.

@@ -137,6 +137,7 @@ func (o *countOrder) Previews() []Timing {
 }
 
 func (*countOrder) NextClose(func() int64) int64 { return Never }
+func (*countOrder) StrandedWith(int64) int       { return 0 }
 func (*countOrder) Stranded() int                { return 0 }
 
 func (*countOrder) Append(b []byte, _ Codec) []byte { return b }

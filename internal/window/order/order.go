@@ -149,6 +149,8 @@ type Outlook interface {
 	// Stranded counts the entries that are more than max-jump ahead of the clock,
 	// but for the latest, which the next record may yet bear out.
 	Stranded() int
+	// StrandedWith counts all those entries and one at this time, or is 0 if that would not be among them.
+	StrandedWith(at int64) int
 }
 
 // Codec saves the entries that wait. Times are saved as their distance from now.

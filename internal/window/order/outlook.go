@@ -32,18 +32,32 @@ func (o *timeOrder) NextClose(deadline func() int64) int64 {
 	return hop*o.rules.Hop + o.rules.Grace
 }
 
-func (o *timeOrder) Stranded() (count int) {
+func (o *timeOrder) Stranded() int {
 	c := o.clock
-	if !c.started {
+	if c.claimed && c.started && c.tooFar(o.rules.sliceAt(c.claim).start) {
+		return max(o.farAhead()-1, 0) // the latest may have been refused
+	}
+	return o.farAhead()
+}
+
+func (o *timeOrder) StrandedWith(at int64) int {
+	if !o.clock.tooFar(o.rules.sliceAt(at).start) {
 		return 0
 	}
-	for _, slice := range o.waiting.slices {
-		if c.tooFar(slice.start) {
-			count += len(slice.entries)
-		}
+	return o.farAhead() + 1
+}
+
+// farAhead goes by the near slices, which are few however many times the far ones have.
+func (o *timeOrder) farAhead() int {
+	if !o.clock.started {
+		return 0
 	}
-	if c.claimed && c.tooFar(o.rules.sliceAt(c.claim).start) {
-		count--
+	count := o.waiting.count
+	for _, slice := range o.waiting.slices {
+		if o.clock.tooFar(slice.start) {
+			break
+		}
+		count -= len(slice.entries)
 	}
 	return count
 }
