@@ -34,7 +34,7 @@ func (c clients) open(options ...kgo.Opt) (*kgo.Client, error) {
 }
 
 func (c clients) openReader() (*fetch.Reader, error) {
-	return fetch.NewReader(fetch.Options{Open: c.open, Hook: c.hook, Budget: budgetOf(fetchedBytesPerCore)})
+	return fetch.NewReader(fetch.Options{Open: c.open, Hook: c.hook, Budget: budgetOf(fetchedBytesPerCore), Log: c.log})
 }
 
 func (c clients) openWriter(id string, timeout time.Duration, layout *topics.Layout) (*kgo.Client, error) {

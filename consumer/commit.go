@@ -101,7 +101,7 @@ func (s *session) commit() error {
 	s.at.open, s.sealedAt = &transaction{from: offset, budget: sealed.budget}, s.at.now
 	s.sending = sending{outcome: make(chan error, 1), awaited: make(chan struct{})}
 	contribution := &txn.Contribution{
-		Partition: s.conn.partition, Position: txn.Position{Offset: offset, Note: sealed.note},
+		Partition: s.conn.partition, ID: s.conn.id, Position: txn.Position{Offset: offset, Note: sealed.note},
 		Bytes: sealed.bytes, Due: due, Awaited: s.sending.awaited,
 	}
 	go func(outcome chan<- error) { outcome <- s.send(sealed, contribution) }(s.sending.outcome)

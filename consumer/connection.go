@@ -14,8 +14,12 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 )
 
-// requestTimeout bounds the short requests of a takeover.
-const requestTimeout = time.Minute
+const (
+	// requestTimeout bounds the short requests of a takeover.
+	requestTimeout = time.Minute
+	// standbyPatience is how long an open transaction may hold a partition's offset before its standby id is fenced too.
+	standbyPatience = 500 * time.Millisecond
+)
 
 // connection is one session's use of the instance's clients.
 type connection struct {
@@ -41,6 +45,7 @@ func (c *connection) takeOver(ctx context.Context) (txn.Position, error) {
 	} else if err != nil {
 		return txn.Position{}, err
 	}
+	defer time.AfterFunc(standbyPatience, func() { c.committer.FenceStandby(ctx, c.id) }).Stop()
 	return c.group.Committed(ctx, c.partition)
 }
 
@@ -57,7 +62,7 @@ func (c *connection) confirmOwner(ctx context.Context, taken txn.Position) error
 
 // mark leaves a transaction marker at the end of a record's partition.
 func (c *connection) mark(ctx context.Context, record *kgo.Record) error {
-	return c.committer.Commit(ctx, &txn.Contribution{Partition: c.partition, Records: []*kgo.Record{record}, Marker: true})
+	return c.committer.Commit(ctx, &txn.Contribution{Partition: c.partition, ID: c.id, Records: []*kgo.Record{record}, Marker: true})
 }
 
 func spanOf(ctx context.Context, reader *fetch.Reader, p topics.Partition) (fetch.Span, error) {

@@ -49,6 +49,7 @@ func Run(ctx context.Context, settings config.Service, log *slog.Logger) error {
 		}
 		defer func() { _ = server.Close() }()
 	}
+	go watchMemory(ctx, s.metrics.MemoryShare, log)
 	if err := s.run(ctx); err != nil {
 		s.halt(err)
 	}
@@ -143,7 +144,7 @@ func (s *service) run(ctx context.Context) error {
 		return err
 	}
 	defer admin.Close()
-	s.monitor = &monitor{warned: warnings{}, settings: &s.settings, admin: admin, group: s.group, health: s.health, log: s.log}
+	s.monitor = &monitor{warned: warnings{}, settings: &s.settings, admin: admin, group: s.group, health: s.health, partitions: s.metrics.GroupPartitions, log: s.log}
 	s.monitor.prepared = func(ctx context.Context, layout *topics.Layout) (err error) {
 		s.routes, err = s.chooseRoutes(ctx, admin, layout)
 		return err

@@ -21,7 +21,8 @@ const (
 )
 
 var deadLetterReasons = slices.Concat(input.Reasons,
-	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, window.TooManyTickets, legacy.RetiredReason, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
+	[]input.Reason{window.Late, window.NoTime, window.Hyperedge, window.Overflow, window.TooManyTickets, window.TooManyHeld, window.TooManyAhead,
+		legacy.RetiredReason, reasonNoWindowID, reasonTooManyWindowIDs, reasonFuture})
 
 const (
 	headerPrefix = "slidematch-"

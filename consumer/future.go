@@ -12,6 +12,9 @@ import (
 // wildlyAhead is too far past both the present and a window id's time for any stream to mean it.
 const wildlyAhead = 365 * 24 * time.Hour
 
+// mostAhead is how many records of one window id may wait for a time that is more than --max-jump away.
+const mostAhead = 100_000
+
 // witness returns the latest time at which a record can have been written.
 func witness(timestamp int64, now time.Time) int64 {
 	if timestamp <= 0 {

@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	// finishTimeout is how long workers get for their last commit.
-	finishTimeout = 15 * time.Second
+	// finishTimeout is how long workers get for their last commit. The partitions that move with a broken one wait that long.
+	finishTimeout = 4 * time.Second
 	leaveTimeout  = 5 * time.Second
 )
 

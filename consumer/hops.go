@@ -46,6 +46,8 @@ func (m *matching) step(context.Context) bool {
 
 func (m *matching) closeHop(w *liveWindow) {
 	m.at.open.hops++
+	m.solve.begin(w.ID, m.at.now)
+	defer m.solve.end()
 	if snapshot := w.window.CloseHop(); snapshot != nil {
 		m.publish(w, hopSnapshot, snapshot)
 	}

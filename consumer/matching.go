@@ -37,6 +37,7 @@ type matching struct {
 	// sources counts the input partitions whose records come here together. It is 0 unless they are repartitioned.
 	sources             int
 	plan                *window.Plan
+	limits              window.Limits
 	store               *stateStore
 	peers               *peers
 	router              router
@@ -45,6 +46,7 @@ type matching struct {
 	windowIDs           *windowIDs
 	idleFlush, idleDrop time.Duration
 	metrics             *metrics.Metrics
+	solve               *solveWatch
 	warned              warnings
 	log                 *slog.Logger
 
@@ -194,9 +196,9 @@ func (m *matching) feed(w *liveWindow, e *input.Edge, timestamp int64) *input.Re
 	return refusal
 }
 
-// changes reports whether a record has changed its window. A ticket that found no room has still moved the clock.
+// changes reports whether a record has changed its window.
 func changes(refusal *input.Refusal) bool {
-	return refusal == nil || refusal.Reason == window.TooManyTickets
+	return refusal == nil || window.LackedRoom(refusal)
 }
 
 func (m *matching) checkTicketKey(w *liveWindow, e *input.Edge) {
@@ -347,9 +349,10 @@ func (m *matching) save(places []byte) {
 	m.stateBytes.Set(int64(m.saved.Size()))
 }
 
+// release asks nothing of the windows, since one may have been interrupted.
 func (m *matching) release() {
-	m.batch.Finish()
 	for _, w := range m.windows {
+		w.stale = false
 		m.forget(w)
 	}
 	m.heldEdges.Set(0)

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -41,6 +42,8 @@ type monitor struct {
 	health   *health
 	log      *slog.Logger
 	warned   warnings
+	// partitions shows how many the group has to own.
+	partitions prometheus.Gauge
 
 	// prepared is called once the topics are there. After an error, they are prepared again.
 	prepared func(context.Context, *topics.Layout) error
@@ -177,6 +180,11 @@ func (m *monitor) checkLag(ctx context.Context, layout *topics.Layout) error {
 	admin := kadm.NewClient(m.admin)
 	ends, endsErr := admin.ListEndOffsets(ctx, layout.Consumed()...)
 	stables, err := admin.ListCommittedOffsets(ctx, layout.Consumed()...)
+	if endsErr == nil {
+		count := 0
+		ends.Each(func(kadm.ListedOffset) { count++ })
+		m.partitions.Set(float64(count))
+	}
 	m.group.each(func(w *worker) {
 		// An offset that is not known is at most 0, which still moves the time stalled.
 		end, _ := ends.Lookup(w.partition.Topic.Name, w.partition.Number)

@@ -75,7 +75,9 @@ func (m *matching) flushQuiet() (next time.Time) {
 			return due
 		}
 		m.packer.used(w)
+		m.solve.begin(w.ID, m.at.now)
 		w.window.Early(func(s *event.Snapshot) { m.publish(w, earlySnapshot, s) })
+		m.solve.end()
 		m.noteHeld(w, w.window.Held())
 	}
 	return m.at.never()

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/consumer/internal/legacy"
 	"github.com/slidematch/slidematch/consumer/internal/lineage"
 	"github.com/slidematch/slidematch/consumer/internal/rows"
@@ -44,6 +45,7 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	case saved == nil && ours:
 		return m.store.missing(committed.Offset)
 	case saved == nil:
+		m.adoptPlan()
 		m.saved, m.at.offset, m.at.open.forced = statelog.New(m.store.head, m.store.partBytes), first, true
 		m.log.Info("starting a partition with no saved state")
 		return m.loadBookmark(loadPlaces)
@@ -54,6 +56,7 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	if err := m.choosePlan(saved.Head); err != nil {
 		return err
 	}
+	m.adoptPlan()
 	if err := m.rebuild(ctx, saved, flushed); err != nil {
 		return err
 	}
@@ -76,6 +79,9 @@ func (m *matching) restore(ctx context.Context, committed txn.Position, first in
 	return m.loadBookmark(loadPlaces)
 }
 
+// adoptPlan adds what is this session's own, once the settings are chosen.
+func (m *matching) adoptPlan() { m.plan = m.plan.Interruptible(m.at.interrupt).Within(m.limits) }
+
 func (m *matching) rebuild(ctx context.Context, state *statelog.State, flushed int64) error {
 	saved, epochs, unfit := state.Windows, make([]int, len(state.Windows)), new(atomic.Int64)
 	windows, sets := make([]*window.Window, len(saved)), make([]*rows.Set, len(saved))
@@ -88,7 +94,7 @@ func (m *matching) rebuild(ctx context.Context, state *statelog.State, flushed i
 	replays, ctx := errgroup.WithContext(ctx)
 	replays.SetLimit(runtime.GOMAXPROCS(0))
 	for i, s := range saved {
-		replays.Go(func() (err error) {
+		replay := func() (err error) {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
@@ -105,7 +111,8 @@ func (m *matching) rebuild(ctx context.Context, state *statelog.State, flushed i
 			unfit.Add(int64(windows[i].Unfit()))
 			windows[i].Pack()
 			return nil
-		})
+		}
+		replays.Go(func() error { return algo.Interruptible(replay) })
 	}
 	if err := replays.Wait(); err != nil {
 		return err

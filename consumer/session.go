@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
@@ -54,9 +55,13 @@ type session struct {
 	steps int
 }
 
-func (s *session) run(owning, reading context.Context) (err error) {
-	s.owning, s.reading = owning, reading
+func (s *session) run(t tenure) error {
+	s.owning, s.reading, s.at.interrupt = t.owning, t.reading, t.solving.Done()
 	defer s.close()
+	return algo.Interruptible(s.serve)
+}
+
+func (s *session) serve() (err error) {
 	if err := s.start(); err != nil {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
 )
 
@@ -48,6 +49,8 @@ type cursor struct {
 	// takenUntil is a time by which all that the partition had has been taken.
 	takenUntil time.Time
 	open       *transaction
+	// interrupt ends a solve that is in the way of a revocation.
+	interrupt algo.Interrupt
 	// ending, unless nil, asks for a last commit and a new session.
 	ending error
 }

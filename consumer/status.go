@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"log/slog"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -28,12 +29,15 @@ type status struct {
 	// confirmed is an offset that the saved state has reached, whatever the group's offset says.
 	confirmed atomic.Int64
 
+	solve solveWatch
+
 	metrics *metrics.Metrics
 	labels  []string
 }
 
-func newStatus(m *metrics.Metrics, p topics.Partition) *status {
+func newStatus(m *metrics.Metrics, p topics.Partition, log *slog.Logger) *status {
 	s := &status{metrics: m, labels: []string{p.Topic.Name, strconv.Itoa(int(p.Number))}}
+	s.solve.gauge, s.solve.log = m.Solving.WithLabelValues(s.labels...), log
 	s.lag.gauge, s.lag.stalled = m.Lag.WithLabelValues(s.labels...), m.Stalled.WithLabelValues(s.labels...)
 	s.lag.movedAt = time.Now()
 	s.enter(restoring)
@@ -49,10 +53,24 @@ func (s *status) enter(state workerState) {
 	}
 }
 
+// watch keeps up the gauges that follow the clock, until done is closed. It waits for neither the worker nor the brokers.
+func (s *status) watch(done <-chan struct{}) {
+	for seconds := time.Tick(time.Second); ; {
+		select {
+		case <-seconds:
+			s.lag.update(func() {})
+			s.solve.look()
+		case <-done:
+			return
+		}
+	}
+}
+
 // close takes the partition out of the metrics.
 func (s *status) close() {
 	s.metrics.Lag.DeleteLabelValues(s.labels...)
 	s.metrics.Stalled.DeleteLabelValues(s.labels...)
+	s.metrics.Solving.DeleteLabelValues(s.labels...)
 	s.enter("")
 }
 

@@ -1,8 +1,10 @@
 package consumer
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
+	"math"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -14,6 +16,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
 	"github.com/slidematch/slidematch/consumer/internal/repartition"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
+	"github.com/slidematch/slidematch/internal/window"
 )
 
 // role is what the partitions of one consumed topic do.
@@ -60,7 +63,8 @@ func (s *service) chooseRoutes(ctx context.Context, client *kgo.Client, layout *
 func (s *service) startWorker(a assignment, admitted <-chan struct{}) *worker {
 	role := s.routes.roles[a.topic]
 	p, id := topics.Partition{Topic: role.topic(s.monitor.layout.Load()), Number: a.partition}, role.id(s.settings.Group, a.partition)
-	w := &worker{partition: p, log: s.log.With("topic", a.topic, "partition", a.partition), status: newStatus(s.metrics, p), halt: s.halt, failed: s.monitor.doubt}
+	log := s.log.With("topic", a.topic, "partition", a.partition)
+	w := &worker{partition: p, log: log, status: newStatus(s.metrics, p, log), halt: s.halt, failed: s.monitor.doubt}
 	w.release = func(ctx context.Context) { s.brokers.committer.Release(ctx, id, p) }
 	w.start(admitted, func() *session {
 		layout := s.monitor.layout.Load()
@@ -132,6 +136,8 @@ func (s *service) newMatching(session *session, store *stateStore) *matching {
 		at: session.at, outcomes: session.outcomes, partition: session.conn.partition, decoder: s.decoders.Clone(), plan: s.plan, store: store, peers: s.peers,
 		windowIDs: s.windowIDs, maxAhead: s.settings.MaxAhead, idleFlush: s.settings.IdleFlush, idleDrop: s.settings.IdleDrop,
 		metrics: s.metrics, warned: warnings{}, log: store.log, router: newRouter(session.conn.layout.Repartition),
+		solve:      &session.status.solve,
+		limits:     window.Limits{Held: cmp.Or(s.settings.MaxHeld, math.MaxInt), Ahead: mostAhead},
 		idleClocks: idleClocks{after: s.settings.IdleAdvanceAfter()},
 		fastClocks: s.fastClocks(),
 		windows:    map[string]*liveWindow{},

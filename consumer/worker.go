@@ -2,15 +2,23 @@ package consumer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
 
+	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/internal/kafka/connect"
 )
+
+// solveGrace is how long a solve may go on once its partition is to be given up. The next owner repeats one that is interrupted.
+const solveGrace = 500 * time.Millisecond
+
+// tenure says how long a worker may read, solve and commit. They end in that order.
+type tenure struct{ reading, solving, owning context.Context }
 
 // worker owns one partition from its assignment to its revocation, through
 // as many sessions as there are failures.
@@ -24,25 +32,27 @@ type worker struct {
 	// release gives up the partition's transactional id.
 	release func(context.Context)
 
-	// finish asks for a last commit, and abandon cuts that short.
-	finish, abandon context.CancelFunc
-	done            chan struct{}
+	// finish asks for a last commit. Interrupt ends a solve, and abandon everything.
+	finish, interrupt, abandon context.CancelFunc
+	done                       chan struct{}
 }
 
 // start begins the first session once admitted is closed.
 func (w *worker) start(admitted <-chan struct{}, newSession func() *session) {
 	w.done = make(chan struct{})
-	var owning, reading context.Context
-	owning, w.abandon = context.WithCancel(context.Background())
-	reading, w.finish = context.WithCancel(owning)
+	var t tenure
+	t.owning, w.abandon = context.WithCancel(context.Background())
+	t.solving, w.interrupt = context.WithCancel(t.owning)
+	t.reading, w.finish = context.WithCancel(t.solving)
+	go w.status.watch(w.done)
 	go func() {
 		defer close(w.done)
 		defer w.status.close()
-		defer w.release(owning)
+		defer w.release(t.owning)
 		select {
 		case <-admitted:
-			w.work(owning, reading, newSession)
-		case <-reading.Done():
+			w.work(t, newSession)
+		case <-t.reading.Done():
 		}
 	}()
 }
@@ -54,6 +64,7 @@ func stopWorkers(workers []*worker, grace time.Duration) {
 			w.abandon()
 		}
 		w.finish()
+		defer time.AfterFunc(solveGrace, w.interrupt).Stop()
 		defer time.AfterFunc(grace, w.abandon).Stop()
 	}
 	for _, w := range workers {
@@ -62,18 +73,17 @@ func stopWorkers(workers []*worker, grace time.Duration) {
 	}
 }
 
-// work reads for as long as reading lasts, and commits for as long as owning does.
-func (w *worker) work(owning, reading context.Context, newSession func() *session) {
+func (w *worker) work(t tenure, newSession func() *session) {
 	var wait time.Duration
 	for {
 		s := newSession()
-		err := s.run(owning, reading)
+		err := s.run(t)
 		switch {
 		case halt.Is(err):
 			w.halt(fmt.Errorf("%s: %w", w.partition, err))
 			return
-		case reading.Err() != nil:
-			w.log.Info("released a partition", "offset", w.status.confirmed.Load())
+		case t.reading.Err() != nil:
+			w.log.Info("released a partition", "offset", w.status.confirmed.Load(), "interrupted", errors.Is(err, algo.ErrInterrupted))
 			return
 		case s.progressed.Load():
 			wait = 0
@@ -82,7 +92,7 @@ func (w *worker) work(owning, reading context.Context, newSession func() *sessio
 		w.failed()
 		w.status.enter(recovering)
 		w.log.Warn("going back to the last commit", "cause", connect.Explain(err), "wait", wait)
-		if !clock.Sleep(reading, wait) {
+		if !clock.Sleep(t.reading, wait) {
 			return
 		}
 	}

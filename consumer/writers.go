@@ -11,6 +11,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kadm"
 
 	"github.com/slidematch/slidematch/consumer/internal/clock"
+	"github.com/slidematch/slidematch/consumer/internal/txn"
 )
 
 const (
@@ -20,7 +21,7 @@ const (
 	writersPause = 5 * time.Minute
 )
 
-var serviceID = regexp.MustCompile(`^(.+)-(?:match|repartition)-\d+$`)
+var serviceID = regexp.MustCompile(`^(.+)-(?:match|repartition)-\d+(?:` + txn.StandbySuffix + `)?$`)
 
 // watchWriters warns of other groups that write the output topic. It needs more
 // than the documented ACLs and brokers from Kafka 3.0 on, and is silent without them.

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"regexp"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -21,6 +22,16 @@ func sending(keys ...kmsg.Key) moment {
 
 // committing is when all of a transaction is written, and only its end is missing.
 var committing = sending(kmsg.EndTxn)
+
+// serially is for a moment that keeps notes, since each connection is judged on its own goroutine.
+func serially(when moment) moment {
+	var mu sync.Mutex
+	return func(request kmsg.Request) bool {
+		mu.Lock()
+		defer mu.Unlock()
+		return when(request)
+	}
+}
 
 // nth is the n-th time that a moment comes.
 func nth(n int, when moment) moment {

@@ -129,7 +129,7 @@ func (d *deployment) awaitFullReplication() {
 		topics, err := d.admin.ListTopicsWithInternal(d.tb.Context())
 		for _, topic := range topics {
 			for _, partition := range topic.Partitions {
-				if len(partition.ISR) < len(d.cluster.Nodes) {
+				if len(partition.ISR) < len(partition.Replicas) {
 					return false
 				}
 			}

@@ -75,7 +75,7 @@ func TestSeededFaults(t *testing.T) {
 	default:
 		cluster = kafkatest.Apache(t)
 	}
-	var oneNodeDown sync.Mutex
+	var nodes nodeChaos
 	for name, path := range faultPaths {
 		t.Run(name, func(t *testing.T) {
 			if name != "removals" && name != "repartitioned" {
@@ -83,7 +83,7 @@ func TestSeededFaults(t *testing.T) {
 			}
 			t.Parallel()
 			random := rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))
-			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &oneNodeDown}, path, faults, *faultCount)
+			injectFaults(t, &chaos{deploy(t, cluster, int32(*faultPartitions), path.matching...), random, &nodes}, path, faults, *faultCount)
 		})
 	}
 }
@@ -107,6 +107,8 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 	c.catchUp()
 
 	var order []int
+	var lastFault faultTime
+	longestStall := c.watchProgress(&lastFault, &c.lastNodeFault)
 	for n := range count {
 		if len(order) == 0 {
 			order = c.random.Perm(len(faults)) // every kind comes once before any comes again
@@ -114,6 +116,7 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 		fault := faults[order[0]]
 		order = order[1:]
 		t.Logf("fault %d: %s", n+1, fault.name)
+		lastFault.note()
 		if fault.inject(c); w.subscriber != nil {
 			w.subscriber.killIfAtWork()
 		}
@@ -122,6 +125,12 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 			c.catchUp()
 		}
 	}
+	c.catchUp()
+	// A lone node leaves no leader up, and the usual run shares its machine with other tests.
+	stall := longestStall()
+	if t.Logf("the longest stall after a fault was %v", stall.Round(time.Millisecond)); *faultNodes > 1 && stall > progressBound {
+		t.Fail()
+	}
 	w.finish()
 }
 
@@ -129,8 +138,13 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 type chaos struct {
 	*deployment
 	random *rand.Rand
-	// oneNodeDown is shared by the paths, as the cluster is.
-	oneNodeDown *sync.Mutex
+	*nodeChaos
+}
+
+// nodeChaos is shared by the paths, as the cluster is.
+type nodeChaos struct {
+	oneNodeDown   sync.Mutex
+	lastNodeFault faultTime
 }
 
 type fault struct {
@@ -229,6 +243,7 @@ func (c *chaos) restartNode(end func(*kafkatest.Node)) {
 	c.oneNodeDown.Lock()
 	defer c.oneNodeDown.Unlock()
 	node := c.cluster.Nodes[c.random.IntN(len(c.cluster.Nodes))]
+	c.lastNodeFault.note()
 	if end(node); len(c.cluster.Nodes) > 1 {
 		c.catchUp()
 	}

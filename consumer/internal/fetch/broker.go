@@ -2,6 +2,7 @@ package fetch
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
@@ -16,6 +17,10 @@ const (
 	// partitions, which come and go as their queues empty, is held only briefly.
 	activeWait = 20 * time.Millisecond
 	quietWait  = 500 * time.Millisecond
+	// Some brokers cancel a read from tiered storage at the request's wait. So a partition that has got
+	// nothing so many times in a row, though it has records, is asked for with more patience.
+	patientAfter = 3
+	patientWait  = 10 * time.Second
 	// quietAfter is how long a partition must have had nothing to count as quiet.
 	quietAfter = time.Second
 
@@ -27,8 +32,8 @@ const (
 type broker struct {
 	feeds map[*Feed]struct{}
 	// scanners holds the clients that no restore is using for this node.
-	scanners      chan *kgo.Client
-	active, quiet poller
+	scanners               chan *kgo.Client
+	active, quiet, patient poller
 }
 
 // poller keeps one fetch request going.
@@ -53,8 +58,9 @@ func (r *Reader) brokerOf(node int32) *broker {
 	}
 	b := &broker{
 		feeds: map[*Feed]struct{}{}, scanners: make(chan *kgo.Client, len(r.scanning)),
-		active: poller{client: r.active, wait: activeWait, woken: make(chan struct{}, 1)},
-		quiet:  poller{client: r.quiet, wait: quietWait, woken: make(chan struct{}, 1)},
+		active:  poller{client: r.active, wait: activeWait, woken: make(chan struct{}, 1)},
+		quiet:   poller{client: r.quiet, wait: quietWait, woken: make(chan struct{}, 1)},
+		patient: poller{client: r.patient, wait: patientWait, woken: make(chan struct{}, 1)},
 	}
 	for _, client := range r.scanning {
 		b.scanners <- client
@@ -62,6 +68,7 @@ func (r *Reader) brokerOf(node int32) *broker {
 	r.brokers[node] = b
 	go r.poll(b, &b.active)
 	go r.poll(b, &b.quiet)
+	go r.poll(b, &b.patient)
 	return b
 }
 
@@ -75,11 +82,19 @@ func (r *Reader) poll(b *broker, p *poller) {
 			}
 			continue
 		}
-		answers, err := request{wants: wants, wait: p.wait, isolation: readCommitted}.send(r.ctx, p.client)
-		if !r.deliver(b, p, feeds, wants, answers, err) {
+		got, err := r.send(r.ctx, p.client, request{wants: wants, wait: p.wait, isolation: readCommitted})
+		if !r.deliver(b, p, feeds, wants, got, err) {
 			clock.Sleep(r.ctx, activeWait-time.Since(p.askedAt)) // in case the broker does not hold a request
 		}
 	}
+}
+
+func (r *Reader) send(ctx context.Context, client *kgo.Client, q request) (reply, error) {
+	got, err := q.send(ctx, client)
+	if got.throttle > 0 {
+		r.warnings.warn(throttledWarning, "broker", q.wants[0].node, "throttle", got.throttle)
+	}
+	return got, err
 }
 
 // choose returns the feeds for a poller's next request, the longest unserved first.
@@ -101,6 +116,12 @@ func (r *Reader) choose(b *broker, p *poller) (feeds []*Feed, wants []want) {
 		case f.queued > share, f.evicted:
 			if f.poller == p { // only the active poller is woken when the queue drains, and it must be free to take the feed
 				f.poller = nil
+			}
+		case f.misses >= patientAfter:
+			if p == &b.patient {
+				f.poller, feeds = p, append(feeds, f)
+			} else if f.poller != &b.patient {
+				notify(b.patient.woken)
 			}
 		case p == &b.quiet && quiet, p == &b.active && f.poller != &b.quiet:
 			f.poller, feeds = p, append(feeds, f)
@@ -129,11 +150,11 @@ func rank(f *Feed, first string) string {
 }
 
 // deliver reports whether any records came.
-func (r *Reader) deliver(b *broker, p *poller, feeds []*Feed, wants []want, answers []*answer, failure error) (came bool) {
+func (r *Reader) deliver(b *broker, p *poller, feeds []*Feed, wants []want, got reply, failure error) (came bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// A broker reads its partitions once more as it answers.
-	now := time.Now()
+	now, answers := time.Now(), got.answers
 	readAt := clock.Earlier(now, p.askedAt.Add(p.wait))
 	for i, f := range feeds {
 		if f.broker != b || f.leader != wants[i].located || f.offset != wants[i].offset {
@@ -148,10 +169,19 @@ func (r *Reader) deliver(b *broker, p *poller, feeds []*Feed, wants []want, answ
 			f.lose(err)
 		case redirects(answers[i], wants[i]):
 			f.detach()
-			f.leader.node = answers[i].PreferredReadReplica
+			f.leader.node, f.redirectedAt = answers[i].PreferredReadReplica, now
 			f.join()
 		case f.receive(wants[i], answers[i], p.askedAt, readAt):
 			f.heardAt, came = now, true
+		case answers[i].LastStableOffset > f.offset && !got.crowded:
+			f.miss()
+		}
+		if f.atEnd || f.heardAt.Equal(now) && p != &b.patient {
+			f.misses = 0
+		}
+		if f.broker != nil && !f.redirectedAt.IsZero() && now.Sub(f.redirectedAt) > r.redirectLife {
+			f.detach()
+			go f.attach(false)
 		}
 		if !f.atEnd || f.heardAt.Equal(now) {
 			f.poller = nil
@@ -186,5 +216,6 @@ func (r *Reader) wakeAll() {
 	for _, b := range r.brokers {
 		notify(b.active.woken)
 		notify(b.quiet.woken)
+		notify(b.patient.woken)
 	}
 }

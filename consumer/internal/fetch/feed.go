@@ -3,23 +3,21 @@ package fetch
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
 
-const (
-	// transit is allowed for a response that is on its way.
-	transit = 20 * time.Millisecond
-	// recordOverhead is about the size of a decoded record, without its bytes.
-	recordOverhead = 200
-)
+// transit is allowed for a response that is on its way.
+const transit = 20 * time.Millisecond
 
 // Feed delivers one partition's committed records and transaction markers, in order, to one goroutine.
 type Feed struct {
@@ -35,6 +33,8 @@ type Feed struct {
 	broker *broker
 	poller *poller
 	leader located
+	// redirectedAt is zero unless leader names another replica.
+	redirectedAt time.Time
 	// offset is the next to fetch, and epoch is that of the record before it.
 	offset int64
 	epoch  int32
@@ -43,6 +43,8 @@ type Feed struct {
 	err    error
 
 	largest, served int
+	// misses counts the fetches in a row that brought none of the records that are there.
+	misses int
 	// atEnd is set if the last answer left nothing to fetch. Then completeAt is a time by which all had come.
 	atEnd               bool
 	heardAt, completeAt time.Time
@@ -135,7 +137,7 @@ func (f *Feed) attach(doubted bool) {
 	case err != nil:
 		f.fail(err)
 	default:
-		f.leader = leader
+		f.leader, f.redirectedAt = leader, time.Time{}
 		f.join()
 	}
 }
@@ -162,10 +164,21 @@ func (f *Feed) wake() {
 // lose deals with a failed fetch.
 func (f *Feed) lose(err error) {
 	f.detach()
-	if passing(err) {
+	switch {
+	case errors.Is(err, kerr.UnknownServerError): // which is how a read from tiered storage fails
+		f.reader.warnings.warn(failedWarning, "topic", f.partition.Topic.Name, "partition", f.partition.Number, "offset", f.offset, "cause", err)
+		f.misses++
 		go f.attach(true)
-	} else {
+	case passing(err):
+		go f.attach(true)
+	default:
 		f.fail(err)
+	}
+}
+
+func (f *Feed) miss() {
+	if f.misses++; f.misses == patientAfter {
+		f.reader.warnings.warn(slowReadWarning, "topic", f.partition.Topic.Name, "partition", f.partition.Number, "offset", f.offset)
 	}
 }
 
@@ -268,10 +281,11 @@ func (f *Feed) next() (*chunk, error) {
 	if c.err != nil {
 		return nil, during("reading", f.partition, c.err)
 	}
-	if c.decoded < c.next { // the next fetch will begin with the bad batch, and fail
+	if c.decoded < c.next { // the next fetch begins with the batch that was too much, or fails on one that is bad
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		f.rewind(c.decoded, c.epochBefore)
+		f.wake()
 		c.next = c.decoded
 		c.CompleteAt = time.Time{}
 	}

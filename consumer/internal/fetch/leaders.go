@@ -89,10 +89,10 @@ func (r *Reader) locate(ctx context.Context, p topics.Partition, doubted bool) (
 	}
 }
 
-// passing reports whether a failure may end with an election or a new connection.
+// passing reports whether a failure may end with an election or a new connection. A corrupt batch stays corrupt.
 func passing(err error) bool {
 	_, lost := errors.AsType[unanswered](err)
-	return (lost || kerr.IsRetriable(err)) && !halt.Is(err)
+	return (lost || kerr.IsRetriable(err)) && !halt.Is(err) && !errors.Is(err, kerr.CorruptMessage)
 }
 
 // atLeader repeats a question to a partition's leader for as long as its failure is a passing one.

@@ -5,10 +5,13 @@
 package fetch
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -18,8 +21,6 @@ import (
 )
 
 const (
-	// largestBatch bounds what one compressed batch may grow to.
-	largestBatch = 128 << 20
 	// responseBytes bounds a response, unless its first batch is larger.
 	responseBytes = 4 << 20
 	// scanners is how many restores may read from one broker at a time.
@@ -34,16 +35,20 @@ type Reader struct {
 	stop context.CancelFunc
 	// A broker answers a connection's requests in order, and a client has one for its fetches.
 	// So each kind of fetch that must not wait for another has a client. The first asks the questions too.
-	active, quiet *kgo.Client
-	scanning      []*kgo.Client
-	decompressor  kgo.Decompressor
-	hook          kgo.HookFetchBatchRead
+	active, quiet, patient *kgo.Client
+	scanning               []*kgo.Client
+	decompressor           kgo.Decompressor
+	hook                   kgo.HookFetchBatchRead
 
 	described coalesce.Each[string, bool, leaders]
 	spans     coalesce.Each[int32, located, Span]
 	leaders   sync.Map // by topic name
 
 	budget, permits int
+	redirectLife    time.Duration
+	warnings        warnings
+	// scanBytes is the size of a restore's fetch. A quota lets only small ones through beside other traffic.
+	scanBytes atomic.Int64
 
 	mu      sync.Mutex
 	brokers map[int32]*broker
@@ -62,11 +67,15 @@ type Options struct {
 	Hook kgo.Hook
 	// Budget is how many fetched bytes may wait for their partitions.
 	Budget int
+	// RedirectLife is how long a replica that a leader has named is used, before the leader is asked again. The default is five minutes.
+	RedirectLife time.Duration
+	// Log may be nil.
+	Log *slog.Logger
 }
 
 // NewReader opens no connection until one is needed.
 func NewReader(o Options) (*Reader, error) {
-	clients := make([]*kgo.Client, 2+scanners)
+	clients := make([]*kgo.Client, 3+scanners)
 	for i := range clients {
 		var err error
 		if clients[i], err = o.Open(kgo.MaxDecompressBatchBytes(largestBatch)); err != nil {
@@ -75,10 +84,12 @@ func NewReader(o Options) (*Reader, error) {
 		}
 	}
 	r := &Reader{
-		active: clients[0], quiet: clients[1], scanning: clients[2:], budget: o.Budget,
-		permits: runtime.GOMAXPROCS(0) + 1, brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
+		active: clients[0], quiet: clients[1], patient: clients[2], scanning: clients[3:], budget: o.Budget, redirectLife: cmp.Or(o.RedirectLife, 5*time.Minute),
+		warnings: warnings{log: o.Log, loggedAt: map[string]time.Time{}},
+		permits:  runtime.GOMAXPROCS(0) + 1, brokers: map[int32]*broker{}, feeds: map[*Feed]struct{}{},
 	}
 	r.freePermits = r.permits
+	r.scanBytes.Store(responseBytes)
 	r.ctx, r.stop = context.WithCancel(context.Background())
 	r.decompressor = r.active.OptValue(kgo.WithDecompressor).(kgo.Decompressor)
 	r.hook, _ = o.Hook.(kgo.HookFetchBatchRead)
@@ -89,7 +100,7 @@ func NewReader(o Options) (*Reader, error) {
 // Close ends all reading.
 func (r *Reader) Close() {
 	r.stop()
-	closeAll(append([]*kgo.Client{r.active, r.quiet}, r.scanning...))
+	closeAll(append([]*kgo.Client{r.active, r.quiet, r.patient}, r.scanning...))
 }
 
 func closeAll(clients []*kgo.Client) {

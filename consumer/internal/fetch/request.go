@@ -3,14 +3,11 @@ package fetch
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
-
-	"github.com/slidematch/slidematch/consumer/internal/halt"
 )
 
 // want is one partition's part of a fetch request.
@@ -29,8 +26,16 @@ type request struct {
 	isolation int8
 }
 
-// send returns an answer for each want.
-func (q request) send(ctx context.Context, client *kgo.Client) ([]*answer, error) {
+// reply has an answer for each want.
+type reply struct {
+	answers []*answer
+	// throttle is how long a quota keeps the connection from fetching again.
+	throttle time.Duration
+	// crowded is set if some wants may have got nothing for lack of room.
+	crowded bool
+}
+
+func (q request) send(ctx context.Context, client *kgo.Client) (r reply, err error) {
 	const firstWithIDs = 13
 	sent := kmsg.NewPtrFetchRequest()
 	sent.MaxWaitMillis, sent.MinBytes, sent.MaxBytes = int32(q.wait.Milliseconds()), 1, responseBytes
@@ -45,14 +50,16 @@ func (q request) send(ctx context.Context, client *kgo.Client) ([]*answer, error
 	}
 	response, err := ask[*kmsg.FetchResponse](ctx, client, q.wants[0].node, sent)
 	if err != nil {
-		return nil, err
+		return r, err
 	}
 	if err := kerr.ErrorForCode(response.ErrorCode); err != nil {
-		return nil, err
+		return r, err
 	}
 	byID, found := response.Version >= firstWithIDs, make(map[address]*answer, len(q.wants))
+	size := 0
 	for _, t := range response.Topics {
 		for i := range t.Partitions {
+			size += len(t.Partitions[i].RecordBatches)
 			found[address{t.Topic, t.TopicID, t.Partitions[i].Partition}.answered(byID)] = &t.Partitions[i]
 		}
 	}
@@ -63,7 +70,7 @@ func (q request) send(ctx context.Context, client *kgo.Client) ([]*answer, error
 			answers[i] = &answer{Partition: w.number, LastStableOffset: -1, PreferredReadReplica: -1}
 		}
 	}
-	return answers, nil
+	return reply{answers, time.Duration(response.ThrottleMillis) * time.Millisecond, size > responseBytes/2}, nil
 }
 
 // redirects reports whether a leader's replica selector has named another broker, in place of sending records.
@@ -95,21 +102,4 @@ func extentOf(batches []byte) (e extent) {
 		e.size, e.largest = e.size+size, max(e.largest, size)
 	}
 	return e
-}
-
-// decode returns an answer's records, transaction markers among them, and the offset after those it has dealt with.
-func (r *Reader) decode(w want, a *answer, isolation int8) ([]*kgo.Record, int64, error) {
-	options := kgo.ProcessFetchPartitionOpts{KeepControlRecords: true, Offset: w.offset, Topic: w.topic, Partition: w.number, Pools: recordPools}
-	if isolation == readCommitted {
-		options.IsolationLevel = kgo.ReadCommitted()
-	}
-	fetched, next := kgo.ProcessFetchPartition(options, a, r.decompressor, func(m kgo.FetchBatchMetrics) {
-		if r.hook != nil {
-			r.hook.OnFetchBatchRead(kgo.BrokerMetadata{NodeID: w.node}, w.topic, w.number, m)
-		}
-	})
-	if _, tooLarge := errors.AsType[*kgo.ErrDecompressTooLarge](fetched.Err); tooLarge {
-		return nil, 0, halt.Errorf("%w; have its producer write smaller batches, then delete the records up to the end of this one and start with --skip-lost-input", fetched.Err)
-	}
-	return fetched.Records, next, fetched.Err
 }

@@ -29,8 +29,8 @@ type Metrics struct {
 	Dispatch                                        Dispatch
 
 	HeldEdges, WindowIDs, StateBytes, RestoreRemaining prometheus.Gauge
-	WaitingRecords                                     prometheus.Gauge
-	Lag, Stalled, Partitions                           *prometheus.GaugeVec
+	WaitingRecords, GroupPartitions, MemoryShare       prometheus.Gauge
+	Lag, Stalled, Solving, Partitions                  *prometheus.GaugeVec
 
 	Solve, Latency, Commit, Restore, WeightToBound prometheus.Histogram
 	SnapshotSize, SnapshotWeight                   prometheus.Summary
@@ -85,6 +85,9 @@ func New(ready func() error) *Metrics {
 		RestoreRemaining: f.gauge("restore_remaining_records", "Offsets of the state topic still to read."),
 		Lag:              f.gauges("lag_records", "Readable offsets past the last commit.", "topic", "partition"),
 		Stalled:          f.gauges("stalled_seconds", "How long a partition has had records to read and committed none.", "topic", "partition"),
+		Solving:          f.gauges("solving_seconds", "How long a partition has been computing one snapshot.", "topic", "partition"),
+		GroupPartitions:  f.gauge("group_partitions", "Partitions that the instances of the group should own between them."),
+		MemoryShare:      f.gauge("memory_used_ratio", "The live heap over the most memory that the instance may have."),
 		WaitingRecords:   f.gauge("waiting_records", "Repartitioned records that wait for slower input partitions."),
 		Partitions:       f.gauges("partitions", "Partitions assigned, by state.", "state"),
 

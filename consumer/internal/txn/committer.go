@@ -4,6 +4,10 @@
 // the transactional id of some partition that the instance owns, and every new
 // owner fences its partition's id. So whatever a dead instance left open ends as
 // soon as its partitions are reassigned, and not at the transaction's timeout.
+//
+// An id is blocked for as long as some partition that its last transaction wrote
+// has no leader. No partition waits for such an id: each also has a standby id,
+// which carries no healthy partition's records but its own.
 package txn
 
 import (
@@ -13,20 +17,16 @@ import (
 	"sync"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/slidematch/slidematch/consumer/internal/clock"
-	"github.com/slidematch/slidematch/consumer/internal/halt"
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 )
-
-// partingFence is how long a partition that is being given up waits for a failed transaction to be ended. Its next owner ends that too.
-const partingFence = 2 * time.Second
 
 // Contribution is one partition's part of a transaction. A partition has one on its way at a time.
 type Contribution struct {
 	Partition topics.Partition
+	// ID is the partition's transactional id.
+	ID string
 	Position
 	Records []*kgo.Record
 	Bytes   int
@@ -39,6 +39,8 @@ type Contribution struct {
 
 	ctx     context.Context
 	awaited bool
+	// doubted has the topics that did not take its partition's records last time.
+	doubted []string
 	outcome chan error
 }
 
@@ -62,67 +64,67 @@ type Committer struct {
 	mu      sync.Mutex
 	waiting timetable
 	alarm   *time.Timer
-	// spare holds the ids that the instance owns and no lane uses.
-	spare map[string]struct{}
-	lanes map[string]*lane
-	// idle begins with the lane whose last markers have had the most time.
-	idle []*lane
-}
-
-// lane is an id in use.
-type lane struct {
-	Writer
-	// ctx ends when the lane must stop at once. Closed is closed when it has.
-	ctx    context.Context
-	cancel context.CancelFunc
-	closed chan struct{}
-	// released is set once its id's partition is being given up, and failed once a transaction has.
-	released, failed bool
+	ids
 }
 
 // NewCommitter returns one that owns no id yet.
 func NewCommitter(o Options) *Committer {
-	c := &Committer{Options: o, spare: map[string]struct{}{}, lanes: map[string]*lane{}}
-	c.waiting = newTimetable(o.Interval)
+	c := &Committer{Options: o, ids: ids{writers: o.Writers, spare: map[string]struct{}{}, lanes: map[string]*lane{}}}
+	c.waiting = newTimetable(o.Interval, &c.ids)
 	c.alarm = time.AfterFunc(time.Hour, func() { c.change(func() {}) })
 	c.alarm.Stop()
 	return c
 }
 
 // Own fences the last user of a partition's transactional id, and may use the id until [Committer.Release].
+// It does not wait for a blocked id, whose last transaction has been decided.
 func (c *Committer) Own(ctx context.Context, id string) error {
-	c.mu.Lock()
-	_, owned := c.spare[id]
-	owned = owned || c.lanes[id] != nil
-	c.mu.Unlock()
-	if owned {
+	if c.holds(id) {
 		return nil
 	}
-	err := c.Group.fence(ctx, id, c.Timeout)
-	if err == nil {
+	switch err := c.Group.fence(ctx, id, c.Timeout); {
+	case errors.Is(err, errBlocked):
+		c.change(func() {
+			l := c.open(id, false)
+			l.failed, l.blocked = true, true
+			go c.close(l)
+		})
+	case err != nil:
+		return err
+	default:
 		c.change(func() { c.spare[id] = struct{}{} })
 	}
-	return err
+	return nil
 }
 
-// Release returns once no transaction runs under the id. It cuts one short if ctx ends.
+// FenceStandby ends what an earlier owner may have left open under a partition's standby id.
+func (c *Committer) FenceStandby(ctx context.Context, id string) {
+	if !c.holds(standbyOf(id)) {
+		_ = c.Group.fence(ctx, standbyOf(id), c.Timeout) // its timeout ends it otherwise
+	}
+}
+
+func (c *Committer) holds(id string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	_, spare := c.spare[id]
+	return spare || c.lanes[id] != nil
+}
+
+// Release returns once no transaction runs under a partition's ids. It cuts one short if ctx ends.
 func (c *Committer) Release(ctx context.Context, id string, p topics.Partition) {
-	var l *lane
+	var lanes []*lane
 	c.change(func() {
 		delete(c.spare, id)
 		delete(c.waiting.suspects, placeOf(p))
-		l = c.lanes[id]
-		if l == nil {
-			return
-		}
-		l.released = true
-		if slices.Contains(c.idle, l) {
-			c.retire(l)
-		} else if l.failed {
-			time.AfterFunc(partingFence, l.cancel)
+		for _, l := range []*lane{c.lanes[id], c.lanes[standbyOf(id)]} {
+			if l != nil {
+				lanes = append(lanes, l)
+				c.giveUp(l)
+			}
 		}
 	})
-	if l != nil {
+	for _, l := range lanes {
 		defer context.AfterFunc(ctx, l.cancel)()
 		<-l.closed
 	}
@@ -164,7 +166,10 @@ func (c *Committer) change(apply func()) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	apply()
-	for len(c.idle) > 0 || len(c.lanes) < c.Writers && len(c.spare) > 0 {
+	if at := slices.IndexFunc(c.idle, func(l *lane) bool { return l.standby }); at >= 0 && !c.allBlocked() {
+		c.retire(c.idle[at])
+	}
+	for {
 		now := time.Now()
 		trip, later := c.waiting.depart(now)
 		if trip == nil {
@@ -173,24 +178,8 @@ func (c *Committer) change(apply func()) {
 			}
 			return
 		}
-		go c.run(c.takeLane(), trip)
+		go c.run(c.take(trip), trip)
 	}
-}
-
-func (c *Committer) takeLane() (l *lane) {
-	if len(c.idle) > 0 {
-		l = c.idle[0]
-		c.idle = slices.Delete(c.idle, 0, 1)
-		return l
-	}
-	l = &lane{closed: make(chan struct{})}
-	l.ctx, l.cancel = context.WithCancel(context.Background())
-	for l.ID = range c.spare {
-		break
-	}
-	delete(c.spare, l.ID)
-	c.lanes[l.ID] = l
-	return l
 }
 
 func (c *Committer) run(l *lane, t *trip) {
@@ -207,7 +196,7 @@ func (c *Committer) run(l *lane, t *trip) {
 			for len(c.idle) > 0 {
 				c.retire(c.idle[0])
 			}
-			l.failed = true
+			l.failed, l.blocked = true, errors.Is(err, errBlocked)
 			go c.close(l)
 		case l.released:
 			c.retire(l)
@@ -217,51 +206,23 @@ func (c *Committer) run(l *lane, t *trip) {
 	})
 }
 
-func (c *Committer) write(l *lane, t *trip) (err error) {
+func (c *Committer) write(l *lane, t *trip) error {
 	ctx, cancel := context.WithTimeout(l.ctx, c.Timeout)
 	defer cancel()
 	for _, s := range t.contributions {
 		defer context.AfterFunc(s.ctx, cancel)()
 	}
 	if l.Client == nil {
-		if err := c.Group.confirm(ctx); err != nil {
+		if err := c.connect(ctx, l); err != nil {
 			return err
 		}
-		if l.Client, err = c.Open(l.ID); err != nil {
-			return err
-		}
-		l.learnProtocol(ctx)
 	}
 	if !t.marker {
-		return l.commit(ctx, c.Group, t.contributions)
+		return l.commit(ctx, c.Group, t)
 	}
 	var records []*kgo.Record
 	for _, s := range t.contributions {
 		records = append(records, s.Records...)
 	}
 	return l.Abort(ctx, records...)
-}
-
-func (c *Committer) retire(l *lane) {
-	c.idle = slices.DeleteFunc(c.idle, func(other *lane) bool { return other == l })
-	go c.close(l)
-}
-
-// close ends a failed lane's transaction at once, since restores and subscribers wait for that.
-func (c *Committer) close(l *lane) {
-	if l.Client != nil {
-		l.Client.Close()
-	}
-	for open := l.failed && l.Client != nil; open; {
-		err := c.Group.fence(l.ctx, l.ID, c.Timeout)
-		open = err != nil && !halt.Is(err) && !errors.Is(err, kerr.UnknownMemberID) && clock.Sleep(l.ctx, longestBackoff)
-	}
-	l.cancel()
-	c.change(func() {
-		delete(c.lanes, l.ID)
-		if !l.released {
-			c.spare[l.ID] = struct{}{}
-		}
-	})
-	close(l.closed)
 }

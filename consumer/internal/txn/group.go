@@ -95,13 +95,17 @@ func (g *Group) fence(ctx context.Context, id string, timeout time.Duration) err
 	if err := g.confirm(ctx); err != nil {
 		return err
 	}
-	return Fence(ctx, g.client, id, timeout)
+	return fencing(id, retry(ctx, unlessBlocked(initProducer(ctx, g.client, id, timeout))))
 }
 
 // Fence ends a transactional id's open transaction at once, and shuts out the client that has it.
 // Timeout is the id's transaction timeout, which the brokers may refuse.
 func Fence(ctx context.Context, client *kgo.Client, id string, timeout time.Duration) error {
-	err := retry(ctx, func() error {
+	return fencing(id, retry(ctx, initProducer(ctx, client, id, timeout)))
+}
+
+func initProducer(ctx context.Context, client *kgo.Client, id string, timeout time.Duration) func() error {
+	return func() error {
 		request := kmsg.NewPtrInitProducerIDRequest()
 		request.TransactionalID, request.TransactionTimeoutMillis = &id, int32(timeout.Milliseconds())
 		response, err := request.RequestWith(ctx, client)
@@ -109,7 +113,10 @@ func Fence(ctx context.Context, client *kgo.Client, id string, timeout time.Dura
 			return err
 		}
 		return kerr.ErrorForCode(response.ErrorCode)
-	})
+	}
+}
+
+func fencing(id string, err error) error {
 	if err != nil {
 		return fmt.Errorf("taking over transactional id %s: %w", id, err)
 	}

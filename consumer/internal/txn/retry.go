@@ -32,3 +32,24 @@ func retry(ctx context.Context, request func() error) error {
 		}
 	}
 }
+
+// blockedAfter is far longer than the markers of a transaction take, unless a partition has no leader.
+const blockedAfter = 750 * time.Millisecond
+
+var errBlocked = errors.New("the id's last transaction cannot end, since a partition that it wrote has no leader")
+
+// unlessBlocked makes a request fail with errBlocked once its transactional id has been busy for too long.
+func unlessBlocked(request func() error) func() error {
+	var busySince time.Time
+	return func() error {
+		err := request()
+		switch {
+		case !errors.Is(err, kerr.ConcurrentTransactions):
+		case busySince.IsZero():
+			busySince = time.Now()
+		case time.Since(busySince) > blockedAfter:
+			return errBlocked
+		}
+		return err
+	}
+}

@@ -35,11 +35,28 @@ type class struct{ suspect, marker bool }
 type trip struct {
 	class
 	contributions []*Contribution
+	// standby is its id, unless it takes one that is shared.
+	standby string
+}
+
+// vacancies says under which ids a transaction could leave now.
+type vacancies interface {
+	canShare() bool
+	// allBlocked reports whether no id will be free to share until a broken partition is back.
+	allBlocked() bool
+	canStandBy(id string) bool
+}
+
+// suspicion is the offset that a partition has failed to commit, and the topics that did not take its records.
+type suspicion struct {
+	offset int64
+	topics []string
 }
 
 // timetable decides which contributions leave when. It reads no clock and does no I/O.
 type timetable struct {
 	interval      time.Duration
+	ids           vacancies
 	contributions []*Contribution
 	// pace holds back the transactions that nobody awaits, and last is when one left.
 	pace clock.Pace
@@ -48,12 +65,12 @@ type timetable struct {
 	underWay int
 	apart    bool
 	// suspects holds the partitions whose records have failed a transaction, until they commit that offset.
-	// They travel apart, in one transaction at a time, so that they hold up no other partition again.
-	suspects map[place]int64
+	// They travel apart, in one transaction at a time and under a standby id, so that they hold up no other partition again.
+	suspects map[place]suspicion
 }
 
-func newTimetable(interval time.Duration) timetable {
-	return timetable{interval: interval, pace: clock.Pace{Credit: interval}, suspects: map[place]int64{}}
+func newTimetable(interval time.Duration, ids vacancies) timetable {
+	return timetable{interval: interval, ids: ids, pace: clock.Pace{Credit: interval}, suspects: map[place]suspicion{}}
 }
 
 func (t *timetable) classOf(s *Contribution) class {
@@ -63,10 +80,11 @@ func (t *timetable) classOf(s *Contribution) class {
 
 // depart returns a trip that is due. Otherwise it returns when one will be, or zero if none waits for a time.
 func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
-	bytes := 0
+	bytes, canShare, alone := 0, t.ids.canShare(), t.ids.allBlocked()
 	for _, s := range t.contributions {
 		class, at := t.classOf(s), s.Due
-		if t.apart && (class.suspect || class.marker) {
+		standsBy := class.suspect || alone
+		if t.apart && (class.suspect || class.marker) || standsBy && !t.ids.canStandBy(s.ID) || !standsBy && !canShare {
 			continue
 		}
 		switch bytes += s.Bytes; {
@@ -78,7 +96,7 @@ func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 			at = clock.Later(at, t.pace.Next())
 		}
 		if !at.After(now) {
-			return t.board(class, now), time.Time{}
+			return t.board(s, standsBy, now), time.Time{}
 		}
 		if later.IsZero() || at.Before(later) {
 			later = at
@@ -87,15 +105,22 @@ func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 	return nil, later
 }
 
-func (t *timetable) board(c class, now time.Time) *trip {
-	boarded, bytes := &trip{class: c}, 0
+// board fills the trip of a contribution that is due. A healthy partition lets no other onto its standby id.
+func (t *timetable) board(due *Contribution, standsBy bool, now time.Time) *trip {
+	c, bytes := t.classOf(due), 0
+	boarded := &trip{class: c}
 	t.contributions = slices.DeleteFunc(t.contributions, func(s *Contribution) bool {
-		if t.classOf(s) != c || bytes >= 2*fullBytes || len(boarded.contributions) == mostContributions {
+		if t.classOf(s) != c || bytes >= 2*fullBytes || len(boarded.contributions) == mostContributions ||
+			standsBy && s != due && (!c.suspect || !t.ids.canStandBy(s.ID)) {
 			return false
 		}
+		s.doubted = t.suspects[placeOf(s.Partition)].topics
 		boarded.contributions, bytes = append(boarded.contributions, s), bytes+s.Bytes
 		return true
 	})
+	if standsBy {
+		boarded.standby = standbyOf(boarded.contributions[0].ID)
+	}
 	load := max(len(boarded.contributions), 1+bytes/lightBytes)
 	t.pace.Spend(now, t.interval*time.Duration(min(load, crowd))/crowd)
 	t.last, t.apart = now, t.apart || c != class{}
@@ -104,18 +129,20 @@ func (t *timetable) board(c class, now time.Time) *trip {
 }
 
 // arrive gives the contributions their outcome. If only some of them are to blame for
-// a failure, none need be computed again: they all get another try, apart.
+// a failure, or only the id is, none need be computed again: they all get another try.
 func (t *timetable) arrive(ended *trip, err error) {
 	t.underWay--
 	t.apart = t.apart && ended.class == class{}
 	failure, blames := errors.AsType[*unwritten](err)
 	blames = blames && !ended.marker
-	again := blames && slices.Contains(failure.blamed, false)
+	blocked := errors.Is(err, errBlocked)
+	again := blocked || blames && (failure.overdue && !ended.suspect || slices.ContainsFunc(failure.untaken, func(topics []string) bool { return topics == nil }))
 	for i, s := range ended.contributions {
 		switch p := placeOf(s.Partition); {
-		case blames && failure.blamed[i]:
-			t.suspects[p] = s.Offset
-		case again, err == nil && !s.Marker && s.Offset >= t.suspects[p]:
+		case blocked:
+		case blames && failure.untaken[i] != nil:
+			t.suspects[p] = suspicion{s.Offset, failure.untaken[i]}
+		case again, err == nil && !s.Marker && s.Offset >= t.suspects[p].offset:
 			delete(t.suspects, p)
 		}
 		if again && s.ctx.Err() == nil {

@@ -2,6 +2,7 @@ package txn
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -13,15 +14,25 @@ const interval = 50 * time.Millisecond
 
 var start = time.Unix(1_700_000_000, 0)
 
+// freeIDs has every id but the blocked ones.
+type freeIDs struct {
+	sharedBlocked  bool
+	standbyBlocked []string
+}
+
+func (f *freeIDs) canShare() bool            { return !f.sharedBlocked }
+func (f *freeIDs) allBlocked() bool          { return f.sharedBlocked }
+func (f *freeIDs) canStandBy(id string) bool { return !slices.Contains(f.standbyBlocked, id) }
+
 func (t *timetable) submit(test *testing.T, partition int32, offset int64) *Contribution {
-	s := &Contribution{Partition: topics.Partition{Number: partition}, Position: Position{Offset: offset}, ctx: test.Context(), outcome: make(chan error, 1)}
+	s := &Contribution{Partition: topics.Partition{Number: partition}, ID: fmt.Sprint("id-", partition), Position: Position{Offset: offset}, ctx: test.Context(), outcome: make(chan error, 1)}
 	t.contributions = append(t.contributions, s)
 	return s
 }
 
 func TestTheRateOfTransactionsDoesNotGrowWithThePartitions(t *testing.T) {
 	for _, partitions := range []int32{4, 16, 256} {
-		table, trips, waiting := newTimetable(interval), 0, map[int32]time.Time{}
+		table, trips, waiting := newTimetable(interval, &freeIDs{}), 0, map[int32]time.Time{}
 		for tick := range int32(10_000) {
 			now := start.Add(time.Duration(tick) * time.Millisecond)
 			if p := tick % partitions; waiting[p].IsZero() {
@@ -49,7 +60,7 @@ func TestTheRateOfTransactionsDoesNotGrowWithThePartitions(t *testing.T) {
 
 func TestAContributionThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T) {
 	for name, urge := range map[string]func(*Contribution){"awaited": func(s *Contribution) { s.awaited = true }, "large": func(s *Contribution) { s.Bytes = fullBytes }} {
-		table := newTimetable(interval)
+		table := newTimetable(interval, &freeIDs{})
 		table.pace.Spend(start, 2*interval)
 		s := table.submit(t, 0, 0)
 		if left, later := table.depart(start); left != nil || later != start.Add(interval) {
@@ -63,7 +74,7 @@ func TestAContributionThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T
 }
 
 func TestAContributionToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
-	table, refusal := newTimetable(interval), errors.New("refused")
+	table, refusal := newTimetable(interval, &freeIDs{}), errors.New("refused")
 	leave := func(want ...*Contribution) *trip {
 		t.Helper()
 		left, _ := table.depart(table.last.Add(time.Hour))
@@ -73,10 +84,10 @@ func TestAContributionToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
 		return left
 	}
 	guilty, innocent := table.submit(t, 0, 10), table.submit(t, 1, 10)
-	table.arrive(leave(guilty, innocent), &unwritten{refusal, []bool{true, false}})
+	table.arrive(leave(guilty, innocent), &unwritten{error: refusal, untaken: [][]string{{"state"}, nil}})
 	apart := leave(guilty)
 	table.arrive(leave(innocent), nil)
-	table.arrive(apart, &unwritten{refusal, []bool{true}})
+	table.arrive(apart, &unwritten{error: refusal, untaken: [][]string{{"state"}}})
 	if failure, success := <-guilty.outcome, <-innocent.outcome; !errors.Is(failure, refusal) || success != nil {
 		t.Fatalf("the outcomes are %v and %v", failure, success)
 	}
@@ -90,11 +101,50 @@ func TestAContributionToBlameTravelsApartUntilItHasCommitted(t *testing.T) {
 }
 
 func TestNoContributionIsTriedAgainIfItMayHaveCommitted(t *testing.T) {
-	table, unknown := newTimetable(interval), errors.New("the end went unanswered")
+	table, unknown := newTimetable(interval, &freeIDs{}), errors.New("the end went unanswered")
 	first, second := table.submit(t, 0, 1), table.submit(t, 1, 1)
 	left, _ := table.depart(start)
 	table.arrive(left, unknown)
 	if len(table.contributions) > 0 || !errors.Is(<-first.outcome, unknown) || !errors.Is(<-second.outcome, unknown) {
 		t.Errorf("%d contributions wait for another try", len(table.contributions))
+	}
+}
+
+func TestWhenEveryIDIsBlockedEachPartitionTravelsAloneUnderItsStandby(t *testing.T) {
+	ids := &freeIDs{}
+	table := newTimetable(interval, ids)
+	leave := func() *trip {
+		left, _ := table.depart(table.last.Add(time.Hour))
+		return left
+	}
+	all := []*Contribution{table.submit(t, 0, 10), table.submit(t, 1, 10), table.submit(t, 2, 10)}
+	table.arrive(leave(), errBlocked)
+	ids.sharedBlocked, ids.standbyBlocked = true, []string{"id-0"}
+	for _, s := range all[1:] {
+		left := leave()
+		if left == nil || !slices.Equal(left.contributions, []*Contribution{s}) || left.standby != s.ID+"-standby" {
+			t.Fatalf("%+v left, want partition %d alone", left, s.Partition.Number)
+		}
+		table.arrive(left, nil)
+		if err := <-s.outcome; err != nil {
+			t.Errorf("a blocked id has failed partition %d: %v", s.Partition.Number, err)
+		}
+	}
+	if left := leave(); left != nil {
+		t.Errorf("%+v left, with no id to take", left)
+	}
+}
+
+func TestALoneContributionThatIsOverdueGetsOneMoreTryWithItsDoubtedTopicFirst(t *testing.T) {
+	table, overdue := newTimetable(interval, &freeIDs{}), &unwritten{errors.New("slow"), [][]string{{"state"}}, true}
+	s := table.submit(t, 0, 10)
+	first, _ := table.depart(start)
+	table.arrive(first, overdue)
+	second, _ := table.depart(start.Add(time.Hour))
+	if first.standby != "" || second == nil || second.standby != "id-0-standby" || !slices.Equal(s.doubted, []string{"state"}) {
+		t.Fatalf("the trips were %+v and %+v, and %v is doubted", first, second, s.doubted)
+	}
+	if table.arrive(second, overdue); !errors.Is(<-s.outcome, overdue) {
+		t.Error("the second failure did not reach the partition")
 	}
 }

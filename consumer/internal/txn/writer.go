@@ -1,20 +1,13 @@
 package txn
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"sync"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
-
-// stragglerPatience is how long the contributions that the brokers have taken wait for those that they have not.
-const stragglerPatience = 5 * time.Second
 
 // Writer runs transactions under one transactional id. After any error the outcome is unknown, and its client is of no more use.
 type Writer struct {
@@ -35,23 +28,10 @@ func (w *Writer) learnProtocol(ctx context.Context) {
 	})
 }
 
-// unwritten is the failure of a transaction whose end was never asked for, because of some contributions' records.
-type unwritten struct {
-	error
-	// blamed says, for each contribution, whether any of its records was not taken.
-	blamed []bool
-}
-
-func (u *unwritten) Unwrap() error { return u.error }
-
 // commit writes the contributions' records and moves their offsets, all or nothing.
-func (w *Writer) commit(ctx context.Context, group *Group, contributions []*Contribution) error {
-	records := make([][]*kgo.Record, len(contributions))
-	empty := true
-	for i, s := range contributions {
-		records[i], empty = s.Records, empty && len(s.Records) == 0
-	}
-	if empty { // the client sends no end for a transaction in which it produced nothing
+func (w *Writer) commit(ctx context.Context, group *Group, t *trip) error {
+	contributions := t.contributions
+	if !slices.ContainsFunc(contributions, func(s *Contribution) bool { return len(s.Records) > 0 }) { // the client sends no end for a transaction in which it produced nothing
 		return retry(ctx, func() error { return group.commitOffsets(ctx, w.Client, contributions) })
 	}
 	p, err := w.begin(ctx)
@@ -59,15 +39,15 @@ func (w *Writer) commit(ctx context.Context, group *Group, contributions []*Cont
 		return err
 	}
 	if !w.addsImplicitly {
-		if err := retry(ctx, func() error { return group.addTo(ctx, p) }); err != nil {
+		if err := retry(ctx, unlessBlocked(func() error { return group.addTo(ctx, p) })); err != nil {
 			return fmt.Errorf("adding group %s to a transaction: %w", group.Name, err)
 		}
 	}
 	// In turn: of two requests that enlarge a transaction at once, a broker refuses one.
-	if err := retry(ctx, func() error { return group.sendOffsets(ctx, p, contributions) }); err != nil {
+	if err := retry(ctx, unlessBlocked(func() error { return group.sendOffsets(ctx, p, contributions) })); err != nil {
 		return fmt.Errorf("committing the offsets of group %s: %w", group.Name, err)
 	}
-	if err := w.produce(ctx, records...); err != nil {
+	if err := w.produce(ctx, contributions, t.suspect); err != nil {
 		return err
 	}
 	if err := w.Client.EndTransaction(ctx, kgo.TryCommit); err != nil {
@@ -91,7 +71,7 @@ func (w *Writer) transact(ctx context.Context, records []*kgo.Record, end kgo.Tr
 	if _, err := w.begin(ctx); err != nil {
 		return err
 	}
-	if err := w.produce(ctx, records); err != nil {
+	if err := w.produce(ctx, []*Contribution{{Records: records}}, true); err != nil {
 		return err
 	}
 	return w.Client.EndTransaction(ctx, end)
@@ -114,70 +94,4 @@ func (w *Writer) begin(ctx context.Context) (p producer, err error) {
 		return p, fmt.Errorf("beginning a transaction as %s: %w", w.ID, err)
 	}
 	return p, nil
-}
-
-// produce checks every result, since the client would commit after a failed one.
-func (w *Writer) produce(ctx context.Context, contributions ...[]*kgo.Record) error {
-	taken := receipts{missing: make([]int, len(contributions))}
-	for i, records := range contributions {
-		taken.missing[i] = len(records)
-	}
-	for i, records := range contributions {
-		// The client changes a record, and these may be needed for another try.
-		copies, note := make([]kgo.Record, len(records)), taken.noter(i)
-		for j, record := range records {
-			copies[j] = *record
-			w.Client.Produce(ctx, &copies[j], note)
-		}
-	}
-	// Records in flight outlive their context; Flush does not.
-	for {
-		flushing, cancel := context.WithTimeout(ctx, stragglerPatience)
-		err := w.Client.Flush(flushing)
-		cancel()
-		if err == nil {
-			return taken.outcome(nil)
-		}
-		if ctx.Err() != nil || taken.anyWhole() {
-			return taken.outcome(fmt.Errorf("waiting for the brokers to take a transaction's records: %w", err))
-		}
-	}
-}
-
-// receipts counts, for each contribution, the records that the brokers have not taken.
-type receipts struct {
-	mu      sync.Mutex
-	missing []int
-	refusal error
-}
-
-func (r *receipts) noter(contribution int) func(*kgo.Record, error) {
-	return func(record *kgo.Record, err error) {
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if err == nil {
-			r.missing[contribution]--
-		} else if r.refusal == nil {
-			r.refusal = fmt.Errorf("writing %d bytes to topic %s: %w", len(record.Key)+len(record.Value), record.Topic, err)
-		}
-	}
-}
-
-func (r *receipts) anyWhole() bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return slices.Contains(r.missing, 0)
-}
-
-func (r *receipts) outcome(waiting error) error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	blamed := make([]bool, len(r.missing))
-	for i, missing := range r.missing {
-		blamed[i] = missing > 0
-	}
-	if !slices.Contains(blamed, true) {
-		return nil
-	}
-	return &unwritten{cmp.Or(r.refusal, waiting, errors.New("some records have no result")), blamed}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/segmentio/kafka-go"
 	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -211,5 +213,12 @@ func TestExplainLeavesOtherErrorsAlone(t *testing.T) {
 		if got := connect.Explain(err); got != err { //nolint:errorlint // it must be the very same
 			t.Errorf("Explain(%v) = %v", err, got)
 		}
+	}
+}
+
+func TestALimitOnLoginsIsNoWrongPassword(t *testing.T) {
+	limited := fmt.Errorf("%s: %w", "[a1b2]: Too many connects", kerr.SaslAuthenticationFailed)
+	if connect.Refused(limited) || !connect.Refused(kerr.SaslAuthenticationFailed) {
+		t.Errorf("a limited login gives %v", connect.Explain(limited))
 	}
 }

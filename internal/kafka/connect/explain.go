@@ -49,6 +49,9 @@ func Explain(err error) error {
 	if err == nil || is[*explained](err) {
 		return err
 	}
+	if errors.Is(err, kerr.SaslAuthenticationFailed) && strings.Contains(err.Error(), "Too many connects") { // as Amazon MSK words it
+		return &explained{cause: "the broker limits how fast clients may log in, and will take this one later", err: err}
+	}
 	if cause := refusal(err); cause != "" {
 		return &explained{cause: cause, refused: true, err: err}
 	}
