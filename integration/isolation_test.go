@@ -53,7 +53,7 @@ func TestASolveOfHoursHoldsUpNoRebalanceAndNoStop(t *testing.T) {
 		d.sendTo(partition, 1, pathEdge)
 	}
 	d.catchUp()
-	d.sendTo(3, hop, pathEdge)
+	d.sendTo(3, hop, func(i int) string { return fmt.Sprintf(`{"u":%d,"v":%d}`, i%50, i+50) }) // no bound tells it when to stop
 	first.awaitMetric("solving_seconds", 1)
 	first.awaitMetric("stalled_seconds", 2)
 	first.logs("a snapshot takes long")
