@@ -2,6 +2,7 @@ package consumer_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,4 +77,38 @@ func countOutside(records []*kgo.Record, partition int32) (count int) {
 		}
 	}
 	return count
+}
+
+func TestBlockedTransactionalIDsHoldUpNoPartition(t *testing.T) {
+	const partitions = 3
+	d, ids := embedded(t, partitions), manyCities(12)
+	block := func() *kfake.FaultHandle {
+		var faults []kfake.Fault
+		for p := range partitions {
+			faults = append(faults, kfake.Fault{
+				Keys: []kmsg.Key{kmsg.InitProducerID, kmsg.AddOffsetsToTxn, kmsg.TxnOffsetCommit}, TxnID: fmt.Sprint(d.settings.Group, "-match-", p), Err: kerr.ConcurrentTransactions, Count: -1,
+			})
+		}
+		return d.cluster.Fake.Fault(faults...)
+	}
+	atTakeover := block()
+	i := d.start()
+	d.send(1000, ids...)
+	i.awaitMetric("edges_total", 1000)
+	atTakeover.Remove()
+	sent, admin := 1000, d.cluster.Admin(t)
+	i.await("the shared ids to be used again", func() bool {
+		d.send(100, ids...)
+		sent += 100
+		i.awaitMetric("edges_total", float64(sent))
+		listed, _ := admin.ListTransactions(t.Context(), nil, []string{"CompleteCommit"})
+		return slices.ContainsFunc(listed.TransactionalIDs(), func(id string) bool { return !strings.HasSuffix(id, "-standby") })
+	})
+	block()
+	d.send(1000, ids...)
+	i.awaitMetric("edges_total", float64(sent+1000))
+	if strings.Contains(i.logged(), "going back") {
+		t.Errorf("a partition had to restore: %s", i.logged())
+	}
+	d.expectExactlyOnce()
 }

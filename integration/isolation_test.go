@@ -54,9 +54,8 @@ func TestASolveOfHoursHoldsUpNoRebalanceAndNoStop(t *testing.T) {
 	}
 	d.catchUp()
 	d.sendTo(3, hop, func(i int) string { return fmt.Sprintf(`{"u":%d,"v":%d}`, i%50, i+50) }) // no bound tells it when to stop
-	first.awaitMetric("solving_seconds", 1)
-	first.awaitMetric("stalled_seconds", 2)
-	first.logs("a snapshot takes long")
+	first.awaitMetric("stalled_seconds", 8)
+	solving := first.metric("solving_seconds")
 
 	others := []*member{d.run(), d.run(), d.run()}
 	d.awaitGroupOf(4)
@@ -72,7 +71,10 @@ func TestASolveOfHoursHoldsUpNoRebalanceAndNoStop(t *testing.T) {
 		d.sendTo(partition, 10, pathEdge)
 	}
 	d.catchUpWithout(3)
-	first.logs("interrupted=true")
+	first.logs("a snapshot takes long")
+	if first.logs("interrupted=true"); solving == 0 {
+		t.Error("the metrics did not show the solve")
+	}
 	for _, m := range others {
 		m.stop()
 	}

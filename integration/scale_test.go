@@ -139,6 +139,29 @@ func BenchmarkRepartitionedBacklog(b *testing.B) {
 	}
 }
 
+// BenchmarkPartitionedBacklog spreads one backlog over few partitions and over many. Neither speed nor memory should depend much on that.
+func BenchmarkPartitionedBacklog(b *testing.B) {
+	const edges = 6_000_000
+	cluster := kafkatest.OwnApache(b, kafkatest.Options{FullSpeed: true})
+	for _, partitions := range []int32{4, 256} {
+		b.Run(fmt.Sprint("partitions=", partitions), func(b *testing.B) {
+			for b.Loop() {
+				d := deploy(b, cluster, partitions, "--window", "2000", "--hop", "1000")
+				d.set("SESSION_TIMEOUT", "1m")
+				d.flood(edges, 1000, 200)
+				m := d.run()
+				m.awaitMetric("edges_total", edges/10)
+				began, before := time.Now(), m.metric("edges_total")
+				m.awaitMetric("edges_total", edges)
+				b.ReportMetric((edges-before)/time.Since(began).Seconds(), "edges/s")
+				b.ReportMetric(float64(m.peakMemory())/1e6, "peak-MB")
+				m.stop()
+			}
+			b.ReportMetric(0, "ns/op")
+		})
+	}
+}
+
 // BenchmarkFailover times the gap from a kill -9 in an open transaction to the
 // next snapshot of each window id, with the default timeouts of service and broker.
 func BenchmarkFailover(b *testing.B) {

@@ -116,7 +116,11 @@ func (a *augmenter) searchSideBySide() {
 	var running []func() (struct{}, bool)
 	for len(running) < a.Searches && a.wantsSearch() {
 		resume, stop := iter.Pull(func(pause func(struct{}) bool) {
-			a.searchOn(shared.newLane(func() { pause(struct{}{}) }))
+			a.searchOn(shared.newLane(func() {
+				if !pause(struct{}{}) { // no pass will come, so it must not begin another search
+					a.stream.err = algo.ErrInterrupted
+				}
+			}))
 		})
 		defer stop()
 		running = append(running, resume)

@@ -30,6 +30,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} is not ready. Its /readyz gives the cause."
 
+      - alert: SlidematchLowMemory
+        expr: slidematch_memory_used_ratio > 0.6
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "The windows of {{ $labels.instance }} take {{ $value | humanizePercentage }} of its memory."
+
   - name: slidematch-progress
     rules:
       - alert: SlidematchStalled
@@ -47,6 +54,19 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Partition {{ $labels.partition }} of {{ $labels.topic }} has made no progress for {{ $value | humanizeDuration }}."
+
+      - alert: SlidematchPartitionUnowned
+        expr: max by (namespace, job) (slidematch_group_partitions) - sum by (namespace, job) (slidematch_partitions) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "No instance owns {{ $value }} of the group's partitions."
+
+      - alert: SlidematchLongSolve
+        expr: slidematch_solving_seconds > 60
+        labels: {severity: warning}
+        annotations:
+          summary: "Partition {{ $labels.partition }} of {{ $labels.topic }} has worked on one snapshot for {{ $value | humanizeDuration }}."
 
       - alert: SlidematchFallingBehind
         expr: slidematch_lag_records > 100000 and deriv(slidematch_lag_records[10m]) > 0

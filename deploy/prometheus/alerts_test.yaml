@@ -48,6 +48,41 @@ tests:
           - exp_labels: {severity: critical, instance: a}
             exp_annotations: {summary: a is not ready. Its /readyz gives the cause.}
 
+  - name: partitions without an owner, but not a rebalance
+    interval: 1m
+    input_series:
+      - {series: 'slidematch_group_partitions{job="a", instance="a1"}', values: 4x9}
+      - {series: 'slidematch_group_partitions{job="a", instance="a2"}', values: 4x9}
+      - {series: 'slidematch_partitions{job="a", instance="a1", state="running"}', values: 4 1x8}
+      - {series: 'slidematch_partitions{job="a", instance="a2", state="restoring"}', values: 0 1x8}
+      - {series: 'slidematch_group_partitions{job="b", instance="b"}', values: 4x9}
+      - {series: 'slidematch_partitions{job="b", instance="b", state="running"}', values: 4x4 2 4x3}
+    alert_rule_test:
+      - eval_time: 5m
+        alertname: SlidematchPartitionUnowned
+        exp_alerts:
+          - exp_labels: {severity: critical, job: a}
+            exp_annotations: {summary: No instance owns 2 of the group's partitions.}
+
+  - name: a long solve and short memory
+    interval: 1m
+    input_series:
+      - {series: 'slidematch_solving_seconds{instance="a", topic="edges", partition="0"}', values: 0+60x5}
+      - {series: 'slidematch_solving_seconds{instance="b", topic="edges", partition="1"}', values: 50x5}
+      - {series: 'slidematch_memory_used_ratio{instance="a"}', values: 0.7x5}
+      - {series: 'slidematch_memory_used_ratio{instance="b"}', values: 0.5x3 0.7}
+    alert_rule_test:
+      - eval_time: 4m
+        alertname: SlidematchLongSolve
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, topic: edges, partition: "0"}
+            exp_annotations: {summary: Partition 0 of edges has worked on one snapshot for 4m 0s.}
+      - eval_time: 4m
+        alertname: SlidematchLowMemory
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a}
+            exp_annotations: {summary: The windows of a take 70% of its memory.}
+
   - name: stalled, but neither busy, idle nor only forwarding
     interval: 1m
     input_series:
