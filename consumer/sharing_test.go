@@ -2,7 +2,6 @@ package consumer_test
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -96,13 +95,14 @@ func TestBlockedTransactionalIDsHoldUpNoPartition(t *testing.T) {
 	d.send(1000, ids...)
 	i.awaitMetric("edges_total", 1000)
 	atTakeover.Remove()
-	sent, admin := 1000, d.cluster.Admin(t)
+	sent, shared := 1000, d.cluster.Fake.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.EndTxn}, Observe: true, Count: -1, When: func(r kmsg.Request) bool {
+		return !strings.HasSuffix(r.(*kmsg.EndTxnRequest).TransactionalID, "-standby")
+	}})
 	i.await("the shared ids to be used again", func() bool {
 		d.send(100, ids...)
 		sent += 100
 		i.awaitMetric("edges_total", float64(sent))
-		listed, _ := admin.ListTransactions(t.Context(), nil, []string{"CompleteCommit"})
-		return slices.ContainsFunc(listed.TransactionalIDs(), func(id string) bool { return !strings.HasSuffix(id, "-standby") })
+		return shared.Hits() > 0
 	})
 	block()
 	d.send(1000, ids...)
