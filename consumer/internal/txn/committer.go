@@ -192,8 +192,9 @@ func (c *Committer) run(l *lane, t *trip) {
 		c.waiting.arrive(t, err)
 		switch {
 		case err != nil:
-			// The others' clients may be as outdated as this one.
+			// The others' clients may be as outdated as this one, and their ids as blocked.
 			for len(c.idle) > 0 {
+				c.idle[0].failed = true
 				c.retire(c.idle[0])
 			}
 			l.failed, l.blocked = true, errors.Is(err, errBlocked)

@@ -94,13 +94,9 @@ func (x *ids) open(id string, standby bool) *lane {
 	return l
 }
 
+// connect fences the id itself, since the client would wait in silence if it were blocked.
 func (c *Committer) connect(ctx context.Context, l *lane) (err error) {
-	if l.standby { // no takeover has fenced it, and the client would wait in silence if it were blocked
-		err = c.Group.fence(ctx, l.ID, c.Timeout)
-	} else {
-		err = c.Group.confirm(ctx)
-	}
-	if err != nil {
+	if err := c.Group.fence(ctx, l.ID, c.Timeout); err != nil {
 		return err
 	}
 	if l.Client, err = c.Open(l.ID); err == nil {
