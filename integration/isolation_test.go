@@ -19,7 +19,7 @@ import (
 	"github.com/slidematch/slidematch/internal/testkit/testtool"
 )
 
-var quotaEdges = flag.Int("quota-edges", 60_000, "edges in the state that TestARestoreGoesOnUnderAQuotaBesideLiveTraffic restores")
+var underQuota = flag.Bool("quota", false, "run TestARestoreGoesOnUnderAQuotaBesideLiveTraffic, which takes minutes")
 
 // sendTo writes edges of one window id straight to a partition.
 func (d *deployment) sendTo(partition int32, count int, edge func(i int) string) {
@@ -191,13 +191,15 @@ func TestEdgesFromNextYearAreHeldUpToALimit(t *testing.T) {
 }
 
 func TestARestoreGoesOnUnderAQuotaBesideLiveTraffic(t *testing.T) {
-	testtool.Long(t)
+	if !*underQuota {
+		t.Skip("it runs with -quota")
+	}
 	t.Parallel()
 	const hop = 1_000_000
 	d := deploy(t, kafkatest.OwnApache(t, kafkatest.Options{}), 2, "--window", "all", "--hop", fmt.Sprint(hop), "--idle-flush", "0")
 	random := rand.New(rand.NewPCG(1, 2))
 	edge := func(int) string { return fmt.Sprintf(`{"u":"%x","v":"%x"}`, random.Uint64(), random.Uint64()) }
-	d.sendTo(0, *quotaEdges, edge)
+	d.sendTo(0, 170_000, edge)
 	m := d.run()
 	d.catchUp()
 	t.Logf("the state has %v bytes", m.metric("state_bytes"))
