@@ -54,6 +54,9 @@ func batchLimit(layout *topics.Layout, name string) int32 {
 	const anyLimit = 256 << 10
 	for _, topic := range layout.Written() {
 		if topic.Name == name && name != "" { // the client also asks for no topic
+			if name == layout.State.Name {
+				return int32(min(topic.MaxBatchBytes, largestStateBatch))
+			}
 			return int32(topic.MaxBatchBytes)
 		}
 	}

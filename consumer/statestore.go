@@ -21,8 +21,10 @@ import (
 const (
 	// restoreStall is how long a restore waits before it doubts that more will come.
 	restoreStall = 5 * time.Second
-	// largestStatePart is under Kafka's default limit, wherever the topic is copied to.
-	largestStatePart = 900 << 10
+	// A broker sends a batch whole or not at all, so a larger one might never fit into a quota beside other traffic.
+	largestStateBatch = 256 << 10
+	// largestStatePart leaves room in such a batch for the longest key.
+	largestStatePart = 240 << 10
 
 	hangingAdvice = "the brokers end it at its timeout, unless it hangs: 'kafka-transactions.sh find-hanging' shows that, and its 'abort' ends it"
 )
