@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
+
+	"github.com/slidematch/slidematch/internal/testkit/kafkatest"
 )
 
 // progressBound is the tests' session timeout plus ten seconds.
@@ -48,7 +50,7 @@ func (d *deployment) watchProgress(faults ...*faultTime) (longest func() time.Du
 					stalled = min(stalled, fault.since())
 				}
 				if stalled > progressBound && worst <= progressBound {
-					d.tb.Logf("partition %d has stood at offset %d for %v", end.Partition, offset.At, stalled)
+					d.tb.Logf("at %s, partition %d has stood at offset %d for %v", asked.UTC().Format(time.TimeOnly), end.Partition, offset.At, stalled)
 				}
 				worst = max(worst, stalled)
 			})
@@ -61,4 +63,13 @@ func (d *deployment) watchProgress(faults ...*faultTime) (longest func() time.Du
 	}
 	d.tb.Cleanup(func() { longest() })
 	return longest
+}
+
+func (d *deployment) leadsNothing(node *kafkatest.Node) bool {
+	ctx, cancel := context.WithTimeout(d.tb.Context(), time.Second)
+	defer cancel()
+	topics, err := d.admin.ListTopicsWithInternal(ctx)
+	leaderless := err != nil
+	topics.EachPartition(func(p kadm.PartitionDetail) { leaderless = leaderless || p.Leader < 0 || int(p.Leader) == node.ID })
+	return !leaderless
 }

@@ -245,6 +245,10 @@ func (c *chaos) restartNode(end func(*kafkatest.Node)) {
 	node := c.cluster.Nodes[c.random.IntN(len(c.cluster.Nodes))]
 	c.lastNodeFault.note()
 	if end(node); len(c.cluster.Nodes) > 1 {
+		c.await("other nodes to lead its partitions", func() bool {
+			c.lastNodeFault.note() // no progress is due until then
+			return c.leadsNothing(node)
+		})
 		c.catchUp()
 	}
 	must(c.tb, node.Start(c.tb.Context()))

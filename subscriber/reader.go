@@ -195,6 +195,9 @@ func (r *reader) open(ctx context.Context) (err error) {
 	return err
 }
 
+// electionPatience is how long the cluster may go on naming a dead broker as a leader.
+const electionPatience = 20 * time.Second
+
 // awaitTopic returns the first and the end offsets of the topic's partitions.
 func (r *reader) awaitTopic(ctx context.Context) (starts, ends kadm.ListedOffsets, err error) {
 	client, err := connect.NewClient(r.cluster, kgo.MetadataMinAge(topicPause))
@@ -202,7 +205,7 @@ func (r *reader) awaitTopic(ctx context.Context) (starts, ends kadm.ListedOffset
 		return nil, nil, err
 	}
 	defer client.Close()
-	for {
+	for began := time.Now(); ; {
 		starts, ends, err = listOffsets(ctx, kadm.NewClient(client), r.topic)
 		if o := r.options; err == nil && o.FromEnd && o.Group != "" && !r.topicWasMissing {
 			err = beginAtEnd(ctx, kadm.NewClient(client), o.Group, r.topic)
@@ -215,6 +218,7 @@ func (r *reader) awaitTopic(ctx context.Context) (starts, ends kadm.ListedOffset
 		case missing && !r.topicWasMissing:
 			r.topicWasMissing = true
 			r.options.Logger.Warn("waiting for the topic to be created", "topic", r.topic)
+		case connect.Unanswered(err) && time.Since(began) < electionPatience:
 		case !kerr.IsRetriable(err):
 			return nil, nil, r.explain(err)
 		}

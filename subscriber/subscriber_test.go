@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net/netip"
 	"reflect"
 	"slices"
 	"strings"
@@ -275,4 +276,31 @@ func TestMissingACLIsNamed(t *testing.T) {
 		cluster.Allow(t, user.SASLUsername, kadm.NewACLs().Topics(topic).ResourcePatternType(kadm.ACLPatternLiteral).Operations(operation))
 	}
 	expect(t, subscribe(t, user, topic, subscriber.Options{}), snapshot("a", 1, 1))
+}
+
+func TestAStartOutlastsADeadLeader(t *testing.T) {
+	cluster := kafkatest.Embedded(t)
+	topic, first := newTopic(t, cluster), snapshot("a", 1, 1)
+	cluster.Produce(t, records(topic, first)...)
+	dead, err := kafkatest.FreeAddress()
+	if err != nil {
+		t.Fatal(err)
+	}
+	described, err := kmsg.NewPtrMetadataRequest().RequestWith(t.Context(), cluster.Client(t))
+	if err != nil {
+		t.Fatal(err)
+	}
+	address := netip.MustParseAddrPort(dead)
+	described.Brokers = append(described.Brokers, kmsg.MetadataResponseBroker{NodeID: 99, Host: address.Addr().String(), Port: int32(address.Port())})
+	for i := range described.Topics[0].Partitions {
+		described.Topics[0].Partitions[i].Leader = 99
+	}
+	elected := time.Now().Add(time.Second)
+	cluster.Fake.ControlKey(kmsg.Metadata.Int16(), func(request kmsg.Request) (kmsg.Response, error, bool) {
+		cluster.Fake.KeepControl()
+		stale := *described
+		stale.Version = request.GetVersion()
+		return &stale, nil, time.Now().Before(elected)
+	})
+	expect(t, subscribe(t, cluster.Settings, topic, subscriber.Options{}), first)
 }

@@ -75,6 +75,9 @@ func Refused(err error) bool {
 	return ok && known.refused
 }
 
+// Unanswered reports whether a broker could not be reached, or hung up.
+func Unanswered(err error) bool { return !Refused(err) && (is[*net.OpError](err) || hungUp(err)) }
+
 func refusal(err error) string {
 	if answer, ok := errors.AsType[*kerr.Error](err); ok {
 		return causeOfCode[answer.Code]
