@@ -108,18 +108,18 @@ func (o *outlook) solveAll() []pairs.Relaxation {
 	solved := make([]pairs.Relaxation, len(o.futures))
 	var taken atomic.Int32
 	var workers sync.WaitGroup
-	work := func() error {
+	work := func() {
 		for k := int(taken.Add(1)) - 1; k < len(solved); k = int(taken.Add(1)) - 1 {
 			g := newGains(o.rules, o.rules.Rule.Later(), o.entrants(k), o.now)
 			g.setQuiet(len(o.staying))
 			solved[k] = pairs.Fractional(g, g.members(), o.rules.Sided(), o.mostScored, o.rules.Interrupt)
 		}
-		return nil
 	}
+	quietly := func() { _ = algo.Interruptible(func() error { work(); return nil }) }
 	for range min(runtime.GOMAXPROCS(0), len(solved)) - 1 {
-		workers.Go(func() { _ = algo.Interruptible(work) })
+		workers.Go(quietly)
 	}
-	_ = algo.Interruptible(work)
+	quietly()
 	workers.Wait()
 	o.rules.Interrupt.Check() // for all of them, now that none is at work
 	return solved
