@@ -26,9 +26,9 @@ var goalFlags = []string{"", "most-pairs=true", "minimize=true", "minimize=true 
 
 // plainTicket is a ticket of a stream that is in order of time, and in which no hold ends.
 type plainTicket struct {
-	fields     ruletest.Fields
-	since, end int64
-	capacity   int
+	fields ruletest.Fields
+	// sent is the time of its latest record.
+	since, sent int64
 }
 
 // plainMarket follows such a stream, and scores every pair with the library alone.
@@ -39,6 +39,44 @@ type plainMarket struct {
 	sided     bool
 	tickets   map[string]plainTicket
 	partners  map[string][]string
+	// These follow the settings.
+	extent   config.Extent
+	capacity int
+	now      int64
+}
+
+func newPlainMarket(t *testing.T, w *ticketWindow) *plainMarket {
+	m := &plainMarket{T: t, tickets: map[string]plainTicket{}, partners: map[string][]string{}}
+	m.follow(w.settings)
+	return m
+}
+
+func (m *plainMarket) follow(settings config.Matching) {
+	for _, t := range m.tickets { // a longer window does not bring back what the open hop had left behind
+		if end := t.sent + m.extent.Length; end < (m.now/m.extent.Hop+1)*m.extent.Hop {
+			if until, given := t.fields["until"].(int64); !given || end < until {
+				t.fields["until"] = end
+			}
+		}
+	}
+	m.reference, m.sided, m.capacity = ruletest.Compile(settings.Rule, settings.When), settings.Sides != "", settings.Capacity
+	m.goal, _ = settings.Goal()
+	m.extent, _ = settings.Extent()
+}
+
+func (m *plainMarket) expire(end int64) {
+	maps.DeleteFunc(m.tickets, func(_ string, t plainTicket) bool {
+		until, given := t.fields["until"].(int64)
+		return t.sent+m.extent.Length < end || given && until < end
+	})
+}
+
+func (m *plainMarket) roomOf(id string) int {
+	capacity, given := m.tickets[id].fields["capacity"].(int)
+	if !given {
+		capacity = m.capacity
+	}
+	return max(capacity-len(m.partners[id]), 0)
 }
 
 // hopGraph is the full graph of a hop.
@@ -51,7 +89,7 @@ type hopGraph struct {
 }
 
 func (m *plainMarket) graph(end int64) *hopGraph {
-	maps.DeleteFunc(m.tickets, func(_ string, t plainTicket) bool { return t.end < end })
+	m.expire(end)
 	ids := slices.SortedFunc(maps.Keys(m.tickets), func(a, b string) int {
 		if m.sided {
 			return cmp.Or(cmp.Compare(m.tickets[a].fields["side"].(string), m.tickets[b].fields["side"].(string)), cmp.Compare(a, b))
@@ -62,7 +100,7 @@ func (m *plainMarket) graph(end int64) *hopGraph {
 	for v, id := range ids {
 		t := m.tickets[id]
 		t.fields["waited"] = float64(end-t.since) / 1000
-		g.numbers[id], g.rooms, g.since = algo.Vertex(v), append(g.rooms, max(t.capacity-len(m.partners[id]), 0)), append(g.since, t.since)
+		g.numbers[id], g.rooms, g.since = algo.Vertex(v), append(g.rooms, m.roomOf(id)), append(g.since, t.since)
 		for u, earlier := range ids[:v] {
 			first := m.tickets[earlier].fields
 			if min(g.rooms[u], g.rooms[v]) == 0 || m.sided && first["side"] == t.fields["side"] || slices.Contains(m.partners[id], earlier) {
@@ -162,24 +200,34 @@ func (s ticketStream) draw(now int64) ruletest.Fields {
 	return f
 }
 
-func (m *plainMarket) take(f ruletest.Fields, window int64) {
+func (m *plainMarket) take(f ruletest.Fields) {
 	id, now := f["id"].(string), f["ts"].(int64)
-	maps.DeleteFunc(m.tickets, func(_ string, t plainTicket) bool { return t.end < now/1000*1000 }) // a hop may have published nothing
-	if f["op"] == "leave" {
+	if closed := now / m.extent.Hop * m.extent.Hop; closed > m.now { // a hop may have published nothing
+		m.expire(closed)
+	}
+	if m.now = now; f["op"] == "leave" {
 		delete(m.tickets, id)
 		return
 	}
-	t := plainTicket{fields: f, since: now, end: now + window, capacity: 1}
+	t := plainTicket{fields: f, since: now, sent: now}
 	if before, waits := m.tickets[id]; waits {
 		t.since = before.since
 	}
-	if until, given := f["until"].(int64); given {
-		t.end = min(t.end, until)
-	}
-	if capacity, given := f["capacity"].(int); given {
-		t.capacity = capacity
-	}
 	m.tickets[id] = t
+}
+
+// play checks the snapshots of a record, and returns how many pairs they have.
+func (m *plainMarket) play(w *ticketWindow, f ruletest.Fields) (paired int) {
+	snapshots, refusal := w.add(asJSON(f))
+	if refusal != nil {
+		m.Fatal(refusal)
+	}
+	for _, s := range snapshots {
+		m.check(s)
+		paired += s.Size
+	}
+	m.take(f)
+	return paired
 }
 
 func asJSON(f ruletest.Fields) string {
@@ -202,26 +250,51 @@ func TestEachHopOfTicketsIsTheOptimumOfTheFullGraph(t *testing.T) {
 		if !t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Logf("%s %+v", flags, tickets)
 			w, stream := newTicketWindow(t, flags, tickets, seed), newTicketStream(r, tickets.Sides != "")
-			m := plainMarket{T: t, reference: ruletest.Compile(tickets.Rule, tickets.When), sided: stream.sided, tickets: map[string]plainTicket{}, partners: map[string][]string{}}
-			m.goal, _ = w.settings.Goal()
+			m := newPlainMarket(t, w)
 			w.play("0 tick")
 			for now := int64(0); now < 7000; now += 1 + r.Int64N(int64(12_000/stream.ids))/4 {
-				f := stream.draw(now)
-				snapshots, refusal := w.add(asJSON(f))
-				if refusal != nil {
-					t.Fatal(refusal)
-				}
-				for _, s := range snapshots {
-					m.check(s)
-					paired += s.Size
-				}
-				m.take(f, 4000)
+				paired += m.play(w, stream.draw(now))
 			}
 		}) {
 			return
 		}
 	}
 	if paired < 10*int(*ticketSeeds) {
+		t.Errorf("the streams made only %d pairs", paired)
+	}
+}
+
+func TestEachHopOfTicketsAfterARevisionIsTheOptimumOfTheNewSettings(t *testing.T) {
+	paired := 0
+	for seed := range *ticketSeeds / 4 {
+		r := rand.New(rand.NewPCG(seed, 36))
+		mode, sides := oneOf(r, "", "assign=true hold=all"), oneOf(r, "", "a,b")
+		if !t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			draw := func() *ticketWindow {
+				tickets := drawTickets(r, true)
+				tickets.Sides = sides
+				flags := fmt.Sprintf("%s window=%ds hop=%dms capacity=%d prices=%t %s", mode, 2+r.IntN(3), oneOf(r, 300, 1000, 1700), oneOf(r, 1, 1, 2), r.IntN(2) == 0, oneOf(r, goalFlags...))
+				t.Logf("%s %+v", flags, tickets)
+				return newTicketWindow(t, flags, tickets, seed)
+			}
+			w, stream := draw(), newTicketStream(r, sides != "")
+			m, steady := newPlainMarket(t, w), store{plan: w.saved.plan}
+			w.play("0 tick")
+			for now, revised := int64(0), int64(0); now < 9000; now += 1 + r.Int64N(int64(12_000/stream.ids))/4 {
+				if paired += m.play(w, stream.draw(now)); now < revised+r.Int64N(30_000) {
+					continue
+				}
+				next := draw()
+				t.Log("from", now)
+				w.steady, w.restored = steady.revise(t, w.steady, next.saved.plan, r), w.saved.revise(t, w.restored, next.saved.plan, r)
+				w.settings, w.decoder, revised = next.settings, next.decoder, now
+				m.follow(w.settings)
+			}
+		}) {
+			return
+		}
+	}
+	if paired < 10*int(*ticketSeeds/4) {
 		t.Errorf("the streams made only %d pairs", paired)
 	}
 }
