@@ -50,7 +50,7 @@ func TestTicketsThroughKillsAndRebalances(t *testing.T) {
 			if strings.HasSuffix(name, "one core") {
 				d.variables = append(d.variables, "GOMAXPROCS=1")
 			}
-			injectFaults(t, &chaos{deployment: d, random: rand.New(rand.NewPCG(*faultSeed, uint64(len(name))))}, path, faults, *ticketFaultCount)
+			injectFaults(t, &chaos{d, rand.New(rand.NewPCG(*faultSeed, uint64(len(name)))), new(nodeChaos)}, path, faults, *ticketFaultCount)
 		})
 	}
 }
