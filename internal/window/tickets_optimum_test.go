@@ -205,7 +205,8 @@ func (m *plainMarket) take(f ruletest.Fields) {
 	if closed := now / m.extent.Hop * m.extent.Hop; closed > m.now { // a hop may have published nothing
 		m.expire(closed)
 	}
-	if m.now = now; f["op"] == "leave" {
+	m.now = now
+	if f["op"] == "leave" {
 		delete(m.tickets, id)
 		return
 	}
@@ -281,7 +282,8 @@ func TestEachHopOfTicketsAfterARevisionIsTheOptimumOfTheNewSettings(t *testing.T
 			m, steady := newPlainMarket(t, w), store{plan: w.saved.plan}
 			w.play("0 tick")
 			for now, revised := int64(0), int64(0); now < 9000; now += 1 + r.Int64N(int64(12_000/stream.ids))/4 {
-				if paired += m.play(w, stream.draw(now)); now < revised+r.Int64N(30_000) {
+				paired += m.play(w, stream.draw(now))
+				if now < revised+r.Int64N(30_000) {
 					continue
 				}
 				next := draw()
