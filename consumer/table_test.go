@@ -55,16 +55,35 @@ func TestATruncateIsOrderedByTheLog(t *testing.T) {
 					}
 					set(&f.settings)
 					f.settings.TimeField, f.settings.When = "source.ts_ms", ""
-					log.refill()
-					for _, partition := range order {
-						f.write(onPartition(log.records, partition)...)
-						f.runThrough()
-					}
-					f.closeHops()
-					f.expectDeadLetters(nil)
+					f.followRefill(log, order)
 					expectRefilled(t, f.snapshots(), tickets)
 				})
 			}
+		}
+	}
+}
+
+// All rows fall within one hop, so the truncate comes before any of them is assigned.
+func TestNoTruncatedRowIsAssigned(t *testing.T) {
+	t.Parallel()
+	for _, tickets := range []bool{false, true} {
+		for _, order := range [][]int32{{0, 1, 2, 3}, {1, 2, 0, 3}} {
+			t.Run(fmt.Sprint("tickets=", tickets, order), func(t *testing.T) {
+				f, log := embedded(t, 4).follow(tickets), changeLog{place: postgresPlace}
+				s := &f.settings
+				s.Window, s.Hop, s.Assign, s.TimeField, s.When = "100s", "25s", true, "source.ts_ms", ""
+				f.followRefill(log, order)
+				assigned := map[string]float64{}
+				for _, snapshot := range f.snapshots() {
+					assigned[snapshot.WindowID] += snapshot.Weight
+				}
+				for _, zone := range []string{"1", "2", "3"} {
+					_, want := refilled(zone, tickets)
+					if assigned[zone] != want {
+						t.Errorf("the assignments of zone %s weigh %v, want %v", zone, assigned[zone], want)
+					}
+				}
+			})
 		}
 	}
 }
@@ -81,29 +100,43 @@ func (l *changeLog) refill() {
 	}
 }
 
-func (f follower) closeHops() {
+// followRefill lets the service read one partition after another, and then closes each zone's hops.
+func (f follower) followRefill(log changeLog, order []int32) {
+	log.refill()
+	for _, partition := range order {
+		f.write(onPartition(log.records, partition)...)
+		f.runThrough()
+	}
 	for zone := 1; zone <= 3; zone++ {
 		f.write(tabletest.Record{Key: []byte("tick"), Value: fmt.Appendf(nil, `{"op":"tick","zone":%d,"source":{"ts_ms":%d}}`, zone, logTime+30_000)})
 	}
 	f.runThrough()
+	f.expectDeadLetters(nil)
+}
+
+// refilled returns how many of a zone's rows come after the truncate, and the weight of their matching.
+func refilled(zone string, tickets bool) (rows int, weight float64) {
+	for no := 91; no <= 210; no++ {
+		if fmt.Sprint(1+no/7%2) == zone {
+			rows++
+		}
+	}
+	if tickets {
+		return rows, float64(rows - rows%2)
+	}
+	return rows, float64(rows)
 }
 
 func expectRefilled(t *testing.T, snapshots []event.Snapshot, tickets bool) {
 	t.Helper()
-	last, rows := map[string]event.Snapshot{}, map[string]int{}
+	last := map[string]event.Snapshot{}
 	for _, s := range snapshots {
 		last[s.WindowID] = s
 	}
-	for no := 91; no <= 210; no++ {
-		rows[fmt.Sprint(1+no/7%2)]++
-	}
 	for _, zone := range []string{"1", "2", "3"} {
-		weight := rows[zone]
-		if tickets {
-			weight -= weight % 2
-		}
-		if s := last[zone]; s.Held != rows[zone] || s.Weight != float64(weight) {
-			t.Errorf("zone %s holds %d and weighs %v, want %d and %d", zone, s.Held, s.Weight, rows[zone], weight)
+		rows, weight := refilled(zone, tickets)
+		if s := last[zone]; s.Held != rows || s.Weight != weight {
+			t.Errorf("zone %s holds %d and weighs %v, want %d and %v", zone, s.Held, s.Weight, rows, weight)
 		}
 	}
 }

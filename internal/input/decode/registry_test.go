@@ -206,6 +206,35 @@ func TestSchemaIDsInHeaders(t *testing.T) {
 	}
 }
 
+func TestApicurioGlobalIDsInThePrefixAndInHeaders(t *testing.T) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/apis/registry/v2/ids/globalIds/9":
+			_, _ = w.Write([]byte(offerSchema))
+		case "/apis/registry/v2/ids/globalIds/9/references":
+			_, _ = w.Write([]byte("[]"))
+		default:
+			http.Error(w, `{"error_code":404,"name":"ArtifactNotFoundException"}`, http.StatusNotFound)
+		}
+	}))
+	defer server.Close()
+	const known, unknown = "\x00\x00\x00\x00\x00\x00\x00\x09", "\x00\x00\x00\x00\x00\x00\x00\x07"
+	d, body := newDecoder(t, "schema-registry="+server.URL+"/apis/ccompat/v6"), string(avroRecord(t, offerID, offer)[5:])
+	for _, c := range []struct{ header, id, value, want string }{
+		{"other", "", "\x00" + known + body, offerEdge},
+		{"apicurio.value.globalId", known, body, offerEdge},
+		{"apicurio.value.globalId", unknown, body, "unknown_schema: the schema registry has no schema"},
+		{"apicurio.value.globalId", unknown, "\x00" + known + body, offerEdge},
+		{"apicurio.value.globalId", known, `{"u":1,"v":2}`, "1-2:1"},
+		{"apicurio.key.globalId", known, body, "malformed"},
+	} {
+		got := outcome(t, d, []byte(c.value), kgo.RecordHeader{Key: c.header, Value: []byte(c.id)})
+		if !strings.HasPrefix(got, c.want) {
+			t.Errorf("%s %q, %q: got %q, want %q", c.header, c.id, c.value, got, c.want)
+		}
+	}
+}
+
 func TestThePasswordFileIsReadAgain(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "password")
 	write := func(password string) {
