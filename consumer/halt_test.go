@@ -245,6 +245,25 @@ func TestReset(t *testing.T) {
 	})
 }
 
+// A crashed instance's transaction would otherwise hold up subscribers, or commit after the reset.
+func TestResetEndsWhatWasLeftOpenUnderEitherID(t *testing.T) {
+	t.Parallel()
+	d := used(t, kafkatest.Embedded(t))
+	crashed := map[string]*kgo.Client{}
+	for _, id := range []string{"-match-0", "-match-0-standby"} {
+		client := d.cluster.Client(t, kgo.TransactionalID(d.settings.Group+id))
+		check(t, client.BeginTransaction())
+		check(t, client.ProduceSync(t.Context(), &kgo.Record{Topic: d.settings.OutputTopic, Value: []byte(id)}).FirstErr())
+		crashed[id] = client
+	}
+	check(t, d.reset("start", true, io.Discard))
+	for id, client := range crashed {
+		if err := client.EndTransaction(t.Context(), kgo.TryCommit); err == nil {
+			t.Errorf("the transaction under %s committed after the reset", id)
+		}
+	}
+}
+
 // Brokers that give topics no id let a new topic stand for a log that was cut, and grew again, in one leader epoch.
 func TestATruncationShowsWithoutANewLeaderEpoch(t *testing.T) {
 	t.Parallel()

@@ -120,7 +120,7 @@ func (r *resetter) checkStopped(ctx context.Context) error {
 }
 
 // fence ends what crashed instances left open, which could commit after the reset.
-// A transaction may run under the id of any partition.
+// A transaction may run under the id of any partition, or under its standby id.
 func (r *resetter) fence(ctx context.Context) error {
 	var counts [3]int
 	for i, name := range [...]string{r.StateTopicName(), r.RepartitionTopicName(), r.InputTopic} {
@@ -141,7 +141,9 @@ func (r *resetter) fence(ctx context.Context) error {
 	fences, ctx := errgroup.WithContext(ctx)
 	fences.SetLimit(fencesAtOnce)
 	for _, id := range ids {
-		fences.Go(func() error { return txn.Fence(ctx, r.client, id, resetTransactionTimeout) })
+		for _, suffix := range []string{"", txn.StandbySuffix} {
+			fences.Go(func() error { return txn.Fence(ctx, r.client, id+suffix, resetTransactionTimeout) })
+		}
 	}
 	return fences.Wait()
 }
