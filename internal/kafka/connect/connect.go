@@ -28,10 +28,7 @@ func Options(settings config.Kafka) ([]kgo.Opt, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := []kgo.Opt{kgo.SeedBrokers(Addresses(settings)...), kgo.ClientID(ClientID), kgo.DialTimeout(DialTimeout)}
-	if security.TLS != nil {
-		options = append(options, kgo.DialTLSConfig(security.TLS))
-	}
+	options := []kgo.Opt{kgo.SeedBrokers(Addresses(settings)...), kgo.ClientID(ClientID), kgo.Dialer(dialer{security.TLS}.dial)}
 	if security.Mechanism != "" {
 		options = append(options, kgo.SASL(mechanism(security)))
 	}

@@ -55,7 +55,7 @@ func Explain(err error) error {
 	if cause := refusal(err); cause != "" {
 		return &explained{cause: cause, refused: true, err: err}
 	}
-	if operation, ok := errors.AsType[*net.OpError](err); ok && operation.Op == "dial" && !errors.Is(err, context.Canceled) {
+	if operation, ok := errors.AsType[*net.OpError](err); ok && operation.Op == "dial" && !hungUp(err) && !errors.Is(err, context.Canceled) {
 		return &explained{cause: unreachable, err: err}
 	}
 	if errors.Is(err, kerr.CoordinatorNotAvailable) {
