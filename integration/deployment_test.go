@@ -30,6 +30,8 @@ type deployment struct {
 	variables []string
 	// members are those that should be running.
 	members []*member
+	// lastFault is when a fault was begun or, if it waited for its moment, when that came.
+	lastFault faultTime
 }
 
 // deploy creates an input topic. Sessions are short, so that tests wait little for the dead.

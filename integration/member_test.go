@@ -131,6 +131,7 @@ func (m *member) trap(when moment, act func() kafkatest.Verdict) (await func()) 
 			return kafkatest.Pass
 		}
 		<-m.started
+		m.d.lastFault.note()
 		return act()
 	})
 	return func() {

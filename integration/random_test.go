@@ -107,16 +107,15 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 	c.catchUp()
 
 	var order []int
-	var lastFault faultTime
-	longestStall := c.watchProgress(&lastFault, &c.lastNodeFault)
+	longestStall := c.watchProgress(&c.lastFault, &c.lastNodeFault)
 	for n := range count {
 		if len(order) == 0 {
 			order = c.random.Perm(len(faults)) // every kind comes once before any comes again
 		}
 		fault := faults[order[0]]
 		order = order[1:]
-		t.Logf("fault %d: %s", n+1, fault.name)
-		lastFault.note()
+		t.Logf("at %s, fault %d: %s", time.Now().UTC().Format(time.TimeOnly), n+1, fault.name)
+		c.lastFault.note()
 		if fault.inject(c); w.subscriber != nil {
 			w.subscriber.killIfAtWork()
 		}
