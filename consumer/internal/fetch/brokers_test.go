@@ -90,7 +90,7 @@ func TestAFailedReadIsRepeatedAndACorruptOneIsNot(t *testing.T) {
 func TestARedirectExpires(t *testing.T) {
 	cluster := newCluster(t)
 	f, fake := fill(t, cluster, 1), cluster.Fake
-	f.reader.redirectLife = time.Millisecond
+	f.reader.redirectLife = time.Nanosecond
 	leader := fake.LeaderFor(f.topic.Name, 0)
 	follower := (leader + 1) % brokers
 	fake.SetFollowers(f.topic.Name, 0, []int32{follower})
@@ -99,10 +99,9 @@ func TestARedirectExpires(t *testing.T) {
 		response.Topics = f.only(answer{PreferredReadReplica: follower})
 		return fake.CurrentNode() == leader && redirects.Add(1) > 0
 	})
-	f.expectAll(f.follow(0), func() {})
-	if redirects.Load() < 2 {
-		t.Error("the leader was never asked again")
-	}
+	feed := f.follow(0)
+	kafkatest.Eventually(t, "the leader to be asked again", func() bool { return redirects.Load() >= 2 })
+	f.expectAll(feed, func() {})
 }
 
 func TestARestoreAsksForLessUnderAQuota(t *testing.T) {
