@@ -80,6 +80,19 @@ func pageDrawsTicketsAlongANumber(browser context.Context, t *testing.T) {
 	p.awaitValue(`document.getElementById("search").value`, "p0")
 }
 
+func pageTellsWhyAPairOfTicketsEnded(browser context.Context, t *testing.T) {
+	s := newService(t, map[string]string{"window": "6", "hop": "2", "rule": "50 - abs(u.rating - v.rating)"})
+	// The first record has left the window when pair 1 ends, but both of that pair's tickets are still in it.
+	for i, rating := range []int{100, 200, 300, 400, 1200, 1220, 1221, 500} {
+		s.send(fmt.Sprintf(`{"id":"p%d","rating":%d}`, i, rating))
+	}
+	p := open(browser, t, s.board)
+	p.awaitText(".card .fate", "takes over from weight 30|makes way for weight 49")
+	p.awaitText(".card .title .name", "pair 2|pair 1")
+	p.awaitText("#extent", "records 3 to 8")
+	p.awaitText("#figures", "Matched pairs1with 6 tickets held in memory")
+}
+
 func pageShowsWhoIsHeldBack(browser context.Context, t *testing.T) {
 	s := newService(t, map[string]string{"window": "20s", "hop": "2s", "assign": "true", "look-ahead": "1", "rule": "100 - abs(u.rating - v.rating)"})
 	// Players of two ratings take turns, so each can soon have an equal.

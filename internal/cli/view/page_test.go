@@ -39,6 +39,7 @@ func TestPage(t *testing.T) {
 		"no-state":   pageSaysThatItMayNotReadTheState,
 		"map":        pageDrawsTicketsWithPlaces,
 		"ratings":    pageDrawsTicketsAlongANumber,
+		"standing":   pageTellsWhyAPairOfTicketsEnded,
 		"reserves":   pageShowsWhoIsHeldBack,
 		"crowd":      pageCopesWithACrowdOnAPhoneAndByKeyboard,
 	} {

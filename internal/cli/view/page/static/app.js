@@ -115,14 +115,21 @@ async function loadDetail(id) {
   byId("waiting").hidden = true;
   byId("detail").hidden = false;
   document.title = `${visible(id)} · slidematch`;
-  showSummary(detail, sides(detail));
+  showDetail();
+}
+
+function showDetail() {
+  if (!shown) return;
+  const { detail, query } = shown;
+  const { name } = chosen();
+  showSummary(detail, sides(detail), hasTickets(detail));
   byId("standing").hidden = byId("plots").hidden = Boolean(detail.snapshot.assign);
   byId("dispatch").hidden = !detail.snapshot.assign;
   if (detail.snapshot.assign) {
     showDispatch(detail, sides(detail), name, query);
     assignmentPager.show(detail.dispatch?.paging ?? noPages);
   } else {
-    showCards(detail.snapshot, detail.matching, name, query);
+    showCards(detail.snapshot, detail.matching, name, query, hasTickets(detail));
     cardPager.show(detail.matching?.paging ?? noPages);
   }
   showPlots();
@@ -139,12 +146,20 @@ async function loadState() {
     if (told?.query === query && !overtaken) showFinder(told.state, name, query);
     return;
   }
+  const hadTickets = shown && hasTickets(shown.detail);
   told = { state, id, query };
   showFinder(state, name, query);
-  showPlots();
+  if (shown && hasTickets(shown.detail) !== hadTickets) showDetail();
+  else showPlots();
   byId("intro-edges").hidden = state.pool !== null;
   byId("intro-tickets").hidden = state.pool === null;
 }
+
+/**
+ * A snapshot does not say whether its pairs are of tickets, so the state tells.
+ * @param {Detail} detail
+ */
+const hasTickets = (detail) => told?.id === detail.row.id && told.state.pool !== null;
 
 /** @param {Detail} detail */
 const sides = (detail) => sidesOf(detail, about?.sides ?? told?.state.pool?.sides?.map((side) => `“${visible(side)}” tickets`));
@@ -158,7 +173,7 @@ function showPlots() {
     return;
   }
   // A pair of tickets has a seq of its own, which is no place in the window.
-  byId("strip-panel").hidden = !detail.matching || Boolean(told?.state.pool);
+  byId("strip-panel").hidden = !detail.matching || hasTickets(detail);
   showHistory(detail);
   if (detail.matching) showStrip(detail.snapshot, detail.matching);
 }

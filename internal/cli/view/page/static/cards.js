@@ -17,12 +17,13 @@ const list = new LiveList("cards");
  * @param {Drawing | null} drawing
  * @param {string} search
  * @param {string} query what the cards were asked for by
+ * @param {boolean} tickets
  */
-export function showCards(snapshot, drawing, search, query) {
+export function showCards(snapshot, drawing, search, query, tickets) {
   for (const change of changes) show(byId(`count-${change}`), drawing ? count(drawing.counts[change]) : "");
   show(byId("answer"), ...(drawing && search.trim() !== "" ? answer(snapshot, drawing, search.trim()) : []));
   show(byId("cards-note"), ...note(snapshot, drawing, search.trim()));
-  list.show((drawing?.cards ?? []).map((card) => newCard(card, snapshot, drawing?.vertex?.name)), query);
+  list.show((drawing?.cards ?? []).map((card) => newCard(card, snapshot, drawing?.vertex?.name, tickets)), query);
 }
 
 /**
@@ -71,25 +72,28 @@ function partners({ name, degree, edges }, noun) {
  * @param {Card} card
  * @param {Snapshot} snapshot
  * @param {string | undefined} sought
+ * @param {boolean} tickets
  */
-function newCard(card, snapshot, sought) {
+function newCard(card, snapshot, sought, tickets) {
   const { edge } = card;
-  const label = visible(edge.id ?? `edge ${count(edge.seq)}`);
+  const label = visible(edge.id ?? `${tickets ? "pair" : "edge"} ${count(edge.seq)}`);
   const tags = edge.tags?.length ? `; tags: ${edge.tags.map(visible).join(", ")}` : "";
+  const remark = fate(card, snapshot, tickets) + tags;
   return html("li", { class: `card ${edge.change}` },
     html("p", { class: "title" },
       html("span", { class: `key ${edge.change}` }, edge.change),
       html("span", {}, `${termsOf(snapshot).noun} ${amount(edge.w)}`),
       html("span", { class: "name", title: label }, label)),
     ladder(card, sought),
-    html("p", { class: "fate name", title: fate(card, snapshot) + tags }, fate(card, snapshot) + tags));
+    html("p", { class: "fate name", title: remark }, remark));
 }
 
 /**
  * @param {Card} card
  * @param {Snapshot} snapshot
+ * @param {boolean} tickets whose pairs have a seq of their own, which is no place in the window
  */
-function fate({ edge, rivals }, snapshot) {
+function fate({ edge, rivals }, snapshot, tickets) {
   const weights = `${termsOf(snapshot).noun} ${rivals.map((rival) => amount(rival.w)).join(" and ")}`;
   switch (edge.change) {
     case "kept":
@@ -98,7 +102,7 @@ function fate({ edge, rivals }, snapshot) {
       return rivals.length > 0 ? `takes over from ${weights}` : "newly matched";
     case "removed":
       if (edge.withdrawn) return edge.id && rivals.some((rival) => rival.id === edge.id) ? "replaced by a newer record" : "withdrawn";
-      if (edge.seq < snapshot.first) return "slid out of the window";
+      if (!tickets && edge.seq < snapshot.first) return "slid out of the window";
       return rivals.length > 0 ? `makes way for ${weights}` : "no longer matched";
   }
 }

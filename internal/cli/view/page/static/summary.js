@@ -6,17 +6,19 @@ import { describeGoal, termsOf } from "./goal.js";
 /**
  * @param {Detail} detail
  * @param {string[]} sides
+ * @param {boolean} tickets
  */
-export function showSummary({ snapshot, share, dispatch }, sides) {
+export function showSummary({ snapshot, share, dispatch }, sides, tickets) {
   show(byId("window-id"), visible(snapshot.window_id));
   show(byId("intro-aim"), termsOf(snapshot).aim);
   byId("early").hidden = !snapshot.early;
   const passes = snapshot.passes ? `, ${count(snapshot.passes)}-pass` : "";
   // The number of a time window's snapshot counts hops since 1970, which tells a reader nothing.
   const number = snapshot.end === undefined ? `snapshot ${count(snapshot.snapshot)} · ` : "window from ";
-  show(byId("extent"), `${number}${extent(snapshot)} · algorithm ${visible(snapshot.algorithm)}${passes}`);
+  show(byId("extent"), `${number}${extent(snapshot, tickets ? "records" : "edges")} · algorithm ${visible(snapshot.algorithm)}${passes}`);
 
   const { value, weight } = snapshot;
+  const matched = tickets ? "pairs" : "edges";
   if (snapshot.assign) {
     const queues = dispatch?.queues ?? [];
     show(byId("figures"),
@@ -29,10 +31,10 @@ export function showSummary({ snapshot, share, dispatch }, sides) {
   show(byId("figures"),
     quality(snapshot, share),
     value === undefined
-      ? figure(snapshot.goal === "minimize" ? "Cost" : "Weight", amount(weight), "the sum of the matched edges")
+      ? figure(snapshot.goal === "minimize" ? "Cost" : "Weight", amount(weight), `the sum of the matched ${matched}`)
       : figure("Value", amount(value), `by the objective; the weight is ${amount(weight)}`),
     boundOrGoal(snapshot),
-    figure("Matched edges", count(snapshot.size), `with ${counted(snapshot.held, "edge")} held in memory`));
+    figure(`Matched ${matched}`, count(snapshot.size), `with ${counted(snapshot.held, tickets ? "ticket" : "edge")} held in memory`));
 }
 
 /**
@@ -56,10 +58,13 @@ function boundOrGoal(snapshot) {
     : figure("Upper bound", amount(snapshot.upper_bound), "no matching can exceed this");
 }
 
-/** @param {Snapshot} snapshot */
-function extent({ first, last, start, end }) {
+/**
+ * @param {Snapshot} snapshot
+ * @param {string} units what first and last count
+ */
+function extent({ first, last, start, end }, units) {
   if (start === undefined || end === undefined) {
-    return last < first || last === 0 ? "no edges" : `edges ${count(first)} to ${count(last)}`;
+    return last < first || last === 0 ? `no ${units}` : `${units} ${count(first)} to ${count(last)}`;
   }
   const [from, to] = [moment(start), moment(end)];
   return `${from.day} ${from.time} to ${from.day === to.day ? "" : `${to.day} `}${to.time} UTC`;
