@@ -102,7 +102,7 @@ func (r *Records) Check() error {
 type File struct {
 	Mapping
 	Format    string `env:"FILE_FORMAT" envDefault:"auto" oneof:"auto table contacts matrix json matrix-market dimacs metis hmetis pajek gml graphml tsplib" section:"File" help:"format of the file; table means a list of edges in CSV, TSV or columns, and contacts one with the time first"`
-	Sheet     string `env:"SHEET" help:"name or number of the sheet to read, if an .xlsx workbook has several"`
+	Sheet     string `env:"SHEET" help:"name or number of the sheet to read, if an .xlsx workbook has several, or of the array in an .npz"`
 	Delimiter string `env:"DELIMITER" envDefault:"auto" suggest:"auto tab space" help:"column separator of a table: auto, tab, space, or one character"`
 	Header    string `env:"HEADER" envDefault:"auto" oneof:"auto yes no" help:"whether a table's first row names its columns"`
 	Comments  string `env:"COMMENTS" envDefault:"#%" help:"characters that begin a comment line, or none"`

@@ -107,7 +107,7 @@ func (l *lines) binary() *tablefile.Table {
 func (o *opening) adoptTable() error {
 	table := o.lines.binary()
 	if o.settings.Sheet != "" && (table == nil || !table.HasSheets) {
-		return errors.New("--sheet is given, and the file is no .xlsx workbook")
+		return errors.New("--sheet is given, and the file is no .xlsx workbook or .npz archive")
 	}
 	if table == nil {
 		return nil

@@ -17,7 +17,7 @@ type File struct {
 	*io.SectionReader
 	// Memory bounds what is held of it.
 	Memory *bounded.Memory
-	// Sheet is the name or number of a workbook's sheet, or empty for its only one.
+	// Sheet is the name or number of a workbook's sheet or an archive's array, or empty for its only one.
 	Sheet string
 	// LongestRow is the size past which a row may come cut short, since it will be refused.
 	LongestRow int
@@ -31,7 +31,7 @@ type Table struct {
 	Headed bool
 	// Height and Width are 0 unless the table is an array of numbers, with no labels.
 	Height, Width int64
-	// HasSheets is set for a workbook.
+	// HasSheets is set for a workbook and an archive of arrays.
 	HasSheets bool
 	Rows
 }
@@ -50,7 +50,7 @@ func Opener(head []byte) func(File) (*Table, error) {
 	case bytes.HasPrefix(head, []byte("PAR1\x15")):
 		return openParquet
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
-		return openWorkbook
+		return openArchive
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		return openArray
 	}

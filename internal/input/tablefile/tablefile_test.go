@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"maps"
 	"os"
 	"runtime"
 	"strings"
@@ -73,12 +74,14 @@ func book(parts map[string]io.Reader) []byte {
 		"xl/a.xml":        rowsOf(`<row r="2" hidden="1"><c r="B2" t="s"><v>0</v></c><c><v>1.25</v></c><c s="1"><v>1</v></c><c s="2"><v>1.5</v></c></row>`),
 		"xl/b.xml":        rowsOf(`<row><c t="str"><f>""</f><v/></c><c t="inlineStr"><is><t>b</t></is></c></row>`),
 	}
+	maps.Copy(all, parts)
+	return zipped(all)
+}
+
+func zipped(parts map[string]io.Reader) []byte {
 	var file bytes.Buffer
 	archive := zip.NewWriter(&file)
-	for name, content := range all {
-		if other, replaced := parts[name]; replaced {
-			content = other
-		}
+	for name, content := range parts {
 		part, _ := archive.Create(name)
 		_, _ = io.Copy(part, content)
 	}
@@ -103,6 +106,14 @@ func npy(header string, size int) []byte {
 	return append([]byte(npyMagic+"\x01\x00"+string([]byte{byte(len(header)), 0})+header), make([]byte, size)...)
 }
 
+func TestArraysOfAnArchive(t *testing.T) {
+	for sheet, want := range map[string]string{"C": "1|2.5\n3|4", "1": "1|2.5\n3|4", "c": "5|6|7", "2": "5|6|7"} {
+		if got, err := read(sample(t, "two.npz"), sheet); got != want || err != nil {
+			t.Errorf("--sheet %s: got %q, %v", sheet, got, err)
+		}
+	}
+}
+
 func TestAFaultIsNamed(t *testing.T) {
 	withRows := func(rows string) []byte { return book(map[string]io.Reader{"xl/a.xml": rowsOf(rows)}) }
 	parquet := sample(t, "types.parquet")
@@ -122,6 +133,10 @@ func TestAFaultIsNamed(t *testing.T) {
 		{npy(`{'descr': '<f8', 'shape': (99999999999, 99999999999)}`, 8), "", "cut short"},
 		{npy(`{'descr': '<f8', 'shape': (3,)}`, 24), "", "two dimensions"},
 		{npy(`{'descr': '|O', 'shape': (1, 1)}`, 8), "", "holds objects"},
+		{sample(t, "two.npz"), "", `the NumPy arrays "C", "c"; choose one with --sheet`},
+		{sample(t, "two.npz"), "3", `--sheet is "3"`},
+		{sample(t, "sparse.npz"), "", "scipy.io.mmwrite"},
+		{zipped(map[string]io.Reader{"a.npy": strings.NewReader("1,2")}), "", `the NumPy array "a" is cut short or damaged`},
 	} {
 		if got, err := read(c.content, c.sheet); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %q and %v, want %q", got, err, c.want)
@@ -131,8 +146,13 @@ func TestAFaultIsNamed(t *testing.T) {
 
 func TestASmallFileTakesLittleMemory(t *testing.T) {
 	hugeText := rowsOf(`<row><c><v>` + strings.Repeat("1", 20<<20) + `</v></c></row>`)
+	var hugeArray bytes.Buffer
+	archive := zip.NewWriter(&hugeArray)
+	_, _ = archive.CreateRaw(&zip.FileHeader{Name: "A.npy", Method: zip.Deflate, UncompressedSize64: 1 << 63})
+	_ = archive.Close()
 	for name, content := range map[string][]byte{
-		"a page": sample(t, "huge-page.parquet"), "prefixes": sample(t, "huge-prefixes.parquet"), "a cell": book(map[string]io.Reader{"xl/a.xml": hugeText}),
+		"an array": hugeArray.Bytes(),
+		"a page":   sample(t, "huge-page.parquet"), "prefixes": sample(t, "huge-prefixes.parquet"), "a cell": book(map[string]io.Reader{"xl/a.xml": hugeText}),
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
@@ -150,7 +170,7 @@ func TestAWorkbooksTextsAreCounted(t *testing.T) {
 	if err := memory.Hold(127<<20, "the rest"); err != nil {
 		t.Fatal(err)
 	}
-	_, err := openWorkbook(File{io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), memory, "A", 1 << 20})
+	_, err := openArchive(File{io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), memory, "A", 1 << 20})
 	if err == nil || !strings.Contains(err.Error(), "the workbook's texts would take over 128 MiB") {
 		t.Errorf("got %v", err)
 	}
@@ -161,6 +181,7 @@ func FuzzAnyTable(f *testing.F) {
 	f.Add(sample(f, "types.parquet"))
 	f.Add(sample(f, "types-as-spark.parquet"))
 	f.Add(book(nil))
+	f.Add(sample(f, "two.npz"))
 	f.Add(npy(`{'descr': '>U1', 'fortran_order': True, 'shape': (2, 2)}`, 16))
 	f.Fuzz(func(_ *testing.T, content []byte) { _, _ = read(content, "1") })
 }

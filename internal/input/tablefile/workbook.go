@@ -50,11 +50,7 @@ const (
 // entrySize is about what an entry of a list or a map takes beyond its texts.
 const entrySize = 64
 
-func openWorkbook(file File) (*Table, error) {
-	archive, err := zip.NewReader(file, file.Size())
-	if err != nil {
-		return nil, fmt.Errorf("the file begins like a workbook or a zip archive, but is cut short or damaged: %w", err)
-	}
+func openWorkbook(file File, archive *zip.Reader) (*Table, error) {
 	w := &workbook{file: file, parts: map[string]*zip.File{}, dayZero: time.Date(1899, time.December, 30, 0, 0, 0, 0, time.UTC)}
 	for _, part := range archive.File {
 		w.parts[partKey(part.Name)] = part
@@ -135,11 +131,6 @@ func (w *workbook) mainPart() (string, error) {
 			if r.kind == "officeDocument" && strings.HasSuffix(r.part, "workbook.xml") {
 				return r.part, nil
 			}
-		}
-	}
-	for name := range w.parts {
-		if strings.HasSuffix(name, ".npy") {
-			return "", errors.New("the file is an archive of NumPy arrays; save the matrix alone with numpy.save or, if it is sparse, scipy.io.mmwrite")
 		}
 	}
 	return "", errors.New("the file is a zip archive, or a spreadsheet other than .xlsx; unpack it, or save it as CSV or .xlsx")
@@ -269,13 +260,22 @@ func customFormat(code string) shownAs {
 }
 
 // chooseSheet takes the one that is named, or else the only one that is in sight and holds a table.
+// findSheet goes by the name as it is spelled, then in any letter case, then by number.
+func findSheet(sheets []sheetEntry, name string) (int, bool) {
+	i := slices.IndexFunc(sheets, func(s sheetEntry) bool { return s.name == name })
+	if i < 0 {
+		i = slices.IndexFunc(sheets, func(s sheetEntry) bool { return strings.EqualFold(s.name, name) })
+	}
+	if number, err := strconv.Atoi(name); i < 0 && err == nil {
+		i = number - 1
+	}
+	return i, i >= 0 && i < len(sheets)
+}
+
 func (w *workbook) chooseSheet() (sheetEntry, error) {
 	if name := w.file.Sheet; name != "" {
-		i := slices.IndexFunc(w.sheets, func(s sheetEntry) bool { return strings.EqualFold(s.name, name) })
-		if number, err := strconv.Atoi(name); i < 0 && err == nil {
-			i = number - 1
-		}
-		if i < 0 || i >= len(w.sheets) {
+		i, found := findSheet(w.sheets, name)
+		if !found {
 			return sheetEntry{}, fmt.Errorf("--sheet is %s, and the workbook's sheets are %s", input.Quote(name), namesOf(w.sheets))
 		}
 		return w.sheets[i], nil

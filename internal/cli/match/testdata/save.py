@@ -78,6 +78,8 @@ def with_libreoffice(source: Path, target: Path) -> None:
 
 
 def save_samples(folder: Path) -> None:
+    np.savez_compressed(folder / "two.npz", C=np.asfortranarray([[1, 2.5], [3, 4]]), c=np.array([[5, 6, 7]]))
+    scipy.sparse.save_npz(folder / "sparse.npz", scipy.sparse.csr_array(np.eye(2)))
     noon = datetime.datetime(2025, 1, 2, 12, 0, 0, 250000)
     types = pa.table(
         {
