@@ -259,7 +259,6 @@ func customFormat(code string) shownAs {
 	return asNumber
 }
 
-// chooseSheet takes the one that is named, or else the only one that is in sight and holds a table.
 // findSheet goes by the name as it is spelled, then in any letter case, then by number.
 func findSheet(sheets []sheetEntry, name string) (int, bool) {
 	i := slices.IndexFunc(sheets, func(s sheetEntry) bool { return s.name == name })
@@ -272,6 +271,7 @@ func findSheet(sheets []sheetEntry, name string) (int, bool) {
 	return i, i >= 0 && i < len(sheets)
 }
 
+// chooseSheet takes the one that is named, or else the only one that is in sight and holds a table.
 func (w *workbook) chooseSheet() (sheetEntry, error) {
 	if name := w.file.Sheet; name != "" {
 		i, found := findSheet(w.sheets, name)
