@@ -45,10 +45,10 @@ type Options struct {
 	Editable bool
 	// Prices adds the dual to each result.
 	Prices bool
-	// KeepStuckPrices leaves a vertex the price at which its bidding got stuck, even
-	// after its last edge has expired. Memory can then grow without bound. It is
-	// only for repeating, call by call, a run that was saved in state format 1 or 2.
-	KeepStuckPrices bool
+	// AsFormat2 is only for repeating, call by call, a run that was saved in state format 1 or 2.
+	// Dense windows are then slower. A vertex also keeps the price at which its bidding got
+	// stuck, even after its last edge has expired, so memory can grow without bound.
+	AsFormat2 bool
 	// Arrivals, unless nil, break ties. Every window is then solved exactly.
 	Arrivals algo.Arrivals
 	// SwitchCost, unless 0, allows the methods of [algo.Resister]. Every window is then solved exactly.
@@ -62,11 +62,11 @@ func (o *Options) solverOnly() bool {
 }
 
 func (o *Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, Forget: !o.Editable, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}.Tuned(o.AsFormat2)
 }
 
 func (o *Options) auction() auction.Options {
-	return auction.Options{KeepsStuckPrices: o.KeepStuckPrices, Interrupt: o.Interrupt}
+	return auction.Options{KeepsStuckPrices: o.AsFormat2, Interrupt: o.Interrupt}
 }
 
 // leastTidyGap is the fewest edges between two searches for dominated ones.

@@ -44,7 +44,7 @@ func TestAStuckVertexGoesWithItsLastEdge(t *testing.T) {
 			t.Errorf("keep %d: %d vertices were held for a window of %d", keep, held, vertices)
 		}
 	}
-	if held := mostVerticesHeld(t, auto.Options{KeepStuckPrices: true}, window); held < 4*vertices {
+	if held := mostVerticesHeld(t, auto.Options{AsFormat2: true}, window); held < 4*vertices {
 		t.Errorf("with the stuck prices kept only %d vertices were held, so this stream shows nothing", held)
 	}
 }

@@ -29,10 +29,12 @@ type Options struct {
 	// SwitchCost is what the incumbents of a [Matcher] gain, as an [algo.Resister]. It does not go with Arrivals.
 	SwitchCost float64
 	Interrupt  algo.Interrupt
+	// AsFormat2 is only for repeating, call by call, a run that was saved in state format 1 or 2. Dense windows are then slower.
+	AsFormat2 bool
 }
 
 func (o Options) solver() blossom.Options {
-	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}
+	return blossom.Options{Goal: o.Goal, Capacities: o.Capacities, Arrivals: o.Arrivals, SwitchCost: o.SwitchCost, Interrupt: o.Interrupt}.Tuned(o.AsFormat2)
 }
 
 // Solve returns a b-matching of the greatest weight. It uses each edge at most

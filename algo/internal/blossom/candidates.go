@@ -7,7 +7,7 @@ import (
 	"github.com/slidematch/slidematch/algo"
 )
 
-// This file serves a caller whose edges are a few candidates among all pairs, with one edge to a pair.
+// This file serves a caller whose edges are a few candidates among all pairs, with one edge to a pair and none parked.
 
 // Joins reports whether two vertices have an edge.
 func (s *Solver) Joins(u, v algo.Vertex) bool {
@@ -16,10 +16,7 @@ func (s *Solver) Joins(u, v algo.Vertex) bool {
 }
 
 // Edge returns the edge at a position, which must be held.
-func (s *Solver) Edge(pos int64) algo.Edge {
-	e := s.store.edge(s.store.find(pos))
-	return algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}
-}
+func (s *Solver) Edge(pos int64) algo.Edge { return s.store.export(s.store.find(pos)) }
 
 // Published returns what is left of the matching of the last Settle.
 func (s *Solver) Published() []algo.Edge { return s.store.matching() }
@@ -28,8 +25,8 @@ func (s *Solver) Published() []algo.Edge { return s.store.matching() }
 func (s *Solver) AppendEdgesAt(edges []algo.Edge, v algo.Vertex) []algo.Edge {
 	if s.graph.hasLinks(v) {
 		for _, n := range s.graph.lists[v].arcs {
-			e := s.store.edge(s.graph.links[n.arc>>1].edge)
-			edges = append(edges, algo.Edge{Pos: e.pos, U: v, V: n.head, W: e.w})
+			i := s.graph.links[n.arc>>1].edge
+			edges = append(edges, algo.Edge{Pos: s.store.pos(i), U: v, V: n.head, W: s.store.edge(i).w})
 		}
 	}
 	return edges

@@ -13,12 +13,18 @@ func (s *Solver) Add(e *algo.Edge) {
 		s.discard()
 	}
 	s.changed = true
-	s.linker.add(i)
+	s.linker.admit(i)
 }
 
 // Prefer makes the edge that was added last win ties, as if it had been
 // published. The preferred edges must be a matching.
-func (s *Solver) Prefer() { s.publisher.prefer(s.store.end - 1) }
+func (s *Solver) Prefer() {
+	i := s.store.end - 1
+	if s.store.edge(i).link == parked {
+		s.linker.promote(i)
+	}
+	s.publisher.prefer(i)
+}
 
 // Expire removes the edges before a position.
 func (s *Solver) Expire(pos int64) {
@@ -40,7 +46,7 @@ func (s *Solver) Remove(pos int64) bool {
 
 // RemoveVertex removes every edge of a vertex.
 func (s *Solver) RemoveVertex(v algo.Vertex) {
-	if s.graph.hasLinks(v) {
+	if s.graph.hasLinks(v) || s.lot.has(v) {
 		s.changed = true
 		s.linker.removeVertex(v)
 	}

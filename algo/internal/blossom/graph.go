@@ -179,13 +179,9 @@ func (g *graph) noteFlip(id int32) {
 }
 
 // allocate gives an empty graph the space for vertices of these degrees.
-func (g *graph) allocate(degrees []int32) {
+func (g *graph) allocate(degrees []int32, arcs int) {
 	g.nodes, g.lists = make([]node, 0, len(degrees)), make([]list, 0, len(degrees))
 	g.reserve(len(degrees))
-	arcs := 0
-	for _, degree := range degrees {
-		arcs += int(degree)
-	}
 	space := make([]neighbour, arcs)
 	for v, degree := range degrees {
 		g.lists[v].arcs, space = space[:0:degree], space[degree:]

@@ -80,13 +80,17 @@ func (s *Solver) SetIncumbents(pairs []algo.Pair) {
 		s.graph.reserve(int(p[1]) + 1)
 		if !before.has(p[0], p[1]) {
 			s.regain(p)
+			s.lot.between(p[0], p[1], func(i int32) {
+				s.changed = true
+				s.linker.promote(i)
+			})
 		}
 	}
 }
 
 // regain brings the gains of a pair's links up to date.
 func (s *Solver) regain(p algo.Pair) {
-	if s.store.held == 0 {
+	if len(s.store.buckets) == 0 {
 		return
 	}
 	for i := *s.store.bucket(p[0], p[1]); i >= s.store.first; i = s.store.edge(i).next {
@@ -124,8 +128,7 @@ func (s *Solver) solveWithBonuses() (matching []algo.Edge) {
 	for i, e := range edges {
 		raised[i] = algo.Edge{Pos: int64(i), U: e.U, V: e.V, W: s.options.Goal.Improve(e.W, s.Bonus(e))}
 	}
-	room := func(v algo.Vertex) int { return int(s.graph.capacity(v)) }
-	for _, e := range Solve(raised, Options{Goal: s.options.Goal, Capacities: room, Interrupt: s.options.Interrupt}, false).Edges {
+	for _, e := range Solve(raised, Options{Goal: s.options.Goal, Capacities: s.capacity, Parking: s.options.Parking, Interrupt: s.options.Interrupt}, false).Edges {
 		matching = append(matching, edges[e.Pos])
 	}
 	return matching

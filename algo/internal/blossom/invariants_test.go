@@ -13,7 +13,7 @@ import (
 func checkInvariants(s *Solver) error {
 	for _, check := range []func(*Solver) error{
 		checkLinks, checkLists, checkEdges, checkBuckets, checkSleepers, checkGains,
-		checkNoSearch, checkSlots, checkPrices, checkSlacks, checkRoots, checkFlips, checkPublished,
+		checkNoSearch, checkSlots, checkPrices, checkSlacks, checkRoots, checkFlips, checkPublished, checkParked,
 	} {
 		if err := check(s); err != nil {
 			return err
@@ -99,10 +99,8 @@ func checkEdges(s *Solver) error {
 			held, want = held+1, i
 		}
 		switch {
-		case i%sampleGap == 0 && *store.sample(i / sampleGap) != e.pos:
-			return fmt.Errorf("edge %d is at position %d, but its sample says %d", i, e.pos, *store.sample(i / sampleGap))
-		case store.find(e.pos) != want:
-			return fmt.Errorf("position %d leads to edge %d, want %d", e.pos, store.find(e.pos), want)
+		case store.find(store.pos(i)) != want:
+			return fmt.Errorf("position %d leads to edge %d, want %d", store.pos(i), store.find(store.pos(i)), want)
 		case e.link >= 0 && s.graph.links[e.link].edge != i:
 			return fmt.Errorf("edge %d has the link of edge %d", i, s.graph.links[e.link].edge)
 		}
@@ -118,7 +116,7 @@ func checkBuckets(s *Solver) error {
 	for _, l := range usedLinks(s) {
 		found, newer := false, store.end
 		for i := *store.bucket(l.ends[0], l.ends[1]); i >= store.first; i = store.edge(i).next {
-			if i >= newer || store.edge(i).link == asleep {
+			if i >= newer || store.edge(i).link == asleep || store.edge(i).link == parked {
 				return fmt.Errorf("edge %d follows edge %d in a bucket, but is newer or asleep", i, newer)
 			}
 			found, newer = found || i == l.edge, i
@@ -147,7 +145,7 @@ func checkSleepers(s *Solver) error {
 			}
 		}
 	}
-	if reached != store.held {
+	if reached+s.lot.count != store.held {
 		return fmt.Errorf("the links lead to %d of %d edges", reached, store.held)
 	}
 	return nil
@@ -170,6 +168,40 @@ func checkGains(s *Solver) error {
 		case rounded && !s.gains.rounded:
 			return fmt.Errorf("weight %v is rounded, which the solver does not know", w)
 		}
+	}
+	return nil
+}
+
+// checkParked checks that the floors cover each parked edge and, once settled, that the dual does.
+func checkParked(s *Solver) error {
+	counts, all := make([]int32, len(s.lot.spots)), 0
+	for i := s.store.first; i < s.store.end; i++ {
+		e := s.store.edge(i)
+		if e.link != parked {
+			continue
+		}
+		counts[e.u], counts[e.v], all = counts[e.u]+1, counts[e.v]+1, all+1
+		if s.gains.stale {
+			continue
+		}
+		gain, rounded := s.gains.scale.gain(e.w)
+		covered := s.nesting.price(e.u).plus(s.nesting.price(e.v))
+		for _, b := range blossomsAround(s, e.u) {
+			if holds(s, b, e.v) {
+				covered = covered.plus(s.nesting.halfDual(b).twice())
+			}
+		}
+		switch {
+		case s.lot.spots[e.u].floor.plus(s.lot.spots[e.v].floor).less(gain):
+			return fmt.Errorf("the floors do not cover %+v", *e)
+		case !s.changed && covered.less(gain):
+			return fmt.Errorf("the dual does not cover %+v", *e)
+		case rounded && !s.gains.rounded:
+			return fmt.Errorf("weight %v is rounded, which the solver does not know", e.w)
+		}
+	}
+	if all != s.lot.count || !slices.EqualFunc(counts, s.lot.spots, func(count int32, at spot) bool { return count == at.count }) {
+		return fmt.Errorf("the parked edges are %v, but the lot has %d: %v", counts, s.lot.count, s.lot.spots)
 	}
 	return nil
 }
@@ -241,8 +273,8 @@ func checkPublished(s *Solver) error {
 		}
 	}
 	switch {
-	case count != s.store.published.Len():
-		return fmt.Errorf("%d edges are published, but %d of them have links", s.store.published.Len(), count)
+	case count != len(s.store.matching()):
+		return fmt.Errorf("%d edges are published, but %d of them have links", len(s.store.matching()), count)
 	case !s.changed && published != matched:
 		return fmt.Errorf("the published matching gains %v, and the solver's %v", published, matched)
 	}

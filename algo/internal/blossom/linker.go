@@ -6,15 +6,35 @@ type linker struct {
 	store    *store
 	graph    *graph
 	gains    *gains
+	lot      *lot
 	repairer *repairer
 }
 
-// add gives the newest edge a link. It takes that of an older edge of its pair, if it puts one to sleep.
+// add gives an edge a link, unless a newer one of its pair keeps it asleep.
+// It takes the link of an older one, if it puts that to sleep.
 func (l *linker) add(i int32) {
+	if links := len(l.graph.links) - len(l.graph.unused); 2*links >= len(l.store.buckets) {
+		l.store.rehash(links)
+	}
 	e := l.store.edge(i)
+	place, newer := l.store.bucket(e.u, e.v), (*edge)(nil)
+	for *place > i {
+		other := l.store.edge(*place)
+		if other.link >= 0 && other.joins(e.u, e.v) {
+			newer = other
+		}
+		place = &other.next
+	}
+	if newer != nil {
+		l.chain(i, newer)
+		if !l.beats(e.w, newer.w) && l.usesOne(e) {
+			l.retire(e)
+			return
+		}
+	}
 	// The newer edges of a pair gain less, so those that this one beats come first.
-	inherited, bucket := int32(none), l.store.bucket(e.u, e.v)
-	for at := bucket; *at >= l.store.first; {
+	inherited := int32(none)
+	for at := place; *at >= l.store.first; {
 		older := l.store.edge(*at)
 		if older.link >= 0 && !older.joins(e.u, e.v) {
 			at = &older.next
@@ -22,20 +42,31 @@ func (l *linker) add(i int32) {
 		}
 		if older.link >= 0 {
 			e.previous = max(e.previous, *at)
-			if l.beats(older.w, e.w) || min(l.graph.capacity(e.u), l.graph.capacity(e.v)) > 1 {
+			if l.beats(older.w, e.w) || !l.usesOne(e) {
 				break
 			}
 			inherited = l.putToSleep(*at, inherited)
 		}
 		*at = older.next
 	}
-	e.next, *bucket = *bucket, i
+	e.next, *place = *place, i
 	if inherited == none {
 		l.newLink(i)
 	} else {
 		l.transfer(inherited, i)
 	}
 }
+
+// chain puts an edge that was parked among the older ones of its pair.
+func (l *linker) chain(i int32, newer *edge) {
+	for newer.previous > i {
+		newer = l.store.edge(newer.previous)
+	}
+	l.store.edge(i).previous, newer.previous = newer.previous, i
+}
+
+// usesOne reports whether a pair that has a link can be matched only once.
+func (l *linker) usesOne(e *edge) bool { return min(l.graph.capacity(e.u), l.graph.capacity(e.v)) <= 1 }
 
 func (l *linker) beats(w, other float64) bool {
 	return w != other && (w < other) == l.options.Goal.Minimizes()
@@ -47,12 +78,17 @@ func (l *linker) putToSleep(i, taken int32) (id int32) {
 		l.removeLink(taken)
 	}
 	e := l.store.edge(i)
-	id, e.link = e.link, asleep
+	id = e.link
+	l.retire(e)
+	return id
+}
+
+func (l *linker) retire(e *edge) {
+	e.link = asleep
 	if l.options.Forget {
 		e.link = gone
 		l.store.held--
 	}
-	return id
 }
 
 func (l *linker) newLink(i int32) {
@@ -93,6 +129,9 @@ func (l *linker) drop(i int32) {
 	if e.link >= 0 {
 		l.removeLink(e.link)
 	}
+	if e.link == parked {
+		l.lot.unpark(e)
+	}
 	if e.link != gone {
 		e.link = gone
 		l.store.held--
@@ -102,17 +141,17 @@ func (l *linker) drop(i int32) {
 // expire removes the edges before a position.
 func (l *linker) expire(pos int64) {
 	// Judged before the expiry, or a window that empties at each hop would grow anew each time.
-	if len(l.store.ring) > 8*l.store.held+1024 {
-		l.store.compact(2*l.store.held, l.graph.links)
+	if pageSize*len(l.store.pages) > 8*l.store.held+1024 {
+		l.store.compact(l.graph.links)
 	}
-	for ; l.store.first < l.store.end && l.store.edge(l.store.first).pos < pos; l.store.first++ {
+	for ; l.store.first < l.store.end && l.store.pos(l.store.first) < pos; l.store.first++ {
 		l.drop(l.store.first)
 	}
 }
 
 // remove removes an edge, and wakes those that only it kept asleep.
 func (l *linker) remove(i int32) {
-	if e := l.store.edge(i); e.link != asleep {
+	if e := l.store.edge(i); e.link >= 0 {
 		woken := l.keptAsleepBy(i)
 		for _, j := range woken {
 			l.store.addToBucket(j)
@@ -143,6 +182,7 @@ func (l *linker) keptAsleepBy(i int32) (woken []int32) {
 
 // removeVertex removes every edge of a vertex.
 func (l *linker) removeVertex(v int32) {
+	l.lot.at(v, l.drop)
 	for len(l.graph.lists[v].arcs) > 0 {
 		arcs := l.graph.lists[v].arcs
 		i := l.graph.links[arcs[len(arcs)-1].arc>>1].edge

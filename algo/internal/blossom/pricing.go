@@ -120,7 +120,7 @@ func (p *pricing) addSets(b *blossom) (c contents) {
 	set := algo.OddSet{Vertices: c.vertices, Price: p.export(p.nesting.halfDual(b).twice())}
 	for _, a := range append(slices.Clip(c.leaving), b.base) {
 		if a != none && p.graph.matched(a) != (a == b.base) {
-			set.Edges = append(set.Edges, p.store.edge(p.graph.links[a>>1].edge).pos)
+			set.Edges = append(set.Edges, p.store.pos(p.graph.links[a>>1].edge))
 		}
 	}
 	slices.Sort(set.Vertices)

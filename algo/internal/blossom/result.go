@@ -100,12 +100,12 @@ func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
 		load[e.U]++
 		load[e.V]++
 	}
-	room := func(v algo.Vertex) int { return int(s.graph.capacity(v)) - load[v] }
+	room := func(v algo.Vertex) int { return s.capacity(v) - load[v] }
 	var rest []algo.Edge
 	for e := range s.Edges {
 		if light(e) && room(e.U) > 0 && room(e.V) > 0 {
 			rest = append(rest, e)
 		}
 	}
-	return append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges...)
+	return append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Parking: s.options.Parking, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges...)
 }

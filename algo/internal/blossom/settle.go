@@ -8,6 +8,35 @@ func (s *Solver) Settle() {
 	if s.gains.stale || s.gains.rounded {
 		s.rescale()
 	}
+	s.searchFromRoots()
+	for best, reviews := s.options.Parking.Best, 0; s.lot.count > 0; s.searchFromRoots() {
+		picked, ofAll := s.reviewer.review(max(best, 1))
+		uncovered := len(picked) > 0 && picked[0].slack.less(s.reviewer.least)
+		s.promote(picked)
+		if !uncovered && len(s.roots.vertices) == 0 { // only a search lowers a cover
+			break
+		}
+		if ofAll {
+			reviews++
+		}
+		if ofAll && reviews > patience {
+			best = min(2*best, s.lot.count)
+		}
+	}
+	s.changed = false
+	s.publisher.publish()
+}
+
+// patience is how many reviews of all vertices may fail before each picks twice as many edges as the last.
+const patience = 2
+
+func (s *Solver) promote(picked []choice) {
+	for _, p := range picked {
+		s.linker.promote(p.edge)
+	}
+}
+
+func (s *Solver) searchFromRoots() {
 	for _, v := range s.roots.vertices {
 		if s.graph.nodes[v].room > hubRoom && s.graph.nodes[v].slot == single {
 			s.takeUncontested(v)
@@ -17,8 +46,6 @@ func (s *Solver) Settle() {
 	for scans := 8; len(s.roots.vertices) > 0; scans *= 8 {
 		s.roots.sweep(&s.search, scans)
 	}
-	s.changed = false
-	s.publisher.publish()
 }
 
 // rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
@@ -31,6 +58,7 @@ func (s *Solver) rescale() {
 	if s.gains.stale {
 		s.gains.scale, s.gains.stale = best, false
 		s.gains.scales++
+		s.linkBest()
 		s.start()
 		return
 	}
@@ -46,6 +74,7 @@ func (s *Solver) discard() {
 	}
 	s.gains.stale, s.roots.vertices = true, nil
 	s.nesting.clear()
+	s.lot.forgetFloors()
 	for id := range s.graph.links {
 		if l := &s.graph.links[id]; l.edge != none {
 			l.inCycle, l.matched = false, false
@@ -55,6 +84,17 @@ func (s *Solver) discard() {
 	for v := range int32(len(s.graph.nodes)) {
 		s.graph.nodes[v], s.graph.lists[v].load = node{entry: none, room: s.graph.capacity(v)}, 0
 	}
+}
+
+// linkBest links the parked edges that gain the most at each vertex. There are no prices to repair yet.
+func (s *Solver) linkBest() {
+	if s.lot.count == 0 {
+		return
+	}
+	picked, _ := s.reviewer.review(max(s.options.Parking.Best, 1))
+	s.gains.stale = true
+	s.promote(picked)
+	s.gains.stale = false
 }
 
 // start prices each vertex at half its greatest gain.

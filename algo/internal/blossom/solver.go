@@ -29,7 +29,16 @@ type Options struct {
 	// Forget drops an edge once a newer one of its pair is as good. Remove and
 	// Resize then cannot bring it back.
 	Forget    bool
+	Parking   Parking
 	Interrupt algo.Interrupt
+}
+
+// Tuned returns the options for a window's edges. Those of state format 2 break ties as its release does.
+func (o Options) Tuned(asFormat2 bool) Options {
+	if !asFormat2 {
+		o.Parking = usualParking
+	}
+	return o
 }
 
 func (o *Options) capacityOf(v int32) int32 { return int32(min(o.Capacities.Of(v), math.MaxInt32)) }
@@ -49,11 +58,13 @@ type Solver struct {
 	graph   graph
 	nesting nesting
 	roots   roots
+	lot     lot
 
 	// These work on it, and carry nothing from one call to the next.
 	linker    linker
 	repairer  repairer
 	search    search
+	reviewer  reviewer
 	publisher publisher
 }
 
@@ -62,7 +73,9 @@ func New(options Options) *Solver {
 	s := &Solver{options: options, gains: gains{stale: true, favour: options.Favour, switchCost: options.SwitchCost}}
 	s.nesting = nesting{graph: &s.graph, now: &s.search.queue.now}
 	s.roots = roots{graph: &s.graph, nesting: &s.nesting}
-	s.linker = linker{options: &s.options, store: &s.store, graph: &s.graph, gains: &s.gains, repairer: &s.repairer}
+	s.linker = linker{options: &s.options, store: &s.store, graph: &s.graph, gains: &s.gains, lot: &s.lot, repairer: &s.repairer}
+	s.lot = lot{store: &s.store}
+	s.reviewer = reviewer{options: &s.options, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting, lot: &s.lot}
 	s.repairer = repairer{graph: &s.graph, nesting: &s.nesting, roots: &s.roots, interrupt: options.Interrupt}
 	s.search = search{graph: &s.graph, nesting: &s.nesting, augmenter: augmenter{graph: &s.graph, nesting: &s.nesting}, interrupt: options.Interrupt}
 	s.publisher = publisher{store: &s.store, graph: &s.graph}
@@ -71,8 +84,16 @@ func New(options Options) *Solver {
 
 // Reserve allocates space for edges whose vertices have these degrees. The Solver must be empty.
 func (s *Solver) Reserve(degrees []int32) {
-	s.graph.allocate(degrees)
-	s.store.compact(cap(s.graph.links)+1, nil)
+	arcs := 0
+	for _, degree := range degrees {
+		arcs += int(degree)
+	}
+	if s.options.Parking.isDense(arcs/2, len(degrees)) {
+		s.graph.reserve(len(degrees))
+		return
+	}
+	s.graph.allocate(degrees, arcs)
+	s.store.rehash(arcs / 4)
 }
 
 // Clone returns a copy that has no memory in common with the Solver.
@@ -80,6 +101,7 @@ func (s *Solver) Clone() *Solver {
 	c := New(s.options)
 	c.changed, c.store, c.gains, c.graph = s.changed, s.store.clone(), s.gains, s.graph.clone()
 	c.roots.vertices = slices.Clone(s.roots.vertices)
+	c.lot.count, c.lot.spots, c.lot.debt, c.lot.tidied = s.lot.count, slices.Clone(s.lot.spots), s.lot.debt, s.lot.tidied
 	for v := range int32(len(c.graph.nodes)) {
 		c.graph.nodes[v].price, c.graph.nodes[v].slot = s.nesting.ownPrice(v), single
 	}
@@ -93,7 +115,7 @@ func (s *Solver) Len() int { return s.store.held }
 // Edges yields the edges that are held, oldest first.
 func (s *Solver) Edges(yield func(algo.Edge) bool) {
 	for i := s.store.first; i < s.store.end; i++ {
-		if e := s.store.edge(i); e.link != gone && !yield(algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}) {
+		if s.store.edge(i).link != gone && !yield(s.store.export(i)) {
 			return
 		}
 	}
@@ -117,10 +139,20 @@ func (s *Solver) AppendAt(positions []int64, v algo.Vertex) []int64 {
 			positions = s.store.appendWithSleepers(positions, s.graph.links[n.arc>>1].edge)
 		}
 	}
+	s.lot.at(v, func(i int32) { positions = append(positions, s.store.pos(i)) })
 	return positions
 }
 
 // AppendBetween appends the positions of a pair's edges.
 func (s *Solver) AppendBetween(positions []int64, u, v algo.Vertex) []int64 {
+	s.lot.between(u, v, func(i int32) { positions = append(positions, s.store.pos(i)) })
 	return s.store.appendBetween(positions, u, v)
+}
+
+// capacity is that of a vertex that has edges.
+func (s *Solver) capacity(v algo.Vertex) int {
+	if s.graph.hasLinks(v) {
+		return int(s.graph.capacity(v))
+	}
+	return int(s.options.capacityOf(v))
 }

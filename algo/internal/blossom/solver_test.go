@@ -3,6 +3,7 @@ package blossom
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"slices"
 	"testing"
@@ -11,10 +12,12 @@ import (
 	"github.com/slidematch/slidematch/internal/wire"
 )
 
+var seeds = flag.Uint64("seeds", 400, "workloads that each random test runs")
+
 func TestInvariantsHoldAfterEveryOperation(t *testing.T) {
-	const seeds, length = 300, 300
+	const length = 300
 	reached := make(map[string]int)
-	for seed := range uint64(seeds) {
+	for seed := range *seeds {
 		w := newWorkload(seed, length)
 		trial := newTrial(w)
 		for i, op := range w.operations {
@@ -52,7 +55,11 @@ var hardStates = []struct {
 	{"a blossom with room", func(s *Solver) bool {
 		return anyBlossom(s, func(b *blossom) bool { return b.base == none })
 	}},
-	{"a sleeping edge", func(s *Solver) bool { return s.store.held > len(s.graph.links)-len(s.graph.unused) }},
+	{"a sleeping edge", func(s *Solver) bool { return s.store.held-s.lot.count > len(s.graph.links)-len(s.graph.unused) }},
+	{"a parked edge beside a blossom", func(s *Solver) bool {
+		return !s.changed && s.lot.count > 0 && anyBlossom(s, func(*blossom) bool { return true })
+	}},
+	{"parked edges in lists", func(s *Solver) bool { return s.lot.count > 0 && s.lot.listed() }},
 	{"rounded gains", func(s *Solver) bool { return s.gains.rounded }},
 	{"a tie that could not be flipped back", func(s *Solver) bool { return !s.changed && len(s.graph.flips) > 0 }},
 }
@@ -86,7 +93,7 @@ type trial struct {
 
 func newTrial(w workload) *trial {
 	capacities := slices.Clone(w.capacities)
-	options := Options{Goal: w.goal, Forget: w.forget, Capacities: func(v algo.Vertex) int { return capacities[v] }}
+	options := Options{Goal: w.goal, Forget: w.forget, Parking: w.parking, Capacities: func(v algo.Vertex) int { return capacities[v] }}
 	return &trial{options: options, capacities: capacities, solver: New(options), twin: New(options)}
 }
 
@@ -115,7 +122,31 @@ func (t *trial) run(op operation) error {
 	case !bytes.Equal(t.solver.Append(nil), t.twin.Append(nil)):
 		return errors.New("its state differs from that of a solver that was never loaded or cloned")
 	}
-	return checkInvariants(t.solver)
+	return errors.Join(checkInvariants(t.solver), t.checkLookups(op))
+}
+
+// checkLookups asks the solver alone, whose state must not depend on being asked.
+func (t *trial) checkLookups(op operation) error {
+	if op.kind != opLookUp {
+		return nil
+	}
+	other := (op.vertex + 1) % algo.Vertex(len(t.capacities))
+	var at, between []int64
+	for _, e := range t.edges {
+		if e.U == op.vertex || e.V == op.vertex {
+			at = append(at, e.Pos)
+			if e.U == other || e.V == other {
+				between = append(between, e.Pos)
+			}
+		}
+	}
+	gotAt, gotBetween := t.solver.AppendAt(nil, op.vertex), t.solver.AppendBetween(nil, op.vertex, other)
+	slices.Sort(gotAt)
+	slices.Sort(gotBetween)
+	if !slices.Equal(gotAt, at) || !slices.Equal(gotBetween, between) {
+		return fmt.Errorf("it finds %v and %v, want %v and %v", gotAt, gotBetween, at, between)
+	}
+	return nil
 }
 
 func edit(s *Solver, op operation) {
@@ -142,8 +173,6 @@ func edit(s *Solver, op operation) {
 func (t *trial) expect(op operation) {
 	t.edges = slices.DeleteFunc(t.edges, func(e algo.Edge) bool {
 		switch op.kind {
-		case opAdd, opAddPreferred:
-			return t.mayForget(e, op.edge) && t.solver.store.find(e.Pos) == none
 		case opRemove:
 			return e.Pos == op.pos
 		case opRemoveVertex:
@@ -156,6 +185,10 @@ func (t *trial) expect(op operation) {
 	if op.kind == opAdd || op.kind == opAddPreferred {
 		t.edges = append(t.edges, op.edge)
 	}
+	all := slices.Clone(t.edges)
+	t.edges = slices.DeleteFunc(t.edges, func(e algo.Edge) bool {
+		return t.solver.store.find(e.Pos) == none && slices.ContainsFunc(all, func(newer algo.Edge) bool { return newer.Pos > e.Pos && t.mayForget(e, newer) })
+	})
 }
 
 func (t *trial) mayForget(older, newer algo.Edge) bool {
@@ -171,20 +204,20 @@ func TestStoreShrinksAfterALargeWindow(t *testing.T) {
 		s.Add(&algo.Edge{Pos: int64(i + 1), U: i % 7, V: 7 + i%5, W: float64(1 + i%11)})
 	}
 	s.Settle()
-	before := len(s.store.ring)
+	before := len(s.store.pages)
 	for _, pos := range []int64{edges - kept, edges - kept + 1} {
 		s.Expire(pos)
 		if err := checkInvariants(s); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if s.Len() != kept || len(s.store.ring) >= before {
-		t.Errorf("it holds %d edges in a ring of %d, want %d in fewer than %d", s.Len(), len(s.store.ring), kept, before)
+	if s.Len() != kept || len(s.store.pages) >= before {
+		t.Errorf("it holds %d edges on %d pages, want %d on fewer than %d", s.Len(), len(s.store.pages), kept, before)
 	}
 }
 
 func TestCloneIsIndependent(t *testing.T) {
-	const window = 4 * sampleGap
+	const window = 4 * pageSize
 	original := New(Options{})
 	slide := func(from, to int32) {
 		for i := from; i < to; i++ {

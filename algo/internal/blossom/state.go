@@ -25,7 +25,7 @@ func (s *Solver) Append(b []byte) []byte {
 	for _, v := range s.roots.vertices {
 		b = wire.AppendCount(b, v)
 	}
-	return s.blossomCodec().append(b)
+	return s.blossomCodec().append(s.lot.appendTo(b))
 }
 
 // Load reads what Append wrote.
@@ -48,12 +48,13 @@ func Load(r *wire.Reader, options Options) *Solver {
 			s.graph.nodes[v].isRoot, s.roots.vertices = true, append(s.roots.vertices, int32(v))
 		}
 	}
+	s.lot.read(r)
 	s.blossomCodec().read(r)
 	return s
 }
 
 func (s *Solver) edgeCodec() *edgeCodec {
-	return &edgeCodec{options: &s.options, gains: s.gains, store: &s.store, graph: &s.graph, publisher: &s.publisher}
+	return &edgeCodec{options: &s.options, gains: s.gains, store: &s.store, graph: &s.graph, lot: &s.lot, publisher: &s.publisher}
 }
 
 func (s *Solver) blossomCodec() *blossomCodec {

@@ -14,6 +14,9 @@ const (
 	isMatched
 	isPublished
 	edgeStates
+
+	// isParked is a sum that no other edge has.
+	isParked = isMatched
 )
 
 // edgeCodec saves and loads the edges, each with its link and that link's places in the lists.
@@ -23,6 +26,7 @@ type edgeCodec struct {
 	gains     gains
 	store     *store
 	graph     *graph
+	lot       *lot
 	publisher *publisher
 }
 
@@ -31,16 +35,19 @@ func (c *edgeCodec) append(b []byte) []byte {
 	var pos int64
 	for i := c.store.first; i < c.store.end; i++ {
 		if e := c.store.edge(i); e.link != gone {
-			b = wire.AppendCount(wire.AppendCount(wire.AppendInt(b, e.pos-pos), e.u), e.v)
-			b, pos = c.appendLink(wire.AppendFloat(b, e.w), i), e.pos
+			b = wire.AppendCount(wire.AppendCount(wire.AppendInt(b, c.store.pos(i)-pos), e.u), e.v)
+			b, pos = c.appendLink(wire.AppendFloat(b, e.w), i), c.store.pos(i)
 		}
 	}
 	return b
 }
 
 func (c *edgeCodec) appendLink(b []byte, i int32) []byte {
-	if c.store.edge(i).link == asleep {
+	switch c.store.edge(i).link {
+	case asleep:
 		return append(b, 0)
+	case parked:
+		return append(b, isParked)
 	}
 	l, state := &c.graph.links[c.store.edge(i).link], isLinked
 	if l.matched {
@@ -55,7 +62,7 @@ func (c *edgeCodec) appendLink(b []byte, i int32) []byte {
 // read needs a graph that has its vertices, and no links.
 func (c *edgeCodec) read(r *wire.Reader) {
 	count := r.Len()
-	c.store.compact(count+1, nil)
+	c.store.rehash(count / 4)
 	var pos int64
 	for ; count > 0 && r.Err() == nil; count-- {
 		pos += r.Int()
@@ -63,6 +70,7 @@ func (c *edgeCodec) read(r *wire.Reader) {
 	}
 	if r.Err() == nil {
 		c.fillLists(r)
+		c.store.rehash(len(c.graph.links))
 	}
 }
 
@@ -71,7 +79,12 @@ func (c *edgeCodec) readEdge(r *wire.Reader, e *algo.Edge) {
 		r.Fail("a stored edge cannot be matched")
 		return
 	}
-	i := c.store.append(e, c.graph.links)
+	i, first := c.store.append(e, c.graph.links), r.Index(math.MaxInt32*edgeStates)
+	if first == isParked {
+		c.lot.reserve(len(c.graph.nodes))
+		c.lot.park(i)
+		return
+	}
 	// Each edge goes into its bucket, and a sleeper stays there until the next of its pair comes.
 	for at := c.store.bucket(e.U, e.V); *at != none; at = &c.store.edge(*at).next {
 		if older := c.store.edge(*at); older.joins(e.U, e.V) {
@@ -83,7 +96,6 @@ func (c *edgeCodec) readEdge(r *wire.Reader, e *algo.Edge) {
 		}
 	}
 	c.store.addToBucket(i)
-	first := r.Index(math.MaxInt32 * edgeStates)
 	if first&isLinked == 0 {
 		return
 	}

@@ -90,8 +90,7 @@ func (s *Solver) solveByTiers() (matching []algo.Edge, ok bool) {
 	for i, e := range edges {
 		shrunk[i] = algo.Edge{Pos: int64(i), U: e.U, V: e.V, W: shrink(e.W)}
 	}
-	room := func(v algo.Vertex) int { return int(s.graph.capacity(v)) }
-	for _, e := range Solve(shrunk, Options{Goal: goal, Capacities: room, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges {
+	for _, e := range Solve(shrunk, Options{Goal: goal, Capacities: s.capacity, Parking: s.options.Parking, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges {
 		matching = append(matching, edges[e.Pos])
 	}
 	return matching, true

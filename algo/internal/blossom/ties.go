@@ -207,12 +207,12 @@ func (t *tiebreaker) solve() (before map[int64]bool, after []algo.Edge) {
 		worth := unit*one.priced + place(one.ends[0]) + place(one.ends[1])
 		problem[i] = algo.Edge{Pos: int64(i), U: one.ends[0], V: one.ends[1], W: float64(worth)}
 		if stored := t.graph.links[one.link].edge; t.store.isPublished(stored) {
-			before[t.store.edge(stored).pos], gained = true, gained-worth
+			before[t.store.pos(stored)], gained = true, gained-worth
 		}
 	}
 	for _, chosen := range Solve(problem, Options{Capacities: func(end algo.Vertex) int { return t.ends[end].room }, Interrupt: t.interrupt}, false).Edges {
-		e := t.store.edge(t.graph.links[t.ties[chosen.Pos].link].edge)
-		after, gained = append(after, algo.Edge{Pos: e.pos, U: e.u, V: e.v, W: e.w}), gained+int(chosen.W)
+		e := t.store.export(t.graph.links[t.ties[chosen.Pos].link].edge)
+		after, gained = append(after, e), gained+int(chosen.W)
 	}
 	if gained == 0 {
 		return nil, nil

@@ -18,6 +18,7 @@ const (
 	opResize       operationKind = "Resize"
 	opExpire       operationKind = "Expire"
 	opSettle       operationKind = "Settle"
+	opLookUp       operationKind = "AppendAt and AppendBetween"
 	opReload       operationKind = "Append and Load"
 	opClone        operationKind = "Clone"
 )
@@ -33,8 +34,9 @@ type operation struct {
 
 // workload is a sequence of operations that depends only on its seed.
 type workload struct {
-	goal   algo.Goal
-	forget bool
+	goal    algo.Goal
+	forget  bool
+	parking Parking
 	// capacities are those before the first Resize.
 	capacities []int
 	operations []operation
@@ -79,12 +81,15 @@ func (s *edgeSource) next() algo.Edge {
 		w = s.weight(s.random)
 	}
 	s.last += 1 + s.random.Int64N(2)
+	if s.random.IntN(200) == 0 {
+		s.last += 1 << 33 // more than a page spans
+	}
 	return algo.Edge{Pos: s.last, U: u, V: (u + 1 + s.random.Int32N(s.reach)) % s.vertices, W: w}
 }
 
 func newWorkload(seed uint64, length int) workload {
 	r := rand.New(rand.NewPCG(seed, 0))
-	w := workload{goal: pick(r, goals), forget: r.IntN(3) == 0}
+	w := workload{goal: pick(r, goals), forget: r.IntN(3) == 0, parking: Parking{Least: r.IntN(8), PerVertex: r.IntN(3), Best: r.IntN(3)}}
 	vertices, capacities := 3+r.Int32N(20), pick(r, capacityChoices)
 	for range vertices {
 		w.capacities = append(w.capacities, pick(r, capacities))
@@ -105,7 +110,7 @@ func newWorkload(seed uint64, length int) workload {
 		slices.Repeat([]operationKind{opAdd}, 24),
 		slices.Repeat([]operationKind{opSettle}, 1+r.IntN(12)),
 		slices.Repeat([]operationKind{opRemove, opExpire, opResize}, 3),
-		[]operationKind{opRemoveVertex, opReload, opClone},
+		[]operationKind{opRemoveVertex, opLookUp, opReload, opClone},
 	)
 	for len(w.operations) < length {
 		op := operation{kind: pick(r, kinds), vertex: r.Int32N(vertices), capacity: pick(r, capacities)}

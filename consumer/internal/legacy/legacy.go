@@ -21,7 +21,7 @@ const OldestWritten = 2
 // It also breaks ties as its release does, so that all members of a group publish the same.
 var layout2 = &window.Layout{
 	Number: 2, ImpliesHops: true, PlainBookings: true,
-	Tune: func(p *catalog.Params) { p.KeepStuckPrices, p.Arrivals = true, nil },
+	Tune: func(p *catalog.Params) { p.AsFormat2, p.Arrivals = true, nil },
 }
 
 // LayoutFor returns how windows are saved in a format that is written.

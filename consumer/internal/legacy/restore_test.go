@@ -138,7 +138,7 @@ func TestLayout2ImpliesHopsAndKeepsStuckPrices(t *testing.T) {
 	var params catalog.Params
 	layout := legacy.LayoutFor(2)
 	layout.Tune(&params)
-	if !layout.ImpliesHops || !params.KeepStuckPrices {
+	if !layout.ImpliesHops || !params.AsFormat2 {
 		t.Errorf("its readers would misread %+v, tuned to %+v", layout, params)
 	}
 	if legacy.LayoutFor(statelog.Version) != window.Present {

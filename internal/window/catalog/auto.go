@@ -18,7 +18,7 @@ var automatic = []Algorithm{{
 	New: func(p Params) (algo.Matcher, error) {
 		return asMatcher(auto.New(auto.Options{
 			Gap: p.Gap, Exact: p.Gap == 0, Epsilon: p.Epsilon, Keep: p.Keep, Starts: p.Starts, Interrupt: p.Interrupt,
-			Capacities: p.Capacities, Arrivals: p.Arrivals, SwitchCost: p.SwitchCost, Goal: p.Goal, Prices: p.Prices, Editable: p.Editable, KeepStuckPrices: p.KeepStuckPrices,
+			Capacities: p.Capacities, Arrivals: p.Arrivals, SwitchCost: p.SwitchCost, Goal: p.Goal, Prices: p.Prices, Editable: p.Editable, AsFormat2: p.AsFormat2,
 		}))
 	},
 }}

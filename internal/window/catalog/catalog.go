@@ -26,8 +26,8 @@ type Params struct {
 	SwitchCost float64
 	// Editable asks for an [algo.Editor].
 	Editable bool
-	// KeepStuckPrices is the option of that name of the algorithm auto.
-	KeepStuckPrices bool
+	// AsFormat2 is the option of that name of the algorithms auto and exact.
+	AsFormat2 bool
 	// Interrupt is heeded by the algorithms whose snapshots take more than a pass over what they store.
 	Interrupt algo.Interrupt
 }

@@ -15,6 +15,6 @@ var exactlyFinished = []Algorithm{{
 	Prices:     true,
 	Editable:   true,
 	New: func(p Params) (algo.Matcher, error) {
-		return exact.NewFor(exact.Options{Goal: p.Goal, Capacities: p.Capacities, Arrivals: p.Arrivals, Prices: p.Prices, SwitchCost: p.SwitchCost, Interrupt: p.Interrupt}), nil
+		return exact.NewFor(exact.Options{Goal: p.Goal, Capacities: p.Capacities, Arrivals: p.Arrivals, Prices: p.Prices, SwitchCost: p.SwitchCost, Interrupt: p.Interrupt, AsFormat2: p.AsFormat2}), nil
 	},
 }}
