@@ -26,6 +26,21 @@ func (a *augmenter) augment(end ending) {
 		a.addSubtrail(a.nesting.around(a.graph.head(out)), out^1, matched)
 		a.graph.flip(out >> 1)
 	}
+	a.climb(v, out, matched)
+	a.flipSubtrails()
+}
+
+// join flips the trail from one root to another, across an arc between their trees.
+func (a *augmenter) join(across arc) {
+	matched := a.graph.matched(across)
+	a.graph.flip(across >> 1)
+	a.climb(a.graph.tail(across), across, matched)
+	a.climb(a.graph.head(across), across^1, matched)
+	a.flipSubtrails()
+}
+
+// climb flips the trail to the root from a vertex that it leaves by an arc, if any.
+func (a *augmenter) climb(v int32, out arc, matched bool) {
 	for {
 		b := a.nesting.around(v)
 		entry, _ := a.nesting.treeEntry(v)
@@ -41,6 +56,9 @@ func (a *augmenter) augment(end ending) {
 		}
 		a.graph.flip(entry >> 1)
 	}
+}
+
+func (a *augmenter) flipSubtrails() {
 	for last := len(a.subtrails) - 1; last >= 0; last = len(a.subtrails) - 1 {
 		d := a.subtrails[last]
 		a.subtrails[last], a.subtrails = subtrail{}, a.subtrails[:last]

@@ -28,8 +28,9 @@ type blossom struct {
 	// base is an arc that leaves baseVertex, which is in the first child. If there is none, baseVertex has room.
 	base       arc
 	baseVertex int32
-	// entry is the arc from its parent in the tree.
+	// entry is the arc from its parent in the tree, and owner numbers that tree.
 	entry      arc
+	owner      int32
 	slot, size int32
 	marked     bool
 

@@ -1,6 +1,9 @@
 package blossom
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // fixed is a signed 128-bit integer. Weights, duals and times are all fixed,
 // so every comparison is exact and a tight edge has a slack of exactly zero.
@@ -40,7 +43,34 @@ func (a fixed) half() fixed { return fixed{a.hi >> 1, a.lo>>1 | uint64(a.hi)<<63
 
 func (a fixed) twice() fixed { return a.plus(a) }
 
+func (a fixed) or(b fixed) fixed  { return fixed{a.hi | b.hi, a.lo | b.lo} }
+func (a fixed) and(b fixed) fixed { return fixed{a.hi & b.hi, a.lo & b.lo} }
+func (a fixed) lowestBit() fixed  { return a.and(zero.minus(a)) }
+
 func (a fixed) negative() bool { return a.hi < 0 }
+
+func (a fixed) within(least, most fixed) fixed {
+	switch {
+	case a.less(least):
+		return least
+	case most.less(a):
+		return most
+	}
+	return a
+}
+
+// float and fixedOf are only for guesses: both lose the low bits.
+func (a fixed) float() float64 { return math.Ldexp(float64(a.hi), 64) + float64(a.lo) }
+
+func fixedOf(x float64) fixed {
+	size := min(math.Abs(x), boundless.float())
+	hi, lo := math.Modf(math.Ldexp(size, -64))
+	a := fixed{int64(hi), uint64(math.Ldexp(lo, 64))}
+	if x < 0 {
+		return zero.minus(a)
+	}
+	return a
+}
 
 // total is a sum of any number of fixed values.
 type total struct {

@@ -128,7 +128,7 @@ func (s *Solver) solveWithBonuses() (matching []algo.Edge) {
 	for i, e := range edges {
 		raised[i] = algo.Edge{Pos: int64(i), U: e.U, V: e.V, W: s.options.Goal.Improve(e.W, s.Bonus(e))}
 	}
-	for _, e := range Solve(raised, Options{Goal: s.options.Goal, Capacities: s.capacity, Parking: s.options.Parking, Interrupt: s.options.Interrupt}, false).Edges {
+	for _, e := range Solve(raised, s.options.part(s.options.Goal, s.capacity, nil), false).Edges {
 		matching = append(matching, edges[e.Pos])
 	}
 	return matching

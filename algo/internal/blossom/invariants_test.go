@@ -208,7 +208,7 @@ func checkParked(s *Solver) error {
 
 // checkNoSearch checks that searches and repairs have left nothing behind.
 func checkNoSearch(s *Solver) error {
-	if len(s.repairer.pending)+len(s.search.unscanned)+len(s.search.touched)+len(s.search.touchedBlossoms)+len(s.search.augmenter.subtrails) > 0 {
+	if len(s.repairer.pending)+len(s.search.alone.opened)+len(s.search.touched)+len(s.search.touchedBlossoms)+len(s.search.augmenter.subtrails) > 0 {
 		return errors.New("a search or a repair has left work undone")
 	}
 	for v, n := range s.graph.nodes {

@@ -175,10 +175,12 @@ func (n *nesting) labelOf(v int32) label {
 }
 
 // isOpen reports whether a trail from the root may leave by an arc.
-func (n *nesting) isOpen(a arc) bool {
-	v := n.graph.tail(a)
+func (n *nesting) isOpen(a arc) bool { return n.opens(a, n.graph.tail(a), n.graph.matched(a)) }
+
+// opens is isOpen for a caller that knows the arc's tail, and whether it is matched.
+func (n *nesting) opens(a arc, v int32, matched bool) bool {
 	if b := n.around(v); b != nil {
 		return b.label != outside && (b.label == inner) == (b.base == a)
 	}
-	return n.graph.nodes[v].label != outside && (n.graph.nodes[v].label == inner) == n.graph.matched(a)
+	return n.graph.nodes[v].label != outside && (n.graph.nodes[v].label == inner) == matched
 }

@@ -12,6 +12,7 @@ const (
 	acceptOffer   taskKind = iota // of a vertex
 	followArc                     // that turns tight
 	expandBlossom                 // by slot
+	tendTree                      // of a forest
 )
 
 // event is a task that is due at a time.
@@ -56,19 +57,16 @@ func (h *heap) pop() event {
 // queue orders the events of one search. Time is how far the duals have
 // moved since the search began.
 type queue struct {
-	now fixed
-	// deadline is the time of the earliest known way to end the search.
-	// Nothing at or after it matters.
-	deadline fixed
-	later    heap
+	now   fixed
+	later heap
 	// due holds the events of this instant. They go first in, first out,
 	// which keeps paths short where many weights are equal.
 	due    []task
 	served int
 }
 
-func (q *queue) restart(deadline fixed) {
-	q.now, q.deadline, q.served = zero, deadline, 0
+func (q *queue) restart() {
+	q.now, q.served = zero, 0
 	q.later, q.due = q.later[:0], q.due[:0]
 }
 
@@ -81,16 +79,16 @@ func (q *queue) add(time fixed, t task) {
 }
 
 // next moves time on to the next event, or else to the deadline.
-func (q *queue) next() (t task, ok bool) {
-	if q.served < len(q.due) && q.now != q.deadline {
+func (q *queue) next(deadline fixed) (t task, ok bool) {
+	if q.served < len(q.due) && q.now != deadline {
 		q.served++
 		return q.due[q.served-1], true
 	}
-	if len(q.later) == 0 || !q.later[0].time.less(q.deadline) {
-		q.now = q.deadline
+	if len(q.later) == 0 || !q.later[0].time.less(deadline) {
+		q.now = deadline
 		return task{}, false
 	}
 	e := q.later.pop()
-	q.now = e.time
+	q.now, q.due, q.served = e.time, q.due[:0], 0
 	return e.task, true
 }

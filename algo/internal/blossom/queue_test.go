@@ -32,18 +32,18 @@ func TestHeapPopsTheEarliestEvent(t *testing.T) {
 func TestQueueServesTasksInOrderUntilTheDeadline(t *testing.T) {
 	var q queue
 	deadline := fixed{lo: 10}
-	q.restart(deadline)
+	q.restart()
 	times := []uint64{7, 0, 10, 3, 0, 12}
 	for id, time := range times {
 		q.add(fixed{lo: time}, task{id: int32(id)})
 	}
 	for _, want := range []int32{1, 4, 3, 0} {
-		got, ok := q.next()
+		got, ok := q.next(deadline)
 		if !ok || got.id != want || q.now.lo != times[want] {
 			t.Fatalf("got task %d (%t) at %v, want %d at %d", got.id, ok, q.now, want, times[want])
 		}
 	}
-	_, ok := q.next()
+	_, ok := q.next(deadline)
 	if ok || q.now != deadline {
 		t.Errorf("at %v, next reports %t; want the deadline and no task", q.now, ok)
 	}

@@ -107,5 +107,5 @@ func (s *Solver) refine(matching []algo.Edge) []algo.Edge {
 			rest = append(rest, e)
 		}
 	}
-	return append(matching, Solve(rest, Options{Goal: s.options.Goal, Capacities: room, Parking: s.options.Parking, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges...)
+	return append(matching, Solve(rest, s.options.part(s.options.Goal, room, s.options.Arrivals), false).Edges...)
 }

@@ -27,6 +27,8 @@ type reviewer struct {
 	views   []view // by vertex
 	exposed []int32
 	picked  []choice
+	// starved counts the vertices of the last review that have room, and more edges that are not covered than they could pick.
+	starved int
 	// sweeps counts the passes over the whole store that were for a few vertices.
 	sweeps int
 }
@@ -67,6 +69,7 @@ const mostSweeps = 16
 // fails to cover any parked edge, it fails to cover the first. Each vertex picks about so many.
 func (r *reviewer) review(best int) (picked []choice, ofAll bool) {
 	r.readPrices()
+	r.starved = 0
 	if len(r.exposed) == 0 {
 		return nil, false
 	}
@@ -254,6 +257,9 @@ func (r *reviewer) close() []choice {
 	for _, v := range r.exposed {
 		w := &r.views[v]
 		r.lot.spots[v].floor = w.price.minus(w.margin.half())
+		if r.graph.nodes[v].room > 0 && w.worst.negative() {
+			r.starved++
+		}
 		for _, p := range w.best {
 			if p.edge != none {
 				r.picked = append(r.picked, p)

@@ -34,13 +34,42 @@ func (r *roots) sort() {
 }
 
 // sweep searches from each root until it needs no more, and drops it. It keeps those from which a search gave up.
-func (r *roots) sweep(s *search, scans int) {
+func (r *roots) sweep(s *search, limit limit) {
 	r.vertices = slices.DeleteFunc(r.vertices, func(v int32) bool {
 		for ended := true; ended && r.needsSearch(v); {
-			ended = s.run(v, scans)
+			ended = s.run(v, limit)
 		}
 		n := &r.graph.nodes[v]
 		n.isRoot = r.needsSearch(v)
 		return !n.isRoot
+	})
+}
+
+// drop forgets those that need no more.
+func (r *roots) drop() {
+	r.vertices = slices.DeleteFunc(r.vertices, func(v int32) bool {
+		r.graph.nodes[v].isRoot = r.needsSearch(v)
+		return !r.graph.nodes[v].isRoot
+	})
+}
+
+// inStep returns the roots that can share a forest with the first. Trees meet halfway, so prices that differ
+// in a bit that is finer than the gains would make still finer ones. The same goes for the part of a price that counts pairs.
+func (r *roots) inStep(countsPairs bool) []int32 {
+	r.drop()
+	if len(r.vertices) == 0 {
+		return nil
+	}
+	first, differing, gains := r.nesting.price(r.vertices[0]), zero, boundless
+	for _, v := range r.vertices {
+		differing, gains = differing.or(r.nesting.price(v).minus(first)), gains.or(r.graph.lists[v].arcs[0].gain)
+	}
+	tooFine, halfPair := differing.lowestBit(), onePair.half()
+	if !tooFine.less(gains.lowestBit()) {
+		tooFine = zero
+	}
+	return slices.DeleteFunc(slices.Clone(r.vertices), func(v int32) bool {
+		apart := r.nesting.price(v).minus(first)
+		return apart.and(tooFine) != zero || countsPairs && apart.plus(halfPair.half()).and(halfPair) != zero
 	})
 }

@@ -33,7 +33,7 @@ func (s *search) tailTime(contribution fixed, matched bool) fixed {
 // It begins with the newest arcs, which will last the longest.
 func (s *search) scanUnmatched(v int32) {
 	nodes, arcs, ownSlot := s.graph.nodes, s.graph.lists[v].unmatched(), s.graph.nodes[v].slot
-	tailTime, base := s.queue.now.plus(s.nesting.price(v)), s.baseAround(v)
+	t, tailTime, base := s.tree, s.queue.now.plus(s.nesting.price(v)), s.baseAround(v)
 	for i := len(arcs) - 1; i >= 0; i-- {
 		n := &arcs[i]
 		other := &nodes[n.head]
@@ -49,11 +49,11 @@ func (s *search) scanUnmatched(v int32) {
 			time = time.half() // both ends move
 		}
 		switch {
-		case !time.less(s.queue.deadline) || other.label == inner || n.arc == base:
+		case !time.less(t.deadline) || other.label == inner || n.arc == base:
 		case other.label == outer:
 			s.queue.add(time, task{n.arc, followArc})
 		case other.room > 0:
-			s.queue.deadline, s.ending = time, ending{arc: n.arc}
+			t.deadline, t.ending = time, ending{arc: n.arc}
 			if time == s.queue.now {
 				return
 			}
@@ -82,7 +82,7 @@ func (s *search) scanMatched(v int32) {
 			time = time.half()
 		}
 		switch {
-		case !time.less(s.queue.deadline) || other.label == outer || n.arc == base:
+		case !time.less(s.tree.deadline) || other.label == outer || n.arc == base:
 		case other.label == inner:
 			s.queue.add(time, task{n.arc, followArc})
 		case time == s.queue.now:
@@ -103,15 +103,15 @@ func (s *search) consider(n *neighbour, tailTime fixed, matched bool) {
 	time, b := tailTime.plus(rest), s.nesting.around(n.head)
 	if s.nesting.isOpen(n.arc ^ 1) {
 		time = time.plus(s.queue.now).half()
-		if time.less(s.queue.deadline) {
+		if time.less(s.tree.deadline) {
 			s.queue.add(time, task{n.arc, followArc})
 		}
 		return
 	}
 	switch label := s.nesting.labelOf(n.head); {
-	case !time.less(s.queue.deadline) || label == outer || label == inner && b == nil:
-	case b == nil && !matched && s.graph.nodes[n.head].room > 0, b != nil && b.base == none:
-		s.queue.deadline, s.ending = time, ending{arc: n.arc}
+	case !time.less(s.tree.deadline) || label == outer || label == inner && b == nil:
+	case s.hasRoomFor(n.head, matched):
+		s.tree.deadline, s.tree.ending = time, ending{arc: n.arc}
 	case b != nil && b.base == n.arc^1:
 		s.queue.add(time, task{n.arc, followArc})
 	default:
@@ -125,6 +125,19 @@ func (s *search) consider(n *neighbour, tailTime fixed, matched bool) {
 			s.queue.add(time, task{n.head, acceptOffer})
 		}
 	}
+}
+
+// hasRoomFor reports whether a trail may end with a matched or an unmatched arc to a vertex outside the trees.
+func (s *search) hasRoomFor(v int32, matched bool) bool {
+	if b := s.nesting.around(v); b != nil {
+		return b.base == none
+	}
+	return !matched && s.graph.nodes[v].room > 0
+}
+
+func (s *search) leadsToRoom(a arc) bool {
+	v := s.graph.head(a)
+	return s.nesting.labelOf(v) == outside && s.hasRoomFor(v, s.graph.matched(a))
 }
 
 // improvedBy reports whether an offer is better than any that the vertex has had.
@@ -168,12 +181,15 @@ func (s *search) distributeOffers(b, largest *blossom) {
 	}
 }
 
-// bestOffered returns the vertex of a child with the best offer, if any has one.
-func (s *search) bestOffered(c child) int32 {
-	for b := c.blossom; b != nil && len(b.offers) > 0; b.offers.pop() {
-		if v := b.offers[0].id; s.graph.nodes[v].slot == b.slot {
-			return v
+// scheduleOffer schedules the best offer to a vertex or, if it is in one, to its blossom.
+func (s *search) scheduleOffer(b *blossom, v int32) {
+	for ; b != nil && len(b.offers) > 0; b.offers.pop() {
+		if best := &s.graph.nodes[b.offers[0].id]; best.slot == b.slot && best.offerTime.plus(best.price) == b.offers[0].time {
+			v = b.offers[0].id
+			break
 		}
 	}
-	return s.graph.tail(c.next)
+	if s.nesting.labelOf(v) == outside && s.graph.nodes[v].entry != none {
+		s.queue.add(s.graph.nodes[v].offerTime.plus(s.nesting.price(v)), task{v, acceptOffer})
+	}
 }

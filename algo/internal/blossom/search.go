@@ -2,8 +2,8 @@ package blossom
 
 import "github.com/slidematch/slidematch/algo"
 
-// search runs Edmonds' algorithm as Gabow extends it to capacities, one
-// alternating tree at a time. A search takes O(m log n): an arc is scanned once
+// search runs Edmonds' algorithm as Gabow extends it to capacities, on one alternating
+// tree or on a [forest] of them. A tree takes O(m log n): an arc is scanned once
 // it is open, and the duals move with the queue's time instead of being rewritten.
 //
 // An arc is open if a trail from the root may leave by it: an outer vertex's
@@ -16,24 +16,25 @@ type search struct {
 	augmenter augmenter
 	interrupt algo.Interrupt
 
-	root      int32
-	ending    ending // at the deadline
-	unscanned []int32
-	scanned   int
+	// tree is the one that is growing. Outside a forest it is alone.
+	tree  *tree
+	alone tree
+	// owners has the tree of each labelled single vertex. It is nil outside a forest.
+	owners []int32
+	// limit is where the tree is given up, and spent is set once it has to be.
+	limit limit
+	spent bool
 	// mostLoad is the highest load that has been scanned.
 	mostLoad int
-	// These are what a search has to clean up.
+	// scans counts those of all trees.
+	scans int
+	// These have had a label or an offer.
 	touched         []int32
 	touchedBlossoms []*blossom
 }
 
-// ending is the end of an augmenting trail: an arc that leads to room, or else
-// a vertex of the tree, which gives up a matched arc or takes one more.
-type ending struct {
-	arc    arc
-	vertex int32
-	takes  bool
-}
+// limit counts scans. After soft of them a search is given up when the duals next move, and after hard of them at once.
+type limit struct{ soft, hard int }
 
 // scansPerMatchedArc keeps a search going once it has paid for a hub's matched arcs.
 // If it gave up, every root behind that hub would pay for them again.
@@ -44,98 +45,108 @@ const scansPerCheck = 64
 
 // run gives the root one more matched arc, or takes its price to nothing.
 // On a tie it does the latter, which leaves the matching alone.
-// It gives up after about so many scans, though the prices keep what they have moved.
-func (s *search) run(root int32, scans int) (ended bool) {
-	s.queue.restart(s.nesting.price(root))
-	s.root, s.ending, s.mostLoad = root, ending{arc: none, vertex: root}, 0
-	if b := s.nesting.around(root); b != nil {
-		s.labelBlossom(b, outer, none)
-	} else {
-		s.labelVertex(root, outer, none)
-	}
-	for {
-		for ; s.scanned < len(s.unscanned) && s.queue.now != s.queue.deadline; s.scanned++ {
-			if s.scanned%scansPerCheck == 0 {
-				s.interrupt.Check()
-			}
-			s.scan(s.unscanned[s.scanned])
-		}
-		before := s.queue.now
-		t, ok := s.queue.next()
-		if !ok {
+// If it gives up, the prices keep what they have moved.
+func (s *search) run(root int32, limit limit) (ended bool) {
+	s.queue.restart()
+	s.tree, s.limit, s.spent, s.mostLoad = &s.alone, limit, false, 0
+	s.plant(root)
+	for t := s.tree; ; {
+		s.scanAll()
+		if s.spent && s.queue.now != t.deadline {
 			break
 		}
-		if s.scanned > max(scans, scansPerMatchedArc*s.mostLoad) && s.queue.now != before {
-			s.cleanUp()
-			return false
+		before := s.queue.now
+		task, ok := s.queue.next(t.deadline)
+		if !ok {
+			s.augmenter.augment(t.ending)
+			ended = true
+			break
 		}
-		switch t.kind {
+		if s.queue.now != before && s.exceeds(t.scanned, limit.soft) {
+			break
+		}
+		switch task.kind {
 		case acceptOffer:
-			s.accept(t.id)
+			if s.isOffered(task.id) {
+				s.grow(s.graph.nodes[task.id].entry)
+			}
 		case followArc:
-			s.follow(t.id)
+			s.follow(task.id)
 		case expandBlossom:
-			s.expand(s.nesting.outermost[t.id])
+			s.expand(s.nesting.outermost[task.id])
 		}
 	}
-	s.augmenter.augment(s.ending)
+	s.fell(s.tree)
+	s.tree.clear()
 	s.cleanUp()
-	return true
+	return ended
 }
 
-// accept acts on a vertex's offer, unless its event is out of date.
-func (s *search) accept(v int32) {
-	if n := &s.graph.nodes[v]; s.nesting.labelOf(v) == outside && n.offerTime.plus(s.nesting.price(v)) == s.queue.now {
-		s.grow(n.entry)
+func (s *search) exceeds(scans, most int) bool {
+	return scans > most && scans > scansPerMatchedArc*s.mostLoad
+}
+
+// scanAll stops early if the tree can end at once.
+func (s *search) scanAll() {
+	for t := s.tree; t.scanned < len(t.opened) && s.queue.now != t.deadline && !s.spent; t.scanned++ {
+		if t.scanned%scansPerCheck == 0 {
+			s.interrupt.Check()
+		}
+		s.scan(t.opened[t.scanned])
+		s.scans, s.spent = s.scans+1, s.exceeds(t.scanned, s.limit.hard)
 	}
+}
+
+// isOffered reports whether a vertex's offer is due, and not just an event that is out of date.
+func (s *search) isOffered(v int32) bool {
+	return s.nesting.labelOf(v) == outside && s.graph.nodes[v].offerTime.plus(s.nesting.price(v)) == s.queue.now
+}
+
+func (s *search) isTight(a arc) bool {
+	return !s.nesting.together(s.graph.tail(a), s.graph.head(a)) && s.nesting.slack(a) == zero
 }
 
 // follow acts on an arc, unless its event is out of date.
 func (s *search) follow(a arc) {
-	switch v := s.graph.head(a); {
-	case s.nesting.together(s.graph.tail(a), v) || s.nesting.slack(a) != zero:
-	case s.nesting.labelOf(v) == outside:
+	switch {
+	case !s.isTight(a):
+	case s.nesting.labelOf(s.graph.head(a)) == outside:
 		s.grow(a)
 	case s.nesting.isOpen(a ^ 1):
 		s.shrink(a)
 	}
 }
 
+// cleanUp follows the felling of the last tree.
 func (s *search) cleanUp() {
-	if len(s.touchedBlossoms) > 0 && s.queue.now != zero {
-		for _, v := range s.unscanned {
-			if v >= 0 {
-				s.graph.nodes[v].lowered = true
-			}
-		}
-	}
 	for _, v := range s.touched {
-		n := &s.graph.nodes[v]
-		n.lowered = n.lowered || n.label == outer && s.queue.now != zero
-		n.price, n.label, n.entry = s.nesting.moved(n.price, n.label), outside, none
+		s.graph.nodes[v].entry = none
 	}
 	for _, b := range s.touchedBlossoms {
-		s.nesting.relabel(b, outside)
 		b.offers = nil
 	}
-	for _, b := range s.touchedBlossoms {
-		if s.nesting.isOutermost(b) {
-			s.splitIdle(b)
-		}
-	}
+	s.splitIdle(s.touchedBlossoms)
 	clear(s.touchedBlossoms)
-	s.unscanned, s.scanned, s.touched, s.touchedBlossoms = s.unscanned[:0], 0, s.touched[:0], s.touchedBlossoms[:0]
+	s.touched, s.touchedBlossoms = s.touched[:0], s.touchedBlossoms[:0]
 }
 
 // splitIdle splits the outermost blossoms that have no dual, as they would only be in the way.
-func (s *search) splitIdle(b *blossom) {
+func (s *search) splitIdle(blossoms []*blossom) {
+	for _, b := range blossoms {
+		if s.nesting.isOutermost(b) {
+			s.splitIfIdle(b)
+		}
+	}
+}
+
+func (s *search) splitIfIdle(b *blossom) {
 	if s.nesting.halfDual(b) != zero {
 		return
 	}
 	s.nesting.split(b)
 	for _, c := range b.children {
 		if c.blossom != nil {
-			s.splitIdle(c.blossom)
+			s.splitIfIdle(c.blossom)
 		}
 	}
 }

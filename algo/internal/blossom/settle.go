@@ -1,34 +1,83 @@
 package blossom
 
+import (
+	"cmp"
+	"math"
+)
+
 // Settle makes the matching optimal.
 func (s *Solver) Settle() {
 	if !s.changed {
 		return
 	}
+	e := effort{mayStop: s.options.estimates}
+	if s.gains.stale {
+		e.reviews = 1 // the one that picks the first links
+	}
 	if s.gains.stale || s.gains.rounded {
 		s.rescale()
 	}
-	s.searchFromRoots()
-	for best, reviews := s.options.Parking.Best, 0; s.lot.count > 0; s.searchFromRoots() {
-		picked, ofAll := s.reviewer.review(max(best, 1))
-		uncovered := len(picked) > 0 && picked[0].slack.less(s.reviewer.least)
-		s.promote(picked)
-		if !uncovered && len(s.roots.vertices) == 0 { // only a search lowers a cover
-			break
-		}
-		if ofAll {
-			reviews++
-		}
-		if ofAll && reviews > patience {
-			best = min(2*best, s.lot.count)
-		}
+	s.search.scans = 0
+	solved := s.solve(&e)
+	if !solved {
+		s.startFromEstimate()
+		s.solve(&effort{reviews: 1})
 	}
 	s.changed = false
 	s.publisher.publish()
 }
 
-// patience is how many reviews of all vertices may fail before each picks twice as many edges as the last.
-const patience = 2
+// effort is what a solve has cost so far.
+type effort struct {
+	// mayStop is set while it may be given up for a start from an [estimate].
+	mayStop bool
+	// reviews counts those of all vertices.
+	reviews int
+}
+
+// These say what things cost, in reviews of one edge.
+const scanCost, estimateCostPerEdge, estimateCostPerVertex = 20, 5, 400
+
+// stops reports whether a solve has cost as much as an estimate would, and is still far from its end.
+// One that has just reviewed its edges again stops sooner, if most vertices have still found no partner.
+func (s *Solver) stops(e *effort, starved int) bool {
+	const fewRoots, manyStarved = 64, 4
+	edges, vertices := s.store.held, len(s.graph.nodes)
+	costly := scanCost*s.search.scans+e.reviews*s.lot.count > estimateCostPerEdge*edges+estimateCostPerVertex*vertices
+	if e.mayStop && (costly && fewRoots*len(s.roots.vertices) > vertices || e.reviews > 1 && manyStarved*starved > vertices) {
+		e.mayStop = s.canEstimate()
+		return e.mayStop
+	}
+	return false
+}
+
+// patience is how many reviews of all vertices there may be before each picks twice as many edges as the last.
+const patience = 3
+
+// solve searches and prices the parked edges in turn, until there is nothing left for either.
+func (s *Solver) solve(e *effort) (solved bool) {
+	for best := max(s.options.Parking.Best, 1); s.searchFromRoots(e); {
+		if s.lot.count == 0 {
+			return true
+		}
+		picked, ofAll := s.reviewer.review(best)
+		if ofAll {
+			e.reviews++
+		}
+		if s.stops(e, s.reviewer.starved) {
+			return false
+		}
+		uncovered := len(picked) > 0 && picked[0].slack.less(s.reviewer.least)
+		s.promote(picked)
+		if !uncovered && len(s.roots.vertices) == 0 { // only a search lowers a cover
+			return true
+		}
+		if ofAll && e.reviews > patience {
+			best = max(min(2*best, s.lot.count), 1)
+		}
+	}
+	return false
+}
 
 func (s *Solver) promote(picked []choice) {
 	for _, p := range picked {
@@ -36,87 +85,30 @@ func (s *Solver) promote(picked []choice) {
 	}
 }
 
-func (s *Solver) searchFromRoots() {
+// Most searches are short, and are quickest alone. The long ones would cover the same ground again and again.
+const fewestScansAlone, usualScansAlone = 8, 512
+
+func (s *Solver) searchFromRoots(e *effort) (ended bool) {
 	for _, v := range s.roots.vertices {
 		if s.graph.nodes[v].room > hubRoom && s.graph.nodes[v].slot == single {
 			s.takeUncontested(v)
 		}
 	}
-	// Trees that grow in turn meet halfway, where one alone would have to go all the way.
-	for scans := 8; len(s.roots.vertices) > 0; scans *= 8 {
-		s.roots.sweep(&s.search, scans)
-	}
-}
-
-// rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
-func (s *Solver) rescale() {
-	best := scaleFor(s.options.Goal, s.sizes, s.gains.favour.bits())
-	if best.exponent+best.tieBits < s.gains.scale.exponent+s.gains.scale.tieBits {
-		s.discard()
-	}
-	s.gains.rounded = false
-	if s.gains.stale {
-		s.gains.scale, s.gains.stale = best, false
-		s.gains.scales++
-		s.linkBest()
-		s.start()
-		return
-	}
-	for w := range s.sizes {
-		s.gains.of(w) // sets rounded again, if a weight still is
-	}
-}
-
-// discard drops the matching and the dual, though not what was published.
-func (s *Solver) discard() {
-	if s.gains.stale {
-		return
-	}
-	s.gains.stale, s.roots.vertices = true, nil
-	s.nesting.clear()
-	s.lot.forgetFloors()
-	for id := range s.graph.links {
-		if l := &s.graph.links[id]; l.edge != none {
-			l.inCycle, l.matched = false, false
-			s.graph.noteFlip(int32(id))
+	for scans := fewestScansAlone; len(s.roots.vertices) > 0; scans = min(8*scans, math.MaxInt32) {
+		if s.stops(e, 0) {
+			return false
+		}
+		switch {
+		case s.options.asFormat2:
+			s.roots.sweep(&s.search, limit{scans, math.MaxInt})
+		case scans <= cmp.Or(s.options.mostScansAlone, usualScansAlone):
+			s.roots.sweep(&s.search, limit{scans, 2 * scans})
+		default:
+			s.forest.run(s.roots.inStep(s.gains.scale.pairGain == onePair))
+			s.roots.drop()
 		}
 	}
-	for v := range int32(len(s.graph.nodes)) {
-		s.graph.nodes[v], s.graph.lists[v].load = node{entry: none, room: s.graph.capacity(v)}, 0
-	}
-}
-
-// linkBest links the parked edges that gain the most at each vertex. There are no prices to repair yet.
-func (s *Solver) linkBest() {
-	if s.lot.count == 0 {
-		return
-	}
-	picked, _ := s.reviewer.review(max(s.options.Parking.Best, 1))
-	s.gains.stale = true
-	s.promote(picked)
-	s.gains.stale = false
-}
-
-// start prices each vertex at half its greatest gain.
-func (s *Solver) start() {
-	for id := range int32(len(s.graph.links)) {
-		l := &s.graph.links[id]
-		if l.edge == none {
-			continue
-		}
-		traces := [...]fixed{s.gains.trace(l.ends[0]), s.gains.trace(l.ends[1])}
-		gain := s.gains.untraced(s.store.edge(l.edge))
-		for side, v := range l.ends {
-			s.graph.lists[v].arcs[l.places[side]].gain = gain.plus(traces[0]).plus(traces[1])
-			if price := gain.half().plus(traces[side]); s.graph.nodes[v].price.less(price) {
-				s.graph.nodes[v].price = price
-			}
-		}
-	}
-	for v := range int32(len(s.graph.nodes)) {
-		s.roots.add(v)
-	}
-	s.roots.sort()
+	return true
 }
 
 // hubRoom is the room above which takeUncontested pays.

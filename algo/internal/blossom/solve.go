@@ -24,7 +24,9 @@ func Solve(edges []algo.Edge, options Options, priced bool) algo.Result {
 			names, degrees = append(names, int32(v)), append(degrees, degree)
 		}
 	}
-	renamed := Options{Goal: options.Goal, Forget: true, Parking: options.Parking, Interrupt: options.Interrupt, Capacities: func(v algo.Vertex) int { return options.Capacities.Of(names[v]) }}
+	renamed := options
+	renamed.Forget, renamed.SwitchCost, renamed.Favour = true, 0, Favour{}
+	renamed.Capacities = func(v algo.Vertex) int { return options.Capacities.Of(names[v]) }
 	if options.Arrivals != nil {
 		renamed.Arrivals = func(v algo.Vertex) int64 { return options.Arrivals(names[v]) }
 	}

@@ -31,14 +31,25 @@ type Options struct {
 	Forget    bool
 	Parking   Parking
 	Interrupt algo.Interrupt
+
+	// asFormat2 keeps to one tree at a time, and estimates allows a start from an [estimate].
+	asFormat2, estimates bool
+	// mostScansAlone, unless 0, lets tests reach a forest on small graphs.
+	mostScansAlone int
 }
 
 // Tuned returns the options for a window's edges. Those of state format 2 break ties as its release does.
 func (o Options) Tuned(asFormat2 bool) Options {
+	o.asFormat2 = asFormat2
 	if !asFormat2 {
-		o.Parking = usualParking
+		o.Parking, o.estimates = usualParking, true
 	}
 	return o
+}
+
+// part returns the options for a problem that is solved on the way.
+func (o *Options) part(goal algo.Goal, capacities algo.Capacities, arrivals algo.Arrivals) Options {
+	return Options{Goal: goal, Capacities: capacities, Arrivals: arrivals, Interrupt: o.Interrupt}.Tuned(o.asFormat2)
 }
 
 func (o *Options) capacityOf(v int32) int32 { return int32(min(o.Capacities.Of(v), math.MaxInt32)) }
@@ -64,6 +75,7 @@ type Solver struct {
 	linker    linker
 	repairer  repairer
 	search    search
+	forest    forest
 	reviewer  reviewer
 	publisher publisher
 }
@@ -78,6 +90,7 @@ func New(options Options) *Solver {
 	s.reviewer = reviewer{options: &s.options, store: &s.store, gains: &s.gains, graph: &s.graph, nesting: &s.nesting, lot: &s.lot}
 	s.repairer = repairer{graph: &s.graph, nesting: &s.nesting, roots: &s.roots, interrupt: options.Interrupt}
 	s.search = search{graph: &s.graph, nesting: &s.nesting, augmenter: augmenter{graph: &s.graph, nesting: &s.nesting}, interrupt: options.Interrupt}
+	s.forest = forest{graph: &s.graph, nesting: &s.nesting, roots: &s.roots, search: &s.search}
 	s.publisher = publisher{store: &s.store, graph: &s.graph}
 	return s
 }

@@ -93,7 +93,7 @@ type trial struct {
 
 func newTrial(w workload) *trial {
 	capacities := slices.Clone(w.capacities)
-	options := Options{Goal: w.goal, Forget: w.forget, Parking: w.parking, Capacities: func(v algo.Vertex) int { return capacities[v] }}
+	options := Options{Goal: w.goal, Forget: w.forget, Parking: w.parking, mostScansAlone: w.scansAlone, estimates: true, Capacities: func(v algo.Vertex) int { return capacities[v] }}
 	return &trial{options: options, capacities: capacities, solver: New(options), twin: New(options)}
 }
 
@@ -166,6 +166,11 @@ func edit(s *Solver, op operation) {
 		s.Expire(op.pos)
 	case opSettle:
 		s.Settle()
+	case opEstimate:
+		if !s.gains.stale && s.canEstimate() {
+			s.startFromEstimate()
+			s.changed = true
+		}
 	}
 }
 

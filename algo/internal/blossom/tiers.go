@@ -90,7 +90,7 @@ func (s *Solver) solveByTiers() (matching []algo.Edge, ok bool) {
 	for i, e := range edges {
 		shrunk[i] = algo.Edge{Pos: int64(i), U: e.U, V: e.V, W: shrink(e.W)}
 	}
-	for _, e := range Solve(shrunk, Options{Goal: goal, Capacities: s.capacity, Parking: s.options.Parking, Arrivals: s.options.Arrivals, Interrupt: s.options.Interrupt}, false).Edges {
+	for _, e := range Solve(shrunk, s.options.part(goal, s.capacity, s.options.Arrivals), false).Edges {
 		matching = append(matching, edges[e.Pos])
 	}
 	return matching, true

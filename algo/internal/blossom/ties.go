@@ -17,11 +17,10 @@ import (
 //
 // It changes nothing in the solver, whose dual proves the new matching too.
 type tiebreaker struct {
-	arrivals  algo.Arrivals
-	store     *store
-	graph     *graph
-	nesting   *nesting
-	interrupt algo.Interrupt
+	options *Options
+	store   *store
+	graph   *graph
+	nesting *nesting
 
 	// The links in which best matchings may differ, and their ends.
 	ties    []tie
@@ -58,7 +57,7 @@ type level struct {
 // untie returns the matching that is given, unless another serves earlier vertices. The Solver is settled.
 func (s *Solver) untie(matching []algo.Edge) []algo.Edge {
 	t := tiebreaker{
-		arrivals: s.options.Arrivals, store: &s.store, graph: &s.graph, nesting: &s.nesting, interrupt: s.options.Interrupt,
+		options: &s.options, store: &s.store, graph: &s.graph, nesting: &s.nesting,
 		numbers: map[int32]int32{}, levels: map[*blossom]level{},
 	}
 	t.collect(matching)
@@ -191,7 +190,7 @@ func (t *tiebreaker) keepContested() {
 func (t *tiebreaker) solve() (before map[int64]bool, after []algo.Edge) {
 	arrivals := make([]int64, len(t.ends))
 	for i, e := range t.ends {
-		arrivals[i] = t.arrivals(e.vertex)
+		arrivals[i] = t.options.Arrivals(e.vertex)
 	}
 	distinct := slices.Compact(slices.Sorted(slices.Values(arrivals)))
 	place := func(end int32) int {
@@ -210,7 +209,7 @@ func (t *tiebreaker) solve() (before map[int64]bool, after []algo.Edge) {
 			before[t.store.pos(stored)], gained = true, gained-worth
 		}
 	}
-	for _, chosen := range Solve(problem, Options{Capacities: func(end algo.Vertex) int { return t.ends[end].room }, Interrupt: t.interrupt}, false).Edges {
+	for _, chosen := range Solve(problem, t.options.part(algo.Goal{}, func(end algo.Vertex) int { return t.ends[end].room }, nil), false).Edges {
 		e := t.store.export(t.graph.links[t.ties[chosen.Pos].link].edge)
 		after, gained = append(after, e), gained+int(chosen.W)
 	}

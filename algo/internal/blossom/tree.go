@@ -2,7 +2,57 @@ package blossom
 
 import "slices"
 
-// This file has the steps that change a search's tree: grow, shrink and expand.
+// tree is an alternating tree. This file has the steps that change it: grow, shrink and expand.
+type tree struct {
+	// id numbers it in a forest. Its root is none once it has been cleared.
+	id, root int32
+	planted  fixed
+	// deadline is the time of the earliest known ending. Nothing at or after it matters to the tree.
+	deadline fixed
+	ending   ending
+	// reminder is when a forest will next look at it.
+	reminder fixed
+	// opened has v for each vertex whose arcs are to be scanned, or ^v if only the matched ones are.
+	opened   []int32
+	scanned  int
+	blossoms []*blossom
+}
+
+// ending is the end of an augmenting trail: an arc that leads to room, or else
+// a vertex of the tree, which gives up a matched arc or takes one more.
+type ending struct {
+	arc    arc
+	vertex int32
+	takes  bool
+}
+
+func (t *tree) clear() {
+	clear(t.blossoms)
+	t.root, t.opened, t.scanned, t.blossoms = none, t.opened[:0], 0, t.blossoms[:0]
+}
+
+func (s *search) plant(root int32) {
+	t := s.tree
+	t.root, t.planted = root, s.queue.now
+	t.deadline, t.ending = s.queue.now.plus(s.nesting.price(root)), ending{arc: none, vertex: root}
+	if b := s.nesting.around(root); b != nil {
+		s.labelBlossom(b, outer, none)
+	} else {
+		s.labelVertex(root, outer, none)
+	}
+}
+
+// fell takes the labels off a tree, whose duals then stay where they are.
+func (s *search) fell(t *tree) {
+	moved := s.queue.now != t.planted
+	for _, v := range t.opened {
+		n := &s.graph.nodes[max(v, ^v)]
+		n.price, n.label, n.lowered = s.nesting.moved(n.price, n.label), outside, n.lowered || moved && v >= 0
+	}
+	for _, b := range t.blossoms {
+		s.nesting.relabel(b, outside)
+	}
+}
 
 // labelVertex adds a single vertex to the tree.
 func (s *search) labelVertex(v int32, to label, entry arc) {
@@ -11,21 +61,23 @@ func (s *search) labelVertex(v int32, to label, entry arc) {
 		s.touched = append(s.touched, v)
 	}
 	n.price, n.label, n.entry = s.nesting.moved(n.price, -to), to, entry
+	if s.owners != nil {
+		s.owners[v] = s.tree.id
+	}
 	if to == inner {
-		s.unscanned = append(s.unscanned, ^v)
+		s.tree.opened = append(s.tree.opened, ^v)
 		return
 	}
-	if n.price.less(s.queue.deadline) {
-		s.queue.deadline, s.ending = n.price, ending{arc: none, vertex: v}
+	if n.price.less(s.tree.deadline) {
+		s.tree.deadline, s.tree.ending = n.price, ending{arc: none, vertex: v}
 	}
-	s.unscanned = append(s.unscanned, v)
+	s.tree.opened = append(s.tree.opened, v)
 }
 
 func (s *search) labelBlossom(b *blossom, to label, entry arc) {
-	s.nesting.relabel(b, to)
-	b.entry, s.touchedBlossoms = entry, append(s.touchedBlossoms, b)
+	s.adopt(b, to, entry)
 	if to == outer {
-		s.nesting.eachMember(b, s.openMember)
+		s.openMembers(b)
 		return
 	}
 	s.queue.add(s.queue.now.plus(s.nesting.halfDual(b)), task{b.slot, expandBlossom})
@@ -33,12 +85,26 @@ func (s *search) labelBlossom(b *blossom, to label, entry arc) {
 	s.consider(s.graph.neighbour(b.base), s.tailTime(s.nesting.contribution(b.base, v, matched), matched), matched)
 }
 
+func (s *search) adopt(b *blossom, to label, entry arc) {
+	s.nesting.relabel(b, to)
+	b.entry, b.owner = entry, s.tree.id
+	s.tree.blossoms, s.touchedBlossoms = append(s.tree.blossoms, b), append(s.touchedBlossoms, b)
+}
+
+// openMembers gives the search up instead, if it cannot afford them.
+func (s *search) openMembers(b *blossom) {
+	s.spent = s.spent || s.exceeds(s.tree.scanned+int(b.size), s.limit.hard)
+	if !s.spent {
+		s.nesting.eachMember(b, s.openMember)
+	}
+}
+
 // openMember prepares to scan a vertex that has just come to lie in an outer blossom.
 func (s *search) openMember(v int32) {
-	if time := s.queue.now.plus(s.nesting.price(v)); time.less(s.queue.deadline) {
-		s.queue.deadline, s.ending = time, ending{arc: none, vertex: v}
+	if time := s.queue.now.plus(s.nesting.price(v)); time.less(s.tree.deadline) {
+		s.tree.deadline, s.tree.ending = time, ending{arc: none, vertex: v}
 	}
-	s.unscanned = append(s.unscanned, v)
+	s.tree.opened = append(s.tree.opened, v)
 }
 
 // grow adds the head of a tight, open arc to the tree.
@@ -98,16 +164,14 @@ func (s *search) shrink(closing arc) {
 	if top != none {
 		base = top ^ 1
 	}
-	b := s.nesting.merge(children, base)
-	s.nesting.relabel(b, outer)
-	b.entry, s.touchedBlossoms = top, append(s.touchedBlossoms, b)
+	s.adopt(s.nesting.merge(children, base), outer, top)
 }
 
 // openChild prepares to scan the arcs that a new blossom opens.
 func (s *search) openChild(c child) {
 	if c.blossom != nil {
 		if c.blossom.label == inner {
-			s.nesting.eachMember(c.blossom, s.openMember)
+			s.openMembers(c.blossom)
 		}
 		return
 	}
@@ -115,10 +179,10 @@ func (s *search) openChild(c child) {
 	switch n := &s.graph.nodes[v]; {
 	case n.label == inner:
 		s.openMember(v)
-	case n.room > 1 || n.room == 1 && v != s.root:
-		s.queue.deadline, s.ending = s.queue.now, ending{arc: none, vertex: v, takes: true}
-	case s.graph.lists[v].load > 1 || s.graph.lists[v].load == 1 && v == s.root:
-		s.unscanned = append(s.unscanned, ^v)
+	case n.room > 1 || n.room == 1 && v != s.tree.root:
+		s.tree.deadline, s.tree.ending = s.queue.now, ending{arc: none, vertex: v, takes: true}
+	case s.graph.lists[v].load > 1 || s.graph.lists[v].load == 1 && v == s.tree.root:
+		s.tree.opened = append(s.tree.opened, ^v)
 	}
 }
 
@@ -146,8 +210,6 @@ func (s *search) expand(b *blossom) {
 		s.grow(entry)
 	}
 	for _, c := range b.children {
-		if v := s.bestOffered(c); s.nesting.labelOf(v) == outside && s.graph.nodes[v].entry != none {
-			s.queue.add(s.graph.nodes[v].offerTime.plus(s.nesting.price(v)), task{v, acceptOffer})
-		}
+		s.scheduleOffer(c.blossom, s.graph.tail(c.next))
 	}
 }

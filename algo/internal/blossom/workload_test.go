@@ -18,6 +18,7 @@ const (
 	opResize       operationKind = "Resize"
 	opExpire       operationKind = "Expire"
 	opSettle       operationKind = "Settle"
+	opEstimate     operationKind = "start from an estimate"
 	opLookUp       operationKind = "AppendAt and AppendBetween"
 	opReload       operationKind = "Append and Load"
 	opClone        operationKind = "Clone"
@@ -34,9 +35,10 @@ type operation struct {
 
 // workload is a sequence of operations that depends only on its seed.
 type workload struct {
-	goal    algo.Goal
-	forget  bool
-	parking Parking
+	goal       algo.Goal
+	forget     bool
+	parking    Parking
+	scansAlone int
 	// capacities are those before the first Resize.
 	capacities []int
 	operations []operation
@@ -90,6 +92,7 @@ func (s *edgeSource) next() algo.Edge {
 func newWorkload(seed uint64, length int) workload {
 	r := rand.New(rand.NewPCG(seed, 0))
 	w := workload{goal: pick(r, goals), forget: r.IntN(3) == 0, parking: Parking{Least: r.IntN(8), PerVertex: r.IntN(3), Best: r.IntN(3)}}
+	w.scansAlone = pick(r, []int{1, 1, 8, 0})
 	vertices, capacities := 3+r.Int32N(20), pick(r, capacityChoices)
 	for range vertices {
 		w.capacities = append(w.capacities, pick(r, capacities))
@@ -110,7 +113,7 @@ func newWorkload(seed uint64, length int) workload {
 		slices.Repeat([]operationKind{opAdd}, 24),
 		slices.Repeat([]operationKind{opSettle}, 1+r.IntN(12)),
 		slices.Repeat([]operationKind{opRemove, opExpire, opResize}, 3),
-		[]operationKind{opRemoveVertex, opLookUp, opReload, opClone},
+		[]operationKind{opRemoveVertex, opEstimate, opLookUp, opReload, opClone},
 	)
 	for len(w.operations) < length {
 		op := operation{kind: pick(r, kinds), vertex: r.Int32N(vertices), capacity: pick(r, capacities)}

@@ -1,0 +1,118 @@
+package blossom
+
+import (
+	"math"
+
+	"github.com/slidematch/slidematch/algo"
+)
+
+// estimate guesses the prices of a graph on which searches are slow, because each new pair moves
+// nearly all prices a little. Costs of i × j are the classic case. Searches from the guess are short.
+//
+// It runs Bertsekas' auction with ε-scaling on the double cover, in which each vertex bids for a copy of
+// a neighbour, or for its own to stay unmatched. That takes some fifty passes over the edges.
+type estimate struct {
+	interrupt algo.Interrupt
+
+	// Vertex v has the bids from firsts[v] up to firsts[v+1].
+	firsts []int
+	bids   []bid
+	// alone is the value of staying unmatched.
+	alone float64
+	// costs and holders are those of the copies.
+	costs   []float64
+	holders []int32
+}
+
+// bid is an arc. Its value is what it gains less than the best edge, from 0 down to −1 for the worst.
+type bid struct {
+	head  int32
+	value float32
+}
+
+const (
+	// leastAlone stands for any value that is so low that nearly all who can be matched are.
+	leastAlone = -4
+	// ε falls by epsilonStep in each phase, to usualEpsilon. It goes on to leastEpsilon while it is above most gaps between values.
+	epsilonStep                = 4
+	usualEpsilon, leastEpsilon = 0x1p-18, 0x1p-40
+	// mostBids for each vertex cut a phase short.
+	mostBids = 64
+)
+
+// newEstimate takes the edges between vertices with a capacity, and the value of each weight.
+func newEstimate(store *store, usable []bool, value func(w float64) float64, alone float64, interrupt algo.Interrupt) *estimate {
+	e := &estimate{interrupt: interrupt, firsts: make([]int, len(usable)+1), alone: max(alone, leastAlone)}
+	counts := func(one *edge) bool { return (one.link >= 0 || one.link == parked) && usable[one.u] && usable[one.v] }
+	for i := store.first; i < store.end; i++ {
+		if one := store.edge(i); counts(one) {
+			e.firsts[one.u]++
+			e.firsts[one.v]++
+		}
+	}
+	for v := range usable {
+		e.firsts[v+1] += e.firsts[v]
+	}
+	e.bids, e.costs, e.holders = make([]bid, e.firsts[len(usable)]), make([]float64, len(usable)), make([]int32, len(usable))
+	for i := store.first; i < store.end; i++ {
+		if one := store.edge(i); counts(one) {
+			e.firsts[one.u]--
+			e.firsts[one.v]--
+			x := float32(value(one.w))
+			e.bids[e.firsts[one.u]], e.bids[e.firsts[one.v]] = bid{one.v, x}, bid{one.u, x}
+		}
+	}
+	return e
+}
+
+// run stops at an ε of about grain, if the values are whole multiples of that.
+func (e *estimate) run(grain float64) {
+	for epsilon := 1.0 / epsilonStep; ; epsilon /= epsilonStep {
+		bids, clear := e.phase(epsilon)
+		if epsilon < max(grain, leastEpsilon) || epsilon <= usualEpsilon && 4*clear >= bids {
+			return
+		}
+	}
+}
+
+// phase gives every copy a holder anew. It counts the bids, and those whose choice was better than the next by more than ε.
+func (e *estimate) phase(epsilon float64) (bids, clear int) {
+	for v := range e.holders {
+		e.holders[v] = none
+	}
+	for bidder := range int32(len(e.holders)) {
+		for v := bidder; v != none && e.firsts[v] < e.firsts[v+1] && bids < mostBids*len(e.holders); bids++ {
+			if bids%scansPerCheck == 0 {
+				e.interrupt.Check()
+			}
+			choice, best, next := e.choose(v)
+			if best-next > epsilon {
+				clear++
+			}
+			e.costs[choice] += best - next + epsilon
+			v, e.holders[choice] = e.holders[choice], v
+		}
+	}
+	return bids, clear
+}
+
+func (e *estimate) choose(v int32) (choice int32, best, next float64) {
+	costs := e.costs
+	choice, best, next = v, e.alone-costs[v], math.Inf(-1)
+	for _, b := range e.bids[e.firsts[v]:e.firsts[v+1]] {
+		switch profit := float64(b.value) - costs[b.head]; {
+		case profit <= next:
+		case profit > best:
+			choice, best, next = b.head, profit, best
+		default:
+			next = profit
+		}
+	}
+	return choice, best, next
+}
+
+// price is the mean over a vertex and its copy. Those of an edge's ends add up to its value, or more.
+func (e *estimate) price(v int32) float64 {
+	_, profit, _ := e.choose(v)
+	return (profit + e.costs[v]) / 2
+}
