@@ -19,8 +19,8 @@ func (s *store) bucket(u, v int32) *int32 {
 // rehash makes buckets for so many links, and as many again.
 func (s *store) rehash(links int) {
 	s.buckets = slices.Repeat([]int32{none}, 4*links+16)
-	for i := s.first; i < s.end; i++ {
-		if e := s.edge(i); e.link >= 0 {
+	for i, e := range s.all {
+		if e.link >= 0 {
 			at := s.bucket(e.u, e.v)
 			e.next, *at = *at, i
 		}

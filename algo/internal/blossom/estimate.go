@@ -44,8 +44,8 @@ const (
 func newEstimate(store *store, usable []bool, value func(w float64) float64, alone float64, interrupt algo.Interrupt) *estimate {
 	e := &estimate{interrupt: interrupt, firsts: make([]int, len(usable)+1), alone: max(alone, leastAlone)}
 	counts := func(one *edge) bool { return (one.link >= 0 || one.link == parked) && usable[one.u] && usable[one.v] }
-	for i := store.first; i < store.end; i++ {
-		if one := store.edge(i); counts(one) {
+	for _, one := range store.all {
+		if counts(one) {
 			e.firsts[one.u]++
 			e.firsts[one.v]++
 		}
@@ -54,8 +54,8 @@ func newEstimate(store *store, usable []bool, value func(w float64) float64, alo
 		e.firsts[v+1] += e.firsts[v]
 	}
 	e.bids, e.costs, e.holders = make([]bid, e.firsts[len(usable)]), make([]float64, len(usable)), make([]int32, len(usable))
-	for i := store.first; i < store.end; i++ {
-		if one := store.edge(i); counts(one) {
+	for _, one := range store.all {
+		if counts(one) {
 			e.firsts[one.u]--
 			e.firsts[one.v]--
 			x := float32(value(one.w))

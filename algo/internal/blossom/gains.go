@@ -42,6 +42,11 @@ func (g *gains) trace(v int32) fixed {
 	return fixed{lo: g.favour.Of(v) >> (g.favour.bits() - g.scale.tieBits) << 1}
 }
 
+// arePlain reports whether each gain is the scale's exactGain.
+func (g *gains) arePlain() bool {
+	return !g.stale && !g.rounded && g.scale.tieBits == 0 && g.switchCost == 0 && g.scale.factor != 0
+}
+
 func (g *gains) ofEdge(e *edge) fixed {
 	if g.stale || g.scale.tieBits == 0 {
 		return g.untraced(e)

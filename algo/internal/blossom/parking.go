@@ -7,9 +7,13 @@ import "math/bits"
 // crowding is how many times [Parking.Best] links show that a vertex's floor is lower than it need be.
 const crowding = 4
 
-// admit links or parks the newest edge.
+// admit links or parks the newest edge. Before the first solve it is too early to say that a window is sparse.
 func (l *linker) admit(i int32) {
-	if !l.options.Parking.isDense(l.store.held, len(l.graph.nodes)) {
+	vertices := len(l.graph.nodes)
+	if l.gains.stale {
+		vertices = 0
+	}
+	if !l.options.Parking.isDense(l.store.held, vertices) {
 		l.add(i)
 		return
 	}
@@ -48,6 +52,17 @@ func (l *linker) promote(i int32) {
 	l.add(i)
 }
 
+func (l *linker) promoteAll() {
+	for i, e := range l.store.all {
+		if l.lot.count == 0 {
+			return
+		}
+		if e.link == parked {
+			l.promote(i)
+		}
+	}
+}
+
 // tidy drops the dominated edges, if a sample of the pairs shows that they are many.
 func (l *linker) tidy() {
 	const sampleBits = 9 // of the sample's size
@@ -61,18 +76,20 @@ func (l *linker) tidy() {
 // dropDominated looks at one pair in 2^sparseness, and drops the parked edges that a newer edge is as good as.
 func (l *linker) dropDominated(sparseness int) (dropped int) {
 	best := map[uint64]float64{}
-	for i := l.store.end - 1; i >= l.store.first; i-- {
-		e := l.store.edge(i)
-		pair := hashOfPair(e.u, e.v)
-		if pair>>(64-sparseness) != 0 || e.link == gone {
-			continue
-		}
-		switch newer, known := best[pair]; {
-		case !known || l.beats(e.w, newer):
-			best[pair] = e.w
-		case e.link == parked && min(l.options.capacityOf(e.u), l.options.capacityOf(e.v)) <= 1:
-			l.drop(i)
-			dropped++
+	for first, run := range l.store.runsBackward {
+		for k := len(run) - 1; k >= 0; k-- {
+			e := &run[k]
+			pair := hashOfPair(e.u, e.v)
+			if pair>>(64-sparseness) != 0 || e.link == gone {
+				continue
+			}
+			switch newer, known := best[pair]; {
+			case !known || l.beats(e.w, newer):
+				best[pair] = e.w
+			case e.link == parked && min(l.options.capacityOf(e.u), l.options.capacityOf(e.v)) <= 1:
+				l.drop(first + int32(k))
+				dropped++
+			}
 		}
 	}
 	return dropped

@@ -37,12 +37,14 @@ type reviewer struct {
 type view struct {
 	// price includes half the common dual, so no two add up to more than their cover.
 	price fixed
+	// bar is the greater of worst and margin.
+	bar     fixed
+	exposed bool
 	// worst is the slack above which an edge is not among the best.
 	worst fixed
 	// margin is twice how far the price may fall. For an exposed vertex it is being worked out.
-	margin  fixed
-	exposed bool
-	nest    Nest
+	margin fixed
+	nest   Nest
 	// best has the size best edges so far. Once full, it is a heap with the worst first.
 	size int
 	best []choice
@@ -144,7 +146,7 @@ func (r *reviewer) nestOf(v int32) Nest {
 // open begins a vertex's best edges with its links, so that a second review adds none.
 func (r *reviewer) open(v int32, best int) {
 	w, list := &r.views[v], &r.graph.lists[v]
-	w.exposed, w.worst, w.margin, w.best = true, boundless, boundless, w.best[:0]
+	w.exposed, w.bar, w.worst, w.margin, w.best = true, boundless, boundless, boundless, w.best[:0]
 	w.size = best + max(int(r.options.capacityOf(v)-list.load)-1, 0)
 	for _, n := range list.unmatched() {
 		slack := r.nesting.price(v).plus(r.nesting.price(n.head)).plus(fixed(r.covers.Shared(w.nest, r.nestOf(n.head)))).minus(n.gain)
@@ -157,24 +159,35 @@ func (r *reviewer) open(v int32, best int) {
 
 // sweep and walkLists show each vertex its edges in the same order, and so pick the same.
 func (r *reviewer) sweep() {
-	for i := r.store.end - 1; i >= r.store.first; i-- {
-		e := r.store.edge(i)
-		if i%(1<<16) == 0 {
-			r.options.Interrupt.Check()
-		}
+	for first, run := range r.store.runsBackward {
+		r.options.Interrupt.Check()
+		r.sweepRun(first, run)
+	}
+}
+
+func (r *reviewer) sweepRun(first int32, run []edge) {
+	views, scale, plain := r.views, &r.gains.scale, r.gains.arePlain()
+	for k := len(run) - 1; k >= 0; k-- {
+		e := &run[k]
 		if e.link != parked {
 			continue
 		}
-		from, to := &r.views[e.u], &r.views[e.v]
+		from, to := &views[e.u], &views[e.v]
 		if !from.exposed && !to.exposed {
 			continue
 		}
-		slack := from.price.plus(to.price).minus(r.gains.ofEdge(e))
+		var gain fixed
+		if plain {
+			gain = scale.exactGain(e.w)
+		} else {
+			gain = r.gains.ofEdge(e)
+		}
+		slack := from.price.plus(to.price).minus(gain)
 		if from.exposed && !from.passesOver(to, slack) {
-			r.consider(from, to, slack, i)
+			r.consider(from, to, slack, first+int32(k))
 		}
 		if to.exposed && !to.passesOver(from, slack) {
-			r.consider(to, from, slack, i)
+			r.consider(to, from, slack, first+int32(k))
 		}
 	}
 }
@@ -195,7 +208,7 @@ func (r *reviewer) walkLists() {
 
 // passesOver is the usual case: an edge that is neither among the best nor the next to them.
 func (w *view) passesOver(other *view, slack fixed) bool {
-	return other.exposed && w.worst.less(slack) && w.margin.less(slack)
+	return other.exposed && w.bar.less(slack)
 }
 
 // consider takes an edge's slack as the views' prices give it. Two exposed ends share that.
@@ -218,6 +231,7 @@ func (w *view) leave(p *choice) {
 	if p.margin.less(w.margin) {
 		w.margin = p.margin
 	}
+	w.bar = w.margin.within(w.worst, boundless)
 }
 
 func (w *view) offer(p choice) {
@@ -237,6 +251,7 @@ func (w *view) offer(p choice) {
 		w.leave(&p)
 	}
 	w.worst = w.best[0].slack
+	w.bar = w.margin.within(w.worst, boundless)
 }
 
 func (w *view) sink(i int, p choice) {

@@ -33,11 +33,20 @@ func (r *roots) sort() {
 	})
 }
 
-// sweep searches from each root until it needs no more, and drops it. It keeps those from which a search gave up.
-func (r *roots) sweep(s *search, limit limit) {
+// sweep searches from each root until it needs no more, and drops it. It keeps those from which a search gave up,
+// and does not try the rest once those have used up the credit, in scans. A search that ends earns some back.
+func (r *roots) sweep(s *search, limit limit, credit int) {
+	const failuresPerSuccess = 8
+	spent := 0
 	r.vertices = slices.DeleteFunc(r.vertices, func(v int32) bool {
-		for ended := true; ended && r.needsSearch(v); {
-			ended = s.run(v, limit)
+		for spent < credit && r.needsSearch(v) {
+			before := s.scans
+			ended := s.run(v, limit)
+			if !ended {
+				spent += s.scans - before
+				break
+			}
+			spent = max(spent-failuresPerSuccess*limit.soft, 0)
 		}
 		n := &r.graph.nodes[v]
 		n.isRoot = r.needsSearch(v)

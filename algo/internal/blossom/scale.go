@@ -40,11 +40,13 @@ type scale struct {
 	minimizes bool
 	// pairGain is the gain of an edge of weight 0.
 	pairGain fixed
+	// factor turns a weight into the high word of a gain. It is 0 if no float can.
+	factor float64
 }
 
 // scaleFor centres the weights in the bits that there are. If they do not all fit, the heaviest do.
 // Ties get only the bits that the weights can spare.
-func scaleFor(goal algo.Goal, weights iter.Seq[float64], tieBits int) scale {
+func scaleFor(goal algo.Goal, weights iter.Seq[float64], tieBits int) (s scale, rounds bool) {
 	count, top, bottom := 0, math.MinInt32, math.MaxInt32
 	for w := range weights {
 		count++
@@ -53,6 +55,7 @@ func scaleFor(goal algo.Goal, weights iter.Seq[float64], tieBits int) scale {
 			top, bottom = max(top, exponent+bits.Len64(mantissa)), min(bottom, exponent+bits.TrailingZeros64(mantissa))
 		}
 	}
+	finest := bottom
 	if goal.Aim == algo.GreatestSaving && goal.UnmatchedCost != 0 {
 		mantissa, exponent := decompose(goal.UnmatchedCost)
 		bottom = min(bottom, exponent+bits.TrailingZeros64(mantissa))
@@ -67,14 +70,20 @@ func scaleFor(goal algo.Goal, weights iter.Seq[float64], tieBits int) scale {
 	}
 	spare := gainBits - pairBits - (top - bottom + 1)
 	tieBits = max(min(tieBits, spare), 0)
-	s := newScale(goal, top+min(max((spare-tieBits)/2, 0), mostHeadroom)+pairBits-gainBits, pairBits)
+	s = newScale(goal, top+min(max((spare-tieBits)/2, 0), mostHeadroom)+pairBits-gainBits, pairBits)
 	s.tieBits = tieBits
-	return s
+	return s, finest <= s.exponent+tieBits
 }
 
 func newScale(goal algo.Goal, exponent, pairBits int) scale {
 	s := scale{exponent: exponent, pairBits: pairBits, mostEdges: math.MaxInt, minimizes: goal.Minimizes()}
 	s.limit = math.Ldexp(1, exponent+gainBits-pairBits)
+	if shift := -exponent - 64; max(shift, -shift) < 1000 {
+		s.factor = math.Ldexp(1, shift)
+	}
+	if s.minimizes {
+		s.factor = -s.factor
+	}
 	if goal.Aim == algo.GreatestWeight {
 		return s
 	}
@@ -126,6 +135,14 @@ func (s *scale) gain(w float64) (gain fixed, rounded bool) {
 	}
 	gain, rounded = s.down(w)
 	return gain.plus(s.pairGain), rounded
+}
+
+// exactGain is a quicker gain, for a weight that is not rounded. It needs a factor.
+func (s *scale) exactGain(w float64) fixed {
+	x := w * s.factor
+	hi := int64(x)
+	half := int64((x - float64(hi)) * (1 << 63))
+	return fixed{hi + half>>63, uint64(half) << 1}.plus(s.pairGain)
 }
 
 // unit is more than down cuts off any weight, and resolution is that as a weight.

@@ -23,8 +23,14 @@ func TestScaleRoundsTowardsZeroToAnEvenInteger(t *testing.T) {
 		for i := range weights {
 			weights[i] = math.Ldexp(2*r.Float64()-1, top-r.IntN(spread))
 		}
-		s := scaleFor(pick(r, goals), slices.Values(weights), 0)
+		s, rounds := scaleFor(pick(r, goals), slices.Values(weights), 0)
+		if rounds != slices.ContainsFunc(weights, func(w float64) bool { _, rounded := s.down(w); return rounded }) {
+			t.Fatalf("%v: rounds is %t", weights, rounds)
+		}
 		for _, w := range weights {
+			if gain, _ := s.gain(w); !rounds && s.factor != 0 && s.exactGain(w) != gain {
+				t.Fatalf("%v of %v: the quick gain is %v, want %v", w, weights, s.exactGain(w), gain)
+			}
 			scaled, rounded := s.down(w)
 			lost := new(big.Float).SetPrec(256).Sub(big.NewFloat(w), weightOf(s, scaled))
 			if !s.fits(w, len(weights)) || scaled.lo%2 != 0 || rounded != (lost.Sign() != 0) {
@@ -40,7 +46,7 @@ func TestScaleRoundsTowardsZeroToAnEvenInteger(t *testing.T) {
 func TestScaleKeepsOrdinaryWeightsExact(t *testing.T) {
 	weights := []float64{0.001, 0.1, 1, 19.99, 1e6}
 	for _, goal := range goals {
-		s := scaleFor(goal, slices.Values(weights), 0)
+		s, _ := scaleFor(goal, slices.Values(weights), 0)
 		for _, w := range weights {
 			if scaled, rounded := s.down(w); rounded || s.up(scaled) != w {
 				t.Errorf("%+v: %v comes back as %v", goal, w, s.up(scaled))
@@ -63,7 +69,7 @@ func TestScaleUpReturnsTheLeastWeightThatIsNoLess(t *testing.T) {
 
 func TestOnePairOutweighsAllEdgesThatFit(t *testing.T) {
 	for _, count := range []int{1, 7, 1000} {
-		s := scaleFor(algo.Goal{Aim: algo.MostPairs}, slices.Values(slices.Repeat([]float64{3.5}, count)), 0)
+		s, _ := scaleFor(algo.Goal{Aim: algo.MostPairs}, slices.Values(slices.Repeat([]float64{3.5}, count)), 0)
 		// One matching may have them all at the limit, and another at its negative.
 		if difference := 2 * float64(s.mostEdges) * s.limit; s.mostEdges < count || difference >= s.up(s.pairGain) {
 			t.Errorf("%d edges of up to %v fit, but a pair is worth only %v", s.mostEdges, s.limit, s.up(s.pairGain))

@@ -100,9 +100,9 @@ func (s *Solver) searchFromRoots(e *effort) (ended bool) {
 		}
 		switch {
 		case s.options.asFormat2:
-			s.roots.sweep(&s.search, limit{scans, math.MaxInt})
+			s.roots.sweep(&s.search, limit{scans, math.MaxInt}, math.MaxInt)
 		case scans <= cmp.Or(s.options.mostScansAlone, usualScansAlone):
-			s.roots.sweep(&s.search, limit{scans, 2 * scans})
+			s.roots.sweep(&s.search, limit{scans, 2 * scans}, len(s.graph.nodes))
 		default:
 			s.forest.run(s.roots.inStep(s.gains.scale.pairGain == onePair))
 			s.roots.drop()

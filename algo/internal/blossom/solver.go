@@ -95,7 +95,7 @@ func New(options Options) *Solver {
 	return s
 }
 
-// Reserve allocates space for edges whose vertices have these degrees. The Solver must be empty.
+// Reserve allocates space for edges whose vertices have these degrees. The Solver must be empty, and is not to be saved.
 func (s *Solver) Reserve(degrees []int32) {
 	arcs := 0
 	for _, degree := range degrees {
@@ -105,6 +105,7 @@ func (s *Solver) Reserve(degrees []int32) {
 		s.graph.reserve(len(degrees))
 		return
 	}
+	s.options.Parking = Parking{}
 	s.graph.allocate(degrees, arcs)
 	s.store.rehash(arcs / 4)
 }
@@ -127,8 +128,8 @@ func (s *Solver) Len() int { return s.store.held }
 
 // Edges yields the edges that are held, oldest first.
 func (s *Solver) Edges(yield func(algo.Edge) bool) {
-	for i := s.store.first; i < s.store.end; i++ {
-		if s.store.edge(i).link != gone && !yield(s.store.export(i)) {
+	for i, e := range s.store.all {
+		if e.link != gone && !yield(algo.Edge{Pos: s.store.page(i).base + int64(e.offset), U: e.u, V: e.v, W: e.w}) {
 			return
 		}
 	}

@@ -6,13 +6,17 @@ import "math"
 
 // rescale starts afresh if the weights do not fit the scale, or have been rounded more than they need be.
 func (s *Solver) rescale() {
-	best := scaleFor(s.options.Goal, s.sizes, s.gains.favour.bits())
+	best, rounds := scaleFor(s.options.Goal, s.sizes, s.gains.favour.bits())
 	if best.exponent+best.tieBits < s.gains.scale.exponent+s.gains.scale.tieBits {
 		s.discard()
 	}
 	s.gains.rounded = false
 	if s.gains.stale {
-		s.gains.scale, s.gains.stale = best, false
+		if !s.options.Parking.isDense(s.store.held, len(s.graph.nodes)) {
+			s.linker.promoteAll()
+		}
+		// Links tell of their rounding as they get their gains. Parked edges get none.
+		s.gains.scale, s.gains.stale, s.gains.rounded = best, false, rounds && s.lot.count > 0
 		s.gains.scales++
 		s.linkBest()
 		s.start()

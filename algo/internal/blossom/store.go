@@ -91,9 +91,38 @@ func (s *store) matching() []algo.Edge {
 	return edges
 }
 
+// run returns the edges from number i to the end of its page.
+func (s *store) run(i int32) []edge {
+	from := i & (pageSize - 1)
+	return s.page(i).edges[from:min(pageSize, from+s.end-i)]
+}
+
+// all yields the edges, oldest first. Some are gone.
+func (s *store) all(yield func(int32, *edge) bool) {
+	for i := s.first; i < s.end; {
+		run := s.run(i)
+		for k := range run {
+			if !yield(i, &run[k]) {
+				return
+			}
+			i++
+		}
+	}
+}
+
+// runsBackward yields the number that begins each run, and the run, newest first.
+func (s *store) runsBackward(yield func(int32, []edge) bool) {
+	for end := s.end; end > s.first; {
+		end = max((end-1)&^(pageSize-1), s.first)
+		if !yield(end, s.run(end)) {
+			return
+		}
+	}
+}
+
 func (s *store) weights(yield func(float64) bool) {
-	for i := s.first; i < s.end; i++ {
-		if e := s.edge(i); e.link != gone && !yield(e.w) {
+	for _, e := range s.all {
+		if e.link != gone && !yield(e.w) {
 			return
 		}
 	}
@@ -157,6 +186,8 @@ func (s *store) addPage(base int64) {
 		s.oldest += pageSize
 	} else {
 		added.edges = new([pageSize]edge)
+		// A nil check would read the memory before it is written, which costs a second page fault.
+		added.edges[0].link = gone
 	}
 	if int(s.end-s.oldest)>>pageBits == len(s.pages) {
 		old := *s
