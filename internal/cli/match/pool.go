@@ -89,23 +89,24 @@ func (p *pool) work(w *worker) {
 		stopped = p.ctx.Err() != nil
 	}
 	for b := range w.batches {
-		edges := unpacker{text: b.text, sizes: b.sizes}
+		edges := unpacker{batch: b}
 		for i := 0; i < len(b.rows) && !stopped; i++ {
 			r := &b.rows[i]
+			to := edges.window(r)
 			if r.ends {
-				p.stranded.Add(int64(r.window.Stranded()))
-				r.window.End()
+				p.stranded.Add(int64(to.Stranded()))
+				to.End()
 			} else {
-				_ = r.window.Take(edges.next(r), r.timing) // the tally counts a refusal
+				_ = to.Take(edges.next(r), r.timing) // the tally counts a refusal
 			}
-			for r.window.HopDue() && !stopped {
-				if s := r.window.CloseHop(); s != nil {
+			for to.HopDue() && !stopped {
+				if s := to.CloseHop(); s != nil {
 					deliver(result{s, r.place})
 				}
 			}
 			if r.ends {
 				p.mu.Lock()
-				p.tally.Add(r.window.TakeTally())
+				p.tally.Add(to.TakeTally())
 				p.mu.Unlock()
 			}
 		}

@@ -29,7 +29,9 @@ type router struct {
 
 	late, accepted int64
 
-	mu    sync.Mutex // guards round
+	// mu guards round if the file is live, and rounds are sent when it falls quiet.
+	mu    sync.Mutex
+	live  bool
 	round round
 }
 
@@ -46,7 +48,11 @@ func newRouter(plan *window.Plan, usualID string, workers *pool) *router {
 
 // readAll closes the pool when it is done.
 func (r *router) readAll(file *edgefile.Reader) error {
-	stop := r.sendWhenIdle()
+	stop := func() {}
+	r.live = file.Live()
+	if r.live {
+		stop = r.sendWhenIdle()
+	}
 	err := eachEdge(file, r.take)
 	stop()
 	if err == nil {
@@ -86,9 +92,11 @@ func (r *router) take(e *input.Edge) *input.Refusal {
 		return refusal
 	}
 	r.accepted++
-	r.mu.Lock()
+	if r.live {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+	}
 	r.add(to, e, timing)
-	r.mu.Unlock()
 	return nil
 }
 

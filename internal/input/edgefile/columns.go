@@ -134,7 +134,7 @@ func (c *columns) open(r role) bool { return c.settings[r] == "" && c.of[r] == a
 func (c *columns) free() (free []int) {
 	for column := range c.width {
 		named := c.header != nil && c.header[column] != ""
-		if !slices.Contains(c.of[:], column) && (named || c.header == nil && len(values(c.sample, column)) > 0) {
+		if !slices.Contains(c.of[:], column) && (named || c.header == nil && hasValue(c.sample, column)) {
 			free = append(free, column)
 		}
 	}

@@ -176,6 +176,7 @@ func (g *grid) entriesOf(r row) []string {
 }
 
 func (g *grid) entries() (entries []string) {
+	entries = slices.Grow(entries, len(g.body)*max(g.width, 0))
 	for _, r := range g.body {
 		entries = append(entries, g.entriesOf(r)...)
 	}

@@ -47,7 +47,7 @@ func (o *opening) namesEnds(r row) bool {
 			return r.has(setting)
 		}
 	}
-	if count(r.cells, isValue) > 0 && !slices.ContainsFunc(edgebuild.Weight, r.has) {
+	if slices.ContainsFunc(r.cells, isValue) && !slices.ContainsFunc(edgebuild.Weight, r.has) {
 		return false // an edge between vertices called u and v
 	}
 	return slices.ContainsFunc(edgebuild.Vertices, r.has) ||

@@ -70,7 +70,9 @@ type matrix struct {
 	entries [][]byte
 	taken   int
 	height  int64
-	note    func(string, ...any)
+	// plainColumns is set if the entries are weights and no column's name has a fault. plainRow adds that the row's has none.
+	plainColumns, plainRow bool
+	note                   func(string, ...any)
 }
 
 func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
@@ -104,14 +106,12 @@ func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 		}
 		m.columnOf = columnOf
 	}
-	var sample []row
-	for _, entry := range g.entries() {
-		sample = append(sample, row{cells: []string{2: entry}})
-	}
 	var err error
-	if m.cellReader, err = o.fixedCells("a matrix", g.delimiter, sample); err != nil {
+	if m.cellReader, err = o.fixedCells("a matrix", g.delimiter, nil); err != nil {
 		return nil, err
 	}
+	m.decimals = o.newDecimals(g.entries(), g.delimiter)
+	m.plainColumns = m.columns.of[roleWeight] != absent && !slices.ContainsFunc(m.columnNames, func(name []byte) bool { return name != nil && !m.isPlain(name) })
 	if codePage.foreign {
 		return nil, errors.New("the file is not UTF-8, and does not say what it is; " + giveEncoding)
 	}
@@ -135,10 +135,22 @@ func (m *matrix) next(e *input.Edge) error {
 		}
 	}
 	m.taken++
-	if m.columnNames[m.taken-1] == nil {
+	column, entry := m.columnNames[m.taken-1], m.entries[m.taken-1]
+	if column == nil {
 		return errNothing
 	}
-	return m.readEntry(m.name, m.columnNames[m.taken-1], m.entries[m.taken-1], e)
+	if m.plainRow {
+		*e = input.Edge{}
+		e.U, e.V = m.name, column
+		if m.readPlainWeight(entry, e) {
+			return nil
+		}
+	}
+	return m.readEntry(m.name, column, entry, e)
+}
+
+func (m *matrix) isPlain(name []byte) bool {
+	return !rounded(name) && m.builder.CheckName("", name) == nil
 }
 
 // nextRow returns nil only if the row has entries.
@@ -183,6 +195,6 @@ func (m *matrix) nextRow() error {
 	case len(entries) == 0:
 		return errNothing
 	}
-	m.entries = entries
+	m.entries, m.plainRow = entries, m.plainColumns && m.isPlain(m.name)
 	return nil
 }

@@ -135,6 +135,9 @@ func (r *Reader) start() (err error) {
 	return nil
 }
 
+// Live reports whether Next may have to wait for a pipe.
+func (r *Reader) Live() bool { return r.source.pipe != nil && !r.sorted() }
+
 // Bipartite reports whether the file must be matched so: by its own account, or by the options.
 func (r *Reader) Bipartite() bool { return r.layout.bipartite || r.options.Bipartite }
 

@@ -1,6 +1,7 @@
 package edgefile
 
 import (
+	"bytes"
 	"errors"
 	"io"
 	"slices"
@@ -68,10 +69,12 @@ func (s survey) below(header row) []row {
 }
 
 func copyRow(from *rows) row {
-	r := row{line: from.began, written: from.written}
+	r, text := row{line: from.began, written: from.written}, string(bytes.Join(from.cells, nil))
+	r.cells = slices.Grow(r.cells, len(from.cells))
 	for _, cell := range from.cells {
-		r.cells = append(r.cells, string(cell))
+		r.cells, text = append(r.cells, text[:len(cell)]), text[len(cell):]
 	}
+	r.cells = slices.Clip(r.cells)
 	return r
 }
 
@@ -92,12 +95,16 @@ func usualWidth(rows []row) (width int, share float64) {
 
 // values returns a column's cells that are not empty.
 func values(rows []row, column int) (cells []string) {
-	for _, r := range rows {
+	for i, r := range rows {
 		if cell := r.cell(column); cell != "" {
-			cells = append(cells, cell)
+			cells = append(slices.Grow(cells, len(rows)-i), cell)
 		}
 	}
 	return cells
+}
+
+func hasValue(rows []row, column int) bool {
+	return slices.ContainsFunc(rows, func(r row) bool { return r.cell(column) != "" })
 }
 
 // firstFilled returns the first column that has a value in some row, or 0.
@@ -144,7 +151,15 @@ func (s survey) columnsOf(test func(string) bool) (n int) {
 	return n
 }
 
-func (s survey) hasValueColumn() bool { return s.columnsOf(isValue) > 0 }
+func (s survey) hasValueColumn() bool {
+	width, _ := usualWidth(s.rows)
+	for column := range width {
+		if mostly(values(s.rows, column), isValue) {
+			return true
+		}
+	}
+	return false
+}
 
 // delimiters are those that are found by default. An earlier one wins.
 var delimiters = []byte{'\t', ';', '|', ',', spaces}

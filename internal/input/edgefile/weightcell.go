@@ -46,10 +46,7 @@ func plainNumber(b, text []byte, mark byte) ([]byte, bool) {
 	}
 	leadingZero := text[0] == '0'
 	for group := 0; ; group++ {
-		digits := 0
-		for digits < len(text) && text[digits]-'0' < 10 {
-			digits++
-		}
+		digits := digitsAt(text)
 		b, text = append(b, text[:digits]...), text[digits:]
 		size := groupMarkSize(text, mark)
 		if size == 0 {
@@ -69,6 +66,13 @@ func plainNumber(b, text []byte, mark byte) ([]byte, bool) {
 	b = append(b, text...)
 	_, ok := edgebuild.Number(b)
 	return b, ok
+}
+
+func digitsAt(text []byte) (digits int) {
+	for digits < len(text) && text[digits]-'0' < 10 {
+		digits++
+	}
+	return digits
 }
 
 // cutSign also knows the accountants' (5) and 5-.
@@ -98,13 +102,27 @@ func groupMarkSize(text []byte, decimalMark byte) int {
 
 // readings says under which decimal marks a text is a number.
 func readings(text []byte) (withPoint, withComma bool) {
+	whole := digitsAt(text)
+	switch {
+	case whole == 0:
+	case whole == len(text):
+		return true, true
+	case text[whole] == '.' && whole+1+digitsAt(text[whole+1:]) == len(text):
+		return true, whole <= 3 && text[0] != '0' && len(text) == whole+4
+	}
 	var room [32]byte
 	_, withPoint = plainNumber(room[:0], text, '.')
 	_, withComma = plainNumber(room[:0], text, ',')
 	return withPoint, withComma
 }
 
+// longestNumber is more than the largest float takes, written out in groups.
+const longestNumber = 1024
+
 func isNumber(cell string) bool {
+	if len(cell) > longestNumber {
+		return false
+	}
 	withPoint, withComma := readings([]byte(cell))
 	return withPoint || withComma || edgebuild.Infinite([]byte(cell))
 }
@@ -129,12 +147,14 @@ func findDecimalMark(cells []string) byte {
 	return unknownMark
 }
 
+// readPlainWeight takes most weights: those whose reading does not depend on what is still unknown.
+func (d *decimals) readPlainWeight(text []byte, e *input.Edge) bool {
+	return (d.mark == '.' || indexOrEnd(text, '.') == len(text)) && edgebuild.TrySetWeight(e, text)
+}
+
 func (r *cellReader) readWeight(text []byte, e *input.Edge) error {
-	// Most weights are plain, and their reading does not depend on what is still unknown.
-	if r.mark == '.' || indexOrEnd(text, '.') == len(text) {
-		if edgebuild.TrySetWeight(e, text) {
-			return nil
-		}
+	if r.readPlainWeight(text, e) {
+		return nil
 	}
 	if isAttributes(text) {
 		var err error

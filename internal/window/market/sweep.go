@@ -34,7 +34,14 @@ func (m *Edges) sweep() {
 			}
 		}
 	}
+	plain := len(m.shifts)+len(m.ids.seqs) == 0 && m.timeline == nil
 	m.solver.Holds(func(e algo.Edge) {
+		if plain && e.Extra == nil {
+			visited++
+			vertices.add(int(e.U))
+			vertices.add(int(e.V))
+			return
+		}
 		seq, shift := m.shifts.find(e.Pos)
 		shifts.add(shift)
 		keep(e, seq)
