@@ -41,16 +41,15 @@ func (w shortWeight) float() float64 { return math.Float64frombits(uint64(w) << 
 type Graph struct {
 	Options
 
-	edges []edge // edges[i] has the id base+i
-	base  edgeID
-	first edgeID // lower ids have expired
-	// arcs are oldest first. Expired ones stay until their room is needed, so
-	// expiry touches no list.
-	arcs     [][]arc
+	edges    []edge // edges[i] has the id base+i
+	base     edgeID
+	first    edgeID // lower ids have expired
 	vertices int
-	// Unless it keepsLists, arcs is nil or borrowed. Added counts the edges since that was decided.
+	// Unless it keepsLists, they are nil or borrowed. Added counts the edges since that was decided.
+	lists *lists
+	// ticket marks the lists that it last brought up to date. It is 0 once the ids have changed.
+	ticket     uint64
 	keepsLists bool
-	borrowed   *lists
 	added      int
 	auctions   []*Auction // told of every change
 	// slid is set once edges has been rid of expired ones.
@@ -104,61 +103,18 @@ func (g *Graph) Add(e algo.Edge) {
 	g.edges = g.edges[:len(g.edges)+1]
 	stored := &g.edges[len(g.edges)-1]
 	stored.pos, stored.u, stored.v, stored.w = e.Pos, e.U, e.V, e.W
-	switch g.added++; {
-	case g.keepsLists:
-		from, to := &g.arcs[e.U], &g.arcs[e.V]
-		if len(*from) == cap(*from) {
-			*from = g.withRoom(*from)
-		}
-		push(from, e.V, id, w)
-		if len(*to) == cap(*to) {
-			*to = g.withRoom(*to)
-		}
-		push(to, e.U, id, w)
-	case g.Len() > mostUnlisted:
-		g.keepLists()
-	case g.borrowed != nil:
-		g.Rest()
-	}
+	g.added++
 	for _, a := range g.auctions {
 		a.admit(e.U, e.V, id, w.float())
 	}
 }
 
-// push appends to a list that has room. It leaves the list's pointer alone, and so needs no write barrier.
-func push(arcs *[]arc, to algo.Vertex, id edgeID, w shortWeight) {
-	*arcs = (*arcs)[:len(*arcs)+1]
-	last := &(*arcs)[len(*arcs)-1]
-	last.to, last.id, last.w = to, id, w
-}
-
 // Reserve makes the graph know every vertex below count.
 func (g *Graph) Reserve(count int) {
-	g.Rest()
 	g.vertices = max(g.vertices, count)
-	if g.keepsLists {
-		g.arcs = grow.To(g.arcs, count)
-	}
 	for _, a := range g.auctions {
 		a.reserve(count)
 	}
-}
-
-// liveArcs cuts the expired arcs off a list.
-func (g *Graph) liveArcs(arcs []arc) []arc {
-	for len(arcs) > 0 && arcs[0].id < g.first {
-		arcs = arcs[1:]
-	}
-	return arcs
-}
-
-// withRoom returns a full list with room for more.
-func (g *Graph) withRoom(arcs []arc) []arc {
-	live := g.liveArcs(arcs)
-	if len(live) < len(arcs)-len(arcs)/16 {
-		return append(arcs[:0], live...)
-	}
-	return append(slices.Grow([]arc(nil), len(live)+max(len(live)/4, min(len(live), 16))+2), live...)
 }
 
 // mostDoubled is the size beyond which spare room costs more than copying does.
@@ -209,46 +165,21 @@ func (g *Graph) Matched(index int) bool {
 
 // Remove drops the edges at the given indexes, none of which may be matched.
 func (g *Graph) Remove(indexes bitset.Set) {
-	g.Rest()
+	g.ticket = 0
 	expired := g.expired()
 	newID := make([]edgeID, g.Len()) // all ones for a removed edge
-	// Which edges go cannot be predicted, so both loops copy every item and move on by arithmetic.
+	// Which edges go cannot be predicted, so the loop copies every one and moves on by arithmetic.
 	count := 0
 	for i, e := range g.edges[expired:] {
 		gone := edgeID(indexes[i>>6] >> (i & 63) & 1)
 		newID[i], g.edges[count] = edgeID(count)|-gone, e
 		count += int(1 - gone)
 	}
-	for v, arcs := range g.arcs {
-		length := 0
-		for _, a := range g.liveArcs(arcs) {
-			id := newID[a.id-g.first]
-			slot := &arcs[length]
-			slot.to, slot.id, slot.w = a.to, id, a.w
-			length += int(1 - id>>31)
-		}
-		g.arcs[v] = g.arcs[v][:length]
-		if roomy(cap(arcs), 2*length) {
-			g.arcs[v] = append([]arc(nil), arcs[:length]...)
-		}
-	}
 	for _, a := range g.auctions {
 		a.renumber(expired, newID)
 	}
 	g.edges, g.base, g.first = g.edges[:count], 0, 0
 }
-
-// Trim gives back the memory of lists that are mostly empty or expired.
-func (g *Graph) Trim() {
-	g.Rest()
-	for v, arcs := range g.arcs {
-		if live := g.liveArcs(arcs); roomy(cap(arcs), len(live)) {
-			g.arcs[v] = append([]arc(nil), live...)
-		}
-	}
-}
-
-func roomy(capacity, length int) bool { return capacity > 3*length+8 }
 
 // Options are for all the auctions of a graph.
 type Options struct {

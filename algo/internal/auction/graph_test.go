@@ -47,8 +47,8 @@ func TestMemoryIsGivenBackAfterABurst(t *testing.T) {
 	before := a.Matching()
 	g.Expire(49_900)
 	room := cap(g.edges)
-	for _, arcs := range g.arcs {
-		room += cap(arcs)
+	if g.lists != nil {
+		room += cap(g.lists.store)
 	}
 	if room > 1000 || !slices.Equal(a.Matching(), before) {
 		t.Errorf("%d edges have room for %d entries; matching %v, before %v", g.Len(), room, a.Matching(), before)
@@ -57,7 +57,7 @@ func TestMemoryIsGivenBackAfterABurst(t *testing.T) {
 
 func TestResultsDoNotDependOnWhetherListsAreKept(t *testing.T) {
 	kept, adapting := new(Graph), new(Graph)
-	kept.keepLists()
+	kept.keepsLists = true
 	a, b := New(kept, nil), New(adapting, nil)
 	r, pos, layouts := rand.New(rand.NewPCG(1, 1)), int64(0), map[bool]int{}
 	for hop := range 300 {

@@ -1,91 +1,129 @@
 package auction
 
 import (
-	"slices"
-	"sync"
+	"github.com/slidematch/slidematch/algo"
+	"github.com/slidematch/slidematch/algo/internal/grow"
 )
 
-// A small graph that changes much between two looks keeps no adjacency lists. They are made for
-// each look, in memory that all graphs share. That more than halves its size, and among many
-// windows the lists are then in the cache when they are read.
-const (
-	// mostUnlisted edges have lists that fit a core's own cache.
-	mostUnlisted = 1 << 13
-	// unlistedShare is how many edges may be listed anew for each that has come.
-	unlistedShare = 16
-)
-
-// lists holds the adjacency lists of one graph, end to end.
+// lists holds the adjacency lists of one graph in one array, each oldest first and with room to grow.
+// They take a hop's edges together, when they are next read. Expired arcs stay until then, so expiry touches none.
 type lists struct {
-	arcs  [][]arc
+	spans []span // by vertex
 	store []arc
-	ends  []int32
+	// blocks are in the order of the store. One is out of use if its vertex has moved on.
+	blocks []block
+	// next is the id of the first edge that they lack.
+	next edgeID
+	// ticket is that of the graph whose edges they have.
+	ticket uint64
 }
 
-var spareLists = sync.Pool{New: func() any { return new(lists) }}
+// span says that a vertex has the store from base up to limit, and arcs from start up to end.
+type span struct{ base, start, end, limit int32 }
 
-func (l *lists) fill(g *Graph) [][]arc {
-	live := g.edges[g.expired():]
-	l.arcs, l.store, l.ends = resized(l.arcs, g.vertices), resized(l.store, 2*len(live)), resized(l.ends, g.vertices)
-	store, ends := l.store, l.ends
-	clear(ends)
-	for i := range live {
-		ends[live[i].u]++
-		ends[live[i].v]++
-	}
-	var start int32
-	for v, degree := range ends {
-		l.arcs[v], ends[v] = store[start:start+degree:start+degree], start
-		start += degree
-	}
-	for i := range live {
-		e := &live[i]
-		id, w := g.first+edgeID(i), shorten(e.w)
-		from, to := &store[ends[e.u]], &store[ends[e.v]]
-		from.to, from.id, from.w = e.v, id, w
-		to.to, to.id, to.w = e.u, id, w
-		ends[e.u]++
-		ends[e.v]++
-	}
-	return l.arcs
+type block struct {
+	vertex algo.Vertex
+	base   int32
 }
 
-func resized[T any](s []T, size int) []T { return slices.Grow(s[:0], size)[:size] }
+func withSlack(arcs int32) int32 { return arcs + arcs/4 + min(arcs, 2) }
 
-// list makes sure that the graph has lists, until it next changes.
-func (g *Graph) list() {
-	if !g.keepsLists && g.borrowed == nil {
-		g.borrowed = spareLists.Get().(*lists)
-		g.arcs = g.borrowed.fill(g)
+// fill lists the edges anew. The first has the given id.
+func (l *lists) fill(edges []edge, first edgeID, vertices int) {
+	l.spans, l.blocks = grow.To(l.spans[:0], vertices), l.blocks[:0]
+	spans := l.spans
+	for i := range edges {
+		spans[edges[i].u].limit++
+		spans[edges[i].v].limit++
 	}
+	var used int32
+	for v := range spans {
+		if s := &spans[v]; s.limit > 0 {
+			l.blocks = append(l.blocks, block{algo.Vertex(v), used})
+			s.base, s.start, s.end, s.limit = used, used, used, used+withSlack(s.limit)
+			used = s.limit
+		}
+	}
+	if cap(l.store) < int(used) {
+		l.store = make([]arc, used+used/4)
+	}
+	l.store, l.next = l.store[:used], first
+	l.extend(edges, first, vertices)
 }
 
-// Rest gives back the lists that were made for a look.
-func (g *Graph) Rest() {
-	if g.borrowed != nil {
-		spareLists.Put(g.borrowed)
-		g.borrowed, g.arcs = nil, nil
+// extend lists the edges that have come since.
+func (l *lists) extend(edges []edge, first edgeID, vertices int) {
+	l.spans = grow.To(l.spans, vertices)
+	spans, id := l.spans, max(l.next, first)
+	for edges = edges[id-first:]; len(edges) > 0; edges, id = edges[1:], id+1 {
+		e := &edges[0]
+		from, to, w := &spans[e.u], &spans[e.v], shorten(e.w)
+		if from.end == from.limit {
+			l.makeRoom(e.u, first)
+		}
+		l.push(from, e.v, id, w)
+		if to.end == to.limit {
+			l.makeRoom(e.v, first)
+		}
+		l.push(to, e.u, id, w)
 	}
+	l.next = id
 }
 
-// Adapt is Rest at the end of a hop. It decides by that hop's length whether to keep lists.
-func (g *Graph) Adapt() {
-	g.Rest()
-	// The margin keeps hops of about the deciding length from changing the layout each time.
-	switch size := g.Len() + g.vertices/2; {
-	case !g.keepsLists && size > 2*unlistedShare*g.added+mostUnlisted/64:
-		g.keepLists()
-	case g.keepsLists && size <= unlistedShare*g.added && g.Len() <= mostUnlisted/2:
-		g.keepsLists, g.arcs = false, nil
-	}
-	g.added = 0
+func (l *lists) push(s *span, to algo.Vertex, id edgeID, w shortWeight) {
+	last := &l.store[s.end]
+	last.to, last.id, last.w = to, id, w
+	s.end++
 }
 
-// keepLists gives each list memory of its own, since it will outgrow that.
-func (g *Graph) keepLists() {
-	g.Rest()
-	g.keepsLists, g.arcs = true, new(lists).fill(g)
-	for v, arcs := range g.arcs {
-		g.arcs[v] = append([]arc(nil), arcs...)
+// of returns a vertex's arcs from the id first on.
+func (l *lists) of(v algo.Vertex, first edgeID) []arc {
+	s := &l.spans[v]
+	for s.start < s.end && l.store[s.start].id < first {
+		s.start++
 	}
+	return l.store[s.start:s.end]
+}
+
+// makeRoom drops a full list's expired arcs, and moves it to the end of the store if that frees too little.
+func (l *lists) makeRoom(v algo.Vertex, first edgeID) {
+	s, live := &l.spans[v], int32(len(l.of(v, first)))
+	if size := s.limit - s.base; live < size-size/8 {
+		l.move(s, s.base, size)
+		return
+	}
+	size := live + max(live/2, min(live, 16), 4)
+	if len(l.store)+int(size) > cap(l.store) {
+		l.compact(first)
+		if needed := len(l.store) + int(size); needed > cap(l.store)-cap(l.store)/6 {
+			l.store = append(make([]arc, 0, needed+needed/2), l.store...)
+		}
+	}
+	base := int32(len(l.store))
+	l.store, l.blocks = l.store[:base+size], append(l.blocks, block{v, base})
+	l.move(s, base, size)
+}
+
+func (l *lists) move(s *span, base, size int32) {
+	s.end = base + int32(copy(l.store[base:], l.store[s.start:s.end]))
+	s.base, s.start, s.limit = base, base, base+size
+}
+
+// compact closes the gaps in the store. No list gets more room than it had, so none is overwritten.
+func (l *lists) compact(first edgeID) {
+	kept, used := l.blocks[:0], int32(0)
+	for _, b := range l.blocks {
+		s := &l.spans[b.vertex]
+		if s.base != b.base || s.limit == s.base {
+			continue
+		}
+		live := int32(len(l.of(b.vertex, first)))
+		if live == 0 {
+			*s = span{}
+			continue
+		}
+		l.move(s, used, min(s.limit-s.base, live+live/2+2))
+		kept, used = append(kept, block{b.vertex, used}), s.limit
+	}
+	l.blocks, l.store = kept, l.store[:used]
 }

@@ -98,9 +98,9 @@ func (m *mender) search(root algo.Vertex, allowance int) ending {
 // extend tries every edge of a label's vertex.
 func (m *mender) extend(index int32, rootPrice float64, best *ending) {
 	from := m.labels[index]
-	arcs := m.graph.arcs[from.freed]
+	arcs := m.graph.arcs(from.freed)
 	cost := from.cost + m.Price(from.freed)
-	for at := len(arcs) - 1; at >= 0 && arcs[at].id >= m.graph.first; at-- {
+	for at := len(arcs) - 1; at >= 0; at-- {
 		m.budget--
 		next := arcs[at]
 		taken := m.nodes[next.to]

@@ -57,7 +57,7 @@ func (a *Auction) Undercut() (prices []float64, uncovered []algo.Edge) {
 	}
 	// As in a search for a blossom, a neighbour's price would rise and its mate's fall.
 	for i, budget := 0, undercutAtLeast+undercutPerPair*a.size; i < len(lowered) && budget > 0; i++ {
-		arcs := g.liveArcs(g.arcs[lowered[i]])
+		arcs := g.arcs(lowered[i])
 		budget -= len(arcs)
 		for _, next := range arcs {
 			taken := a.nodes[next.to]
@@ -67,7 +67,7 @@ func (a *Auction) Undercut() (prices []float64, uncovered []algo.Edge) {
 		}
 	}
 	for _, u := range lowered {
-		for _, next := range g.liveArcs(g.arcs[u]) {
+		for _, next := range g.arcs(u) {
 			cover := prices[u] + prices[next.to]
 			if next.w.float() <= cover || next.to < u && isLowered(next.to) {
 				continue

@@ -23,12 +23,11 @@ func (a *Auction) Promising(count int) bitset.Set {
 	}
 	g.list()
 	var best []candidate
-	for i, arcs := range g.arcs {
-		arcs = g.liveArcs(arcs)
+	for v := range algo.Vertex(g.vertices) {
+		arcs := g.arcs(v)
 		if len(arcs) == 0 {
 			continue
 		}
-		v := algo.Vertex(i)
 		best = a.nearestToPrices(best[:0], v, arcs, count*min(a.capacities.Of(v), len(arcs)))
 		for _, c := range best {
 			promising.Put(int(c.id - g.first))

@@ -60,7 +60,7 @@ func (a *Auction) floorEdgeless() {
 	g := a.graph
 	for _, v := range a.stuck {
 		g.list()
-		if arcs := g.arcs[v]; len(arcs) == 0 || arcs[len(arcs)-1].id < g.first {
+		if len(g.arcs(v)) == 0 {
 			a.nodes[v].price = a.Floor(v)
 		}
 	}

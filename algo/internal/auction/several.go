@@ -40,12 +40,12 @@ func (a *Auction) admitAmongSeveral(u, v algo.Vertex, id edgeID) {
 // bidAmongSeveral lets u take its best unmatched edge, and returns the next bidder.
 func (a *Auction) bidAmongSeveral(u algo.Vertex) algo.Vertex {
 	g := a.graph
-	arcs := g.arcs[u]
+	arcs := g.arcs(u)
 	best := a.Floor(u)
 	second := best
 	pick := arc{to: nobody}
 	at := len(arcs) - 1
-	for ; at >= 0 && arcs[at].id >= g.first; at-- {
+	for ; at >= 0; at-- {
 		next := arcs[at]
 		gain := next.w.float() - a.nodes[next.to].price
 		if gain < second || a.matched.Has(int(next.id-g.base)) {

@@ -42,7 +42,7 @@ func (a *Auction) matchAndCover(u, v algo.Vertex, id edgeID, w float64) {
 
 // bid lets the free vertex u take its best edge, and returns whom that pushed out.
 func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
-	nodes, arcs, first := a.nodes, a.graph.arcs[u], a.graph.first
+	nodes, arcs := a.nodes, a.graph.arcs(u)
 	best := a.Floor(u)
 	second := best
 	// No gain exceeds u's price, so one close to it needs no further search.
@@ -50,13 +50,14 @@ func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
 	pick := arc{to: nobody}
 	detour, detourGain := pick, 0.0
 	at := len(arcs) - 1
-	for worthALook := min(second, enough); at >= 0 && arcs[at].id >= first; at-- {
+	for worthALook := min(second, enough); ; at-- {
+		var gain float64
+		at, gain = lastAbove(arcs[:at+1], nodes, worthALook)
+		if at < 0 {
+			break
+		}
 		next := &arcs[at]
 		neighbour := &nodes[next.to]
-		gain := next.w.float() - neighbour.price
-		if gain <= worthALook {
-			continue
-		}
 		if gain >= enough {
 			if neighbour.mate == nobody {
 				a.work += len(arcs) - at
@@ -97,6 +98,16 @@ func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
 		return loser
 	}
 	return a.take(u, pick, best, second)
+}
+
+// lastAbove finds the newest arc that gains more than so much. Apart from the rest of a bid, its loop fits in registers.
+func lastAbove(arcs []arc, nodes []node, least float64) (at int, gain float64) {
+	for at = len(arcs) - 1; at >= 0; at-- {
+		if gain = arcs[at].w.float() - nodes[arcs[at].to].price; gain > least {
+			break
+		}
+	}
+	return at, gain
 }
 
 // take matches u along pick, and moves u's advantage over its second choice

@@ -35,9 +35,6 @@ func LoadGraph(r *wire.Reader) *Graph {
 		}
 		g.edges[i] = e
 	}
-	if g.Len() > mostUnlisted {
-		g.keepLists()
-	}
 	return g
 }
 
