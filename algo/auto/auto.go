@@ -204,6 +204,10 @@ func (m *Matcher) Remove(pos int64) bool {
 	return m.editor().Remove(pos)
 }
 
+// Prefetch brings the edges at some positions into the processor's cache, which speeds up their removal
+// from a large window. It overwrites the positions, and its result means nothing.
+func (m *Matcher) Prefetch(positions []int64) uint64 { return m.editor().Prefetch(positions) }
+
 // RemoveVertex implements [algo.Editor].
 func (m *Matcher) RemoveVertex(v algo.Vertex) { m.editor().RemoveVertex(v) }
 

@@ -71,6 +71,10 @@ func (m *Matcher) Remove(pos int64) bool {
 	return m.solver.Remove(pos)
 }
 
+// Prefetch brings the edges at some positions into the processor's cache, which speeds up their removal
+// from a large window. It overwrites the positions, and its result means nothing.
+func (m *Matcher) Prefetch(positions []int64) uint64 { return m.solver.Prefetch(positions) }
+
 // RemoveVertex implements [algo.Editor].
 func (m *Matcher) RemoveVertex(v algo.Vertex) { m.solver.RemoveVertex(v) }
 

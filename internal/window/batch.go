@@ -20,7 +20,7 @@ const mostBatched, mostBatchedText = 1 << 15, 1 << 20
 type Batch struct {
 	// shelf is nil while the batch is empty.
 	*shelf
-	// last got the last record. A run of one window's records gains nothing from waiting.
+	// last got the last record. A run of one window's records gains nothing from waiting, unless its ids are cold.
 	last *Window
 	// expected is how many records it held last time.
 	expected int
@@ -32,6 +32,8 @@ type shelf struct {
 	windows []*Window
 	// record is the one being fed.
 	record input.Edge
+	// ids is a buffer.
+	ids [][]byte
 	// seen keeps the compiler from dropping the loads of a prefetch.
 	seen uint64
 }
@@ -72,7 +74,7 @@ func (b *Batch) Offer(w *Window, in *input.Edge) *input.Refusal {
 	timing, refusal := w.Gate().Admit(in)
 	switch {
 	case refusal != nil:
-	case again || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 || len(in.Spared) > 0 ||
+	case again && !w.IDsAreCold() || timing.Advances || timing.Dating == order.Unplaced || timing.Dating.Void() || in.Op == input.Tick || in.Ahead != 0 || len(in.Spared) > 0 ||
 		len(in.More) > 0 || len(in.Tags) > 0 && w.plan.market.Tags || w.plan.market.Rule != nil || !w.spendRoom():
 		w.backlog.deliver(w)
 		refusal = w.Take(in, timing)
@@ -142,9 +144,22 @@ func (b backlog) prefetch(m market.Market) {
 	b.shelf.seen = seen
 }
 
+func (b backlog) prefetchIDs(w *Window, index int32) {
+	s := b.shelf
+	s.ids = s.ids[:0]
+	for range min(b.count, PrefetchedIDs) {
+		r := &s.records[index]
+		s.ids, index = append(s.ids, s.text[r.id:r.end]), r.next
+	}
+	w.PrefetchIDs(s.ids)
+}
+
 func (b backlog) feed(w *Window) {
-	in := &b.shelf.record
+	in, all := &b.shelf.record, b.count
 	for index, text := b.first, b.shelf.text; b.count > 0; b.count-- {
+		if (all-b.count)%PrefetchedIDs == 0 && w.IDsAreCold() {
+			b.prefetchIDs(w, index)
+		}
 		r := &b.shelf.records[index]
 		in.U, in.V, in.ID = text[r.u:r.v], text[r.v:r.id], text[r.id:r.end]
 		in.W, in.Time, in.Stamped, in.Op = r.w, r.time, r.stamped, r.op

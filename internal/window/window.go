@@ -129,6 +129,19 @@ func (w *Window) take(in *input.Edge, timing Timing) (refusal *input.Refusal) {
 	return refusal
 }
 
+// PrefetchedIDs is how many ids [Window.PrefetchIDs] is best given at a time.
+const PrefetchedIDs = market.PrefetchedIDs
+
+// IDsAreCold reports whether the window gains by [Window.PrefetchIDs].
+func (w *Window) IDsAreCold() bool { return w.line != nil && w.line.market.IDsAreCold() }
+
+// PrefetchIDs speeds up the next records, which have these ids, if those are cold. It changes no result.
+func (w *Window) PrefetchIDs(ids [][]byte) {
+	if w.IDsAreCold() {
+		w.line.market.PrefetchIDs(ids)
+	}
+}
+
 // HopDue reports whether a hop must be closed before the window can go on.
 func (w *Window) HopDue() bool { return w.line != nil && w.line.hopDue }
 

@@ -44,6 +44,20 @@ func (s *Solver) Remove(pos int64) bool {
 	return true
 }
 
+// Prefetch reads what removing these edges will, and uses the positions up. The caller keeps the result, so that the reads stay.
+func (s *Solver) Prefetch(positions []int64) (seen uint64) {
+	if s.store.held == 0 {
+		return 0
+	}
+	for k, pos := range positions {
+		positions[k] = int64(s.store.near(pos))
+	}
+	for _, i := range positions {
+		seen += uint64(s.store.edge(int32(i)).offset)
+	}
+	return seen
+}
+
 // RemoveVertex removes every edge of a vertex.
 func (s *Solver) RemoveVertex(v algo.Vertex) {
 	if s.graph.hasLinks(v) || s.lot.has(v) {

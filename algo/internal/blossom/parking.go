@@ -21,8 +21,10 @@ func (l *linker) admit(i int32) {
 	l.lot.reserve(len(l.graph.nodes))
 	if !l.gains.stale {
 		from, to := &l.lot.spots[e.u], &l.lot.spots[e.v]
-		promising := from.floor.plus(to.floor).less(l.gains.ofEdge(e))
-		if l.renewsPair(e) || promising && !(l.isCrowded(e.u) && l.isCrowded(e.v)) {
+		floors, gain := from.floor.plus(to.floor), l.gains.ofEdge(e)
+		// An edge below its floors is worse than any that is matched there.
+		promising, hopeless := floors.less(gain), gain.less(floors) && floors.less(boundless.half())
+		if !hopeless && l.renewsPair(e) || promising && !(l.isCrowded(e.u) && l.isCrowded(e.v)) {
 			l.add(i)
 			return
 		}

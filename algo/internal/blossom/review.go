@@ -26,7 +26,9 @@ type reviewer struct {
 	least   fixed
 	views   []view // by vertex
 	exposed []int32
-	picked  []choice
+	// exposedEdges counts their parked edges.
+	exposedEdges int
+	picked       []choice
 	// starved counts the vertices of the last review that have room, and more edges that are not covered than they could pick.
 	starved int
 	// sweeps counts the passes over the whole store that were for a few vertices.
@@ -67,6 +69,9 @@ func (p *choice) before(q *choice) bool {
 // mostSweeps is how many such passes cost about as much as listing the edges by vertex.
 const mostSweeps = 16
 
+// walkingCost is how many edges a pass reads in the time that it takes to fetch one from a list.
+const walkingCost = 16
+
 // review returns the parked edges that should have links, the least slack first. If the dual
 // fails to cover any parked edge, it fails to cover the first. Each vertex picks about so many.
 func (r *reviewer) review(best int) (picked []choice, ofAll bool) {
@@ -76,7 +81,9 @@ func (r *reviewer) review(best int) (picked []choice, ofAll bool) {
 		return nil, false
 	}
 	// Floors drift apart when only some are set, so all are once that has cost as much.
-	if ofAll = 2*r.lot.debt >= r.lot.count; ofAll {
+	r.lot.debt += r.exposedEdges
+	ofAll = 2*r.lot.debt >= r.lot.count
+	if ofAll {
 		r.lot.debt, r.exposed = 0, r.exposed[:0]
 		for v := range int32(len(r.lot.spots)) {
 			if r.lot.has(v) {
@@ -87,10 +94,11 @@ func (r *reviewer) review(best int) (picked []choice, ofAll bool) {
 	for _, v := range r.exposed {
 		r.open(v, best)
 	}
-	if !ofAll {
+	few := !ofAll && walkingCost*r.exposedEdges < int(r.store.end-r.store.first)
+	if few {
 		r.sweeps++
 	}
-	if ofAll || r.sweeps <= mostSweeps && !r.lot.listed() {
+	if !few || r.sweeps <= mostSweeps && !r.lot.listed() {
 		r.sweep()
 	} else {
 		r.walkLists()
@@ -104,14 +112,14 @@ func (r *reviewer) readPrices() {
 	if r.options.Arrivals != nil || r.gains.rounded {
 		r.least.lo = 1
 	}
-	r.views, r.exposed = grow.To(r.views, len(r.lot.spots)), r.exposed[:0]
+	r.views, r.exposed, r.exposedEdges = grow.To(r.views, len(r.lot.spots)), r.exposed[:0], 0
 	r.readNests()
 	for v := range int32(len(r.lot.spots)) {
 		if s, w := &r.lot.spots[v], &r.views[v]; s.count > 0 {
 			w.price, w.exposed = r.nesting.price(v).plus(r.common.half()), false
 			w.margin = w.price.minus(s.floor).twice()
 			if w.margin.less(r.least) {
-				r.exposed, r.lot.debt = append(r.exposed, v), r.lot.debt+int(s.count)
+				r.exposed, r.exposedEdges = append(r.exposed, v), r.exposedEdges+int(s.count)
 			}
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"sort"
 
 	"github.com/slidematch/slidematch/algo"
 )
@@ -128,21 +127,46 @@ func (s *store) weights(yield func(float64) bool) {
 	}
 }
 
-// find returns the number of the edge at a position, or none. Within a page, positions rise about evenly.
+// near returns the number of an edge on the page that a position falls in. Positions rise about evenly, so it steps
+// by the slope where it stands, which misses the cache far less often than halving does.
+func (s *store) near(pos int64) int32 {
+	const mostSteps, slopePages = 6, 8
+	low, high := s.first>>pageBits, (s.end-1)>>pageBits
+	base := func(n int32) int64 { return s.pages[int(n)&(len(s.pages)-1)].base }
+	for n, step := high, 0; low < high; step++ {
+		from := max(n-slopePages, s.first>>pageBits)
+		if step < mostSteps && from < n {
+			ahead := float64(pos-base(n)) * float64(n-from) / float64(base(n)-base(from))
+			n = int32(max(min(float64(n)+ahead, float64(high)), float64(low)))
+		} else {
+			n = low + (high-low)/2
+		}
+		switch {
+		case pos < base(n):
+			high = n - 1
+		case n < high && pos >= base(n+1):
+			low = n + 1
+		default:
+			low, high = n, n
+		}
+	}
+	i := low << pageBits
+	if offset := pos - base(low); i+pageSize < s.end && offset > 0 && offset <= math.MaxUint32 {
+		i += int32(pageSize * offset / (base(low+1) - base(low)))
+	}
+	return max(i, s.first)
+}
+
+// find returns the number of the edge at a position, or none.
 func (s *store) find(pos int64) int32 {
 	if s.held == 0 {
 		return none
 	}
-	from, last := s.first>>pageBits, (s.end-1)>>pageBits
-	n := from + int32(sort.Search(int(last-from), func(i int) bool { return s.page((from+int32(i)+1)<<pageBits).base > pos }))
-	i, low := n<<pageBits, s.page(n<<pageBits).base
-	if pos < low || pos-low > math.MaxUint32 {
+	i := s.near(pos)
+	if offset := pos - s.page(i).base; offset < 0 || offset > math.MaxUint32 {
 		return none
 	}
-	if n < last {
-		i += int32(pageSize * (pos - low) / (s.page(i+pageSize).base - low))
-	}
-	for i = max(i, s.first); i > s.first && s.pos(i) > pos; {
+	for i > s.first && s.pos(i) > pos {
 		i--
 	}
 	for i < s.end-1 && s.pos(i) < pos {

@@ -118,6 +118,15 @@ func (u *unpacker) next(r *row) *input.Edge {
 	return e
 }
 
+// appendIDs looks ahead at the next rows, as far as they are for the same window.
+func (u *unpacker) appendIDs(ids [][]byte, rows []row) [][]byte {
+	ahead := unpacker{batch: u.batch, text: u.text, sizes: u.sizes}
+	for i := 0; i < len(rows) && !rows[i].ends && (i == 0 || !rows[i].switches); i++ {
+		ids = append(ids, ahead.next(&rows[i]).ID)
+	}
+	return ids
+}
+
 func (u *unpacker) size() int {
 	u.sizes++
 	return u.batch.sizes[u.sizes-1]

@@ -83,7 +83,7 @@ func send[T any](ctx context.Context, to chan<- T, item T) {
 }
 
 func (p *pool) work(w *worker) {
-	stopped := false
+	stopped, ids := false, [][]byte(nil)
 	deliver := func(r result) {
 		send(p.ctx, w.results, r)
 		stopped = p.ctx.Err() != nil
@@ -93,6 +93,10 @@ func (p *pool) work(w *worker) {
 		for i := 0; i < len(b.rows) && !stopped; i++ {
 			r := &b.rows[i]
 			to := edges.window(r)
+			if i%window.PrefetchedIDs == 0 && to.IDsAreCold() {
+				ids = edges.appendIDs(ids[:0], b.rows[i:min(i+window.PrefetchedIDs, len(b.rows))])
+				to.PrefetchIDs(ids)
+			}
 			if r.ends {
 				p.stranded.Add(int64(to.Stranded()))
 				to.End()

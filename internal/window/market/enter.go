@@ -233,8 +233,3 @@ func (m *Edges) lookUpEnds(in *input.Edge, e *step.Entry) (found bool) {
 	e.U, e.V = u, v
 	return true
 }
-
-// Prefetch implements [Market].
-func (m *Edges) Prefetch(u, v []byte) uint64 {
-	return m.names.peek(capacity.U, u) | m.names.peek(m.rules.SecondSide, v)
-}

@@ -21,6 +21,9 @@ type Market interface {
 	Do(step.Step)
 	// Prefetch reads what entering these names will. The caller keeps the result, so that the reads stay.
 	Prefetch(u, v []byte) uint64
+	// IDsAreCold reports whether records look their ids up among more than a cache holds. PrefetchIDs then reads what a few will.
+	IDsAreCold() bool
+	PrefetchIDs(ids [][]byte)
 	// Held estimates, at no cost, how many edges the solver stores.
 	Held() int
 	// Stored counts exactly, at no cost, the tickets or the edges of a solver that may hold its whole window.

@@ -1,6 +1,9 @@
 package market
 
-import "hash/maphash"
+import (
+	"hash/maphash"
+	"slices"
+)
 
 // owners finds the owner of an id: of the records that have it and have been
 // applied, the one that came last. Records are known by their index in [ids].
@@ -59,7 +62,11 @@ func (o *owners) claim(all *ids, index int) *ownerSlot {
 // keepOnly follows [ids.keepOnly].
 func (o *owners) keepOnly(kept bitset) {
 	before := kept.countsBefore()
-	o.rehash(slotsFor(kept.count()*3/2), func(owner int) int {
+	size := slotsFor(kept.count() * 3 / 2)
+	if 2*size == len(o.slots) { // it would soon grow back
+		size *= 2
+	}
+	o.rehash(size, func(owner int) int {
 		if !kept.has(owner) {
 			return -1
 		}
@@ -67,14 +74,21 @@ func (o *owners) keepOnly(kept bitset) {
 	})
 }
 
-// rehash gives each owner its new index, and drops it if that is -1.
+// rehash gives each owner its new index, and drops it if that is -1. A table that keeps its size keeps its memory:
+// from an empty slot on, no owner moves further from its home, and so none is met twice.
 func (o *owners) rehash(size int, renumber func(owner int) int) {
-	old := o.slots
-	o.slots, o.count = make([]ownerSlot, size), 0
-	for _, slot := range old {
+	old, from := o.slots, slices.Index(o.slots, ownerSlot{})
+	o.count = 0
+	if size != len(old) {
+		o.slots = make([]ownerSlot, size)
+	}
+	for k := range old {
+		at := &old[(from+k)&(len(old)-1)]
+		slot := *at
 		if slot.indexPlusOne == 0 {
 			continue
 		}
+		*at = ownerSlot{}
 		slot.set(renumber(slot.index()), slot.pos)
 		if slot.indexPlusOne == 0 {
 			continue

@@ -17,6 +17,8 @@ type removals struct {
 	pending  pendingRemovals
 	// positions is a buffer.
 	positions []int64
+	// seen keeps the compiler from dropping the loads of a prefetch.
+	seen uint64
 }
 
 // follower keeps state of its own for the vertices.

@@ -87,6 +87,12 @@ func (m *Tickets) apply(record *ticketRecord, e *step.Entry) {
 // Prefetch implements [Market].
 func (m *Tickets) Prefetch(u, _ []byte) uint64 { return m.roster.names.peek(capacity.U, u) }
 
+// IDsAreCold implements [Market].
+func (*Tickets) IDsAreCold() bool { return false }
+
+// PrefetchIDs implements [Market].
+func (*Tickets) PrefetchIDs([][]byte) {}
+
 // Held implements [Market]. It counts the tickets that have neither left nor expired.
 func (m *Tickets) Held() int { return m.roster.present }
 
