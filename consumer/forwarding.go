@@ -79,6 +79,8 @@ func aheadLimit(sources int) int {
 
 func (f *forwarding) merges() bool { return f.maxJump > 0 }
 
+func (f *forwarding) reads() *decode.Decoder { return f.decoder }
+
 func (f *forwarding) take(ctx context.Context, record *kgo.Record) bool {
 	done := f.outcomes.settle(ctx, record, f.forward(ctx, record))
 	if done {
@@ -97,7 +99,7 @@ func (f *forwarding) forward(ctx context.Context, record *kgo.Record) error {
 	}
 	f.traces = f.traces || f.peers.format() == statelog.Version
 	f.decoder.TraceRows(f.traces)
-	if err := f.decoder.Decode(ctx, record.Key, record.Value, record.Headers, &f.edge); err != nil {
+	if err := f.decoder.DecodeRecord(ctx, record.Key, record, &f.edge); err != nil {
 		return err
 	}
 	windowID, err := f.windowID(ctx, record.Key)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/churn"
 )
 
 // errHopsDue puts a record off until the hops before it have closed.
@@ -58,15 +59,19 @@ func (m *matching) publish(w *liveWindow, kind snapshotKind, snapshot *event.Sna
 	// The clock was read at most a few edges ago, so nearly all of this was solving.
 	solving := time.Since(m.at.now)
 	m.metrics.Solve.Observe(solving.Seconds())
+	pending := pendingSnapshot{Snapshot: snapshot, kind: kind, fetchedAt: m.at.fetchedAt, sided: m.plan.Bipartite()}
 	if kind == hopSnapshot {
 		w.ReplayCost += solving
-		m.at.open.changedPairs += w.churn.Note(snapshot, m.plan.Bipartite())
+		if w.churn == nil {
+			w.churn = new(churn.Meter)
+		}
+		pending.churn = w.churn
 	}
 	if count := w.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
 		plural := m.plan.Noun() + "s"
 		m.log.Warn("some "+plural+" are far ahead of their window id's event time, and are held until it reaches them; check their timestamps, or raise --max-jump",
 			"window_id", w.ID, plural, count)
 	}
-	m.at.open.addSnapshot(pendingSnapshot{Snapshot: snapshot, kind: kind, fetchedAt: m.at.fetchedAt})
+	m.at.open.addSnapshot(pending)
 	m.at.now = time.Now()
 }

@@ -51,8 +51,10 @@ type matching struct {
 	log                 *slog.Logger
 
 	// edge is the record being decoded.
-	edge       input.Edge
-	windows    map[string]*liveWindow
+	edge    input.Edge
+	windows map[string]*liveWindow
+	// latest was last found by its key, or is nil.
+	latest     *liveWindow
 	quiet      quietOrder
 	idleClocks idleClocks
 	packer     packer
@@ -90,7 +92,8 @@ type liveWindow struct {
 	heardAt time.Time
 	heardIn int64
 	idleClock
-	churn churn.Meter
+	// churn belongs to whichever goroutine sends the partition's contribution.
+	churn *churn.Meter
 	// cramped is set for a window id beyond [roomyWindowIDs], and recent while the packer spares it.
 	cramped, recent bool
 }
@@ -117,7 +120,7 @@ func (m *matching) takeFrom(ctx context.Context, record *kgo.Record, key []byte,
 }
 
 func (m *matching) match(ctx context.Context, record *kgo.Record, writtenKey []byte, timestamp int64) error {
-	err := m.decoder.Decode(ctx, writtenKey, record.Value, record.Headers, &m.edge)
+	err := m.decoder.DecodeRecord(ctx, writtenKey, record, &m.edge)
 	key := record.Key
 	if err == nil && m.integerKeys {
 		key, err = m.decoder.WindowKey(ctx, key)
@@ -147,6 +150,7 @@ func asError(refusal *input.Refusal) error {
 	return refusal
 }
 
+func (m *matching) reads() *decode.Decoder { return m.decoder }
 func (*matching) oldest(read int64) int64  { return read }
 func (*matching) poll() <-chan struct{}    { return nil }
 func (*matching) blocked() <-chan struct{} { return nil }
@@ -275,7 +279,11 @@ func (m *matching) windowOf(key []byte) (*liveWindow, *input.Refusal) {
 		key = defaultKey
 	}
 	// Most keys are their own window ids, and are found without a copy.
+	if m.latest != nil && m.latest.ID == string(key) {
+		return m.latest, nil
+	}
 	if w := m.windows[string(key)]; w != nil && !bytes.HasPrefix(key, []byte("hex:")) {
+		m.latest = w
 		return w, nil
 	}
 	if refusal := m.decoder.CheckKey(key); refusal != nil {
@@ -312,6 +320,7 @@ func (m *matching) forget(w *liveWindow) {
 	m.account(w)
 	m.census.Add(w.census, -1)
 	delete(m.windows, w.ID)
+	m.latest = nil
 	w.rows.Release()
 	m.idleClocks.stop(w)
 	m.windowIDs.remove(w.ID)

@@ -42,6 +42,9 @@ func (m *merging) begin(ctx context.Context, committed txn.Position) error {
 	return m.matching.restore(ctx, committed, -1, func(places *wire.Reader) { m.queue = merge.NewQueue[*kgo.Record](places) })
 }
 
+// reads returns nil, since records are matched later, and in another order.
+func (*merging) reads() *decode.Decoder { return nil }
+
 // take queues a record, once those that its grants let go have been matched.
 func (m *merging) take(_ context.Context, record *kgo.Record) bool {
 	origin, stamp := repartition.OriginOf(record), merge.ReadStamp(repartition.Stamp(record))

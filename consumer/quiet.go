@@ -21,9 +21,10 @@ type quietOrder struct {
 
 func (q *quietOrder) touch(w *liveWindow) {
 	w.heardAt, w.heardIn = w.ChangedAt, w.Changed
-	if w.place == nil {
+	switch {
+	case w.place == nil:
 		w.place = q.windows.PushBack(w)
-	} else {
+	case w.place != q.windows.Back():
 		q.pass(w)
 		q.windows.MoveToBack(w.place)
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/slidematch/slidematch/consumer/internal/clock"
 	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/metrics"
+	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
 // clockStride is how many records share one reading of the clock.
@@ -132,6 +133,10 @@ func (s *session) takeAll(records []*kgo.Record, batch fetch.Batch) (used int, e
 	s.at.now, s.at.end = s.at.fetchedAt, max(s.at.end, batch.End)
 	s.status.lag.sawEnd(s.at.end)
 	s.gaps.look(records)
+	if previews, ok := batch.Previewed.(*decode.Previews); ok {
+		s.stage.reads().Use(previews)
+		defer s.stage.reads().Use(nil)
+	}
 	for i, record := range records {
 		if s.interrupted() {
 			return i, nil
@@ -185,7 +190,7 @@ func (s *session) afterStep(written int) error {
 		return nil
 	}
 	s.at.now = time.Now()
-	if s.at.now.Sub(s.yieldedAt) > yieldAfter {
+	if s.at.now.Sub(s.yieldedAt) > yieldAfter && s.conn.reader.CoresAreBusy() {
 		runtime.Gosched()
 		s.at.now = time.Now()
 		s.yieldedAt = s.at.now

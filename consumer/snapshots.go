@@ -7,6 +7,7 @@ import (
 
 	"github.com/slidematch/slidematch/consumer/internal/topics"
 	"github.com/slidematch/slidematch/event"
+	"github.com/slidematch/slidematch/internal/churn"
 )
 
 // largestSnapshotPart suits subscribers and mirrors with Kafka's default limits.
@@ -24,6 +25,9 @@ type pendingSnapshot struct {
 	*event.Snapshot
 	kind      snapshotKind
 	fetchedAt time.Time
+	// churn, unless nil, is to see the snapshot.
+	churn *churn.Meter
+	sided bool
 }
 
 // addSnapshot counts the texts of edges and prices, and a fixed size for their other fields.
@@ -69,6 +73,9 @@ func (t *transaction) encode(output topics.Topic) []*kgo.Record {
 	records := t.records
 	for i := range t.snapshots {
 		s := &t.snapshots[i]
+		if s.churn != nil {
+			t.changedPairs += s.churn.Note(s.Snapshot, s.sided)
+		}
 		key := []byte(s.WindowID)
 		for _, part := range event.Split(s.Snapshot, min(output.Room(), largestSnapshotPart)-len(key)) {
 			records = append(records, &kgo.Record{Topic: output.Name, Key: key, Value: part})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/slidematch/slidematch/algo"
 	"github.com/slidematch/slidematch/consumer/internal/txn"
+	"github.com/slidematch/slidematch/internal/input/decode"
 )
 
 // stage is what a session does with its records: match them, forward them, or merge and then match them.
@@ -18,6 +19,8 @@ type stage interface {
 	// take adds a record's effects to the open transaction, or keeps it for later. If it
 	// reports false, the record is to come again once the steps are done and any obstacle has gone.
 	take(context.Context, *kgo.Record) bool
+	// reads returns the decoder that take gives each record to, or nil.
+	reads() *decode.Decoder
 	// step does one piece of the work that earlier records have left, and reports false if there is none.
 	step(context.Context) bool
 	// oldest returns the offset of the first record that has not had its effects, given the next to be read.

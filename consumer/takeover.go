@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/slidematch/slidematch/consumer/internal/fetch"
 	"github.com/slidematch/slidematch/consumer/internal/halt"
 )
 
@@ -37,7 +40,11 @@ func (s *session) start() error {
 		return err
 	}
 	s.status.confirmed.Store(s.at.offset)
-	s.feed = s.conn.reader.Follow(s.conn.partition, s.at.offset, s.at.trail.epoch)
+	var preview fetch.Preview
+	if decoder := s.stage.reads(); decoder != nil {
+		preview = func(records []*kgo.Record) any { return decoder.Preview(records) }
+	}
+	s.feed = s.conn.reader.Follow(s.conn.partition, s.at.offset, s.at.trail.epoch, preview)
 	return nil
 }
 

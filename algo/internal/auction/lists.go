@@ -76,6 +76,9 @@ func (l *lists) push(s *span, to algo.Vertex, id edgeID, w shortWeight) {
 	s.end++
 }
 
+// withExpired suits a reader that begins with the newest arc, and need not wait for the oldest.
+func (l *lists) withExpired(v algo.Vertex) []arc { return l.store[l.spans[v].start:l.spans[v].end] }
+
 // of returns a vertex's arcs from the id first on.
 func (l *lists) of(v algo.Vertex, first edgeID) []arc {
 	s := &l.spans[v]

@@ -42,7 +42,7 @@ func (a *Auction) matchAndCover(u, v algo.Vertex, id edgeID, w float64) {
 
 // bid lets the free vertex u take its best edge, and returns whom that pushed out.
 func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
-	nodes, arcs := a.nodes, a.graph.arcs(u)
+	nodes, arcs, first := a.nodes, a.graph.lists.withExpired(u), a.graph.first
 	best := a.Floor(u)
 	second := best
 	// No gain exceeds u's price, so one close to it needs no further search.
@@ -52,8 +52,8 @@ func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
 	at := len(arcs) - 1
 	for worthALook := min(second, enough); ; at-- {
 		var gain float64
-		at, gain = lastAbove(arcs[:at+1], nodes, worthALook)
-		if at < 0 {
+		at, gain = lastAbove(arcs[:at+1], first, nodes, worthALook)
+		if gain <= worthALook {
 			break
 		}
 		next := &arcs[at]
@@ -100,14 +100,15 @@ func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
 	return a.take(u, pick, best, second)
 }
 
-// lastAbove finds the newest arc that gains more than so much. Apart from the rest of a bid, its loop fits in registers.
-func lastAbove(arcs []arc, nodes []node, least float64) (at int, gain float64) {
-	for at = len(arcs) - 1; at >= 0; at-- {
+// lastAbove finds the newest arc from the id first on that gains more than so much. If none does, the gain is no more than that.
+// Apart from the rest of a bid, its loop fits in registers.
+func lastAbove(arcs []arc, first edgeID, nodes []node, least float64) (at int, gain float64) {
+	for at = len(arcs) - 1; at >= 0 && arcs[at].id >= first; at-- {
 		if gain = arcs[at].w.float() - nodes[arcs[at].to].price; gain > least {
-			break
+			return at, gain
 		}
 	}
-	return at, gain
+	return at, least
 }
 
 // take matches u along pick, and moves u's advantage over its second choice

@@ -127,7 +127,7 @@ func TestAFeedNoticesThatANewLeaderHasLostItsRecords(t *testing.T) {
 		response.Topics = []kmsg.OffsetForLeaderEpochResponseTopic{{Topic: f.topic.Name, Partitions: []kmsg.OffsetForLeaderEpochResponseTopicPartition{{EndOffset: 5}}}}
 		return response, nil, true
 	})
-	err := outcome(t, f.reader.Follow(topics.Partition{Topic: f.topic}, 10, 0), 10)
+	err := outcome(t, f.reader.Follow(topics.Partition{Topic: f.topic}, 10, 0, nil), 10)
 	if err == nil || !strings.Contains(err.Error(), "lost the offsets from 5 to 9") {
 		t.Errorf("the feed gave %v", err)
 	}
@@ -143,7 +143,7 @@ func TestAFetchThatSwellsIsDecodedInParts(t *testing.T) {
 	}
 	topic, err := topics.Describe(t.Context(), producer, name)
 	check(t, err)
-	feed, next := openReader(t, cluster, testBudget).Follow(topics.Partition{Topic: topic}, 0, -1), int64(0)
+	feed, next := openReader(t, cluster, testBudget).Follow(topics.Partition{Topic: topic}, 0, -1, nil), int64(0)
 	for ctx := kafkatest.Context(t); next < count; {
 		select {
 		case <-feed.Ready():

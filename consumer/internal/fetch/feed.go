@@ -26,6 +26,7 @@ type Feed struct {
 	ctx       context.Context
 	stop      context.CancelFunc
 	ready     chan struct{}
+	preview   Preview
 
 	// The reader's mutex guards the rest.
 
@@ -69,12 +70,18 @@ type chunk struct {
 	err     error
 }
 
-func (c *chunk) decode(r *Reader) {
+// Preview works on records ahead of their turn, on another core. Its result goes into their [Batch].
+type Preview func([]*kgo.Record) any
+
+func (c *chunk) decode(r *Reader, preview Preview) {
 	c.decoding.Do(func() {
 		c.records, c.decoded, c.err = r.decode(c.want, c.answer, readCommitted)
 		c.answer = nil
 		if c.err == nil && c.decoded <= c.offset {
 			c.err = fmt.Errorf("the batch at offset %d cannot be decoded", c.offset)
+		}
+		if c.err == nil && preview != nil {
+			c.Previewed = preview(c.records)
 		}
 	})
 }
@@ -85,11 +92,14 @@ type Batch struct {
 	End int64
 	// CompleteAt is zero if more is known to follow. Otherwise all that the partition had by then has come.
 	CompleteAt time.Time
+	// Previewed is nil unless a core was free for the feed's [Preview], and these records are handed out for the first time.
+	Previewed any
 }
 
 // Follow begins to fetch. With the epoch of the record before, or else -1, it reports a truncation below the offset.
-func (r *Reader) Follow(p topics.Partition, offset int64, epoch int32) *Feed {
-	f := &Feed{reader: r, partition: p, ready: make(chan struct{}, 1), offset: offset, epoch: epoch, heardAt: time.Now()}
+// The preview may be nil.
+func (r *Reader) Follow(p topics.Partition, offset int64, epoch int32, preview Preview) *Feed {
+	f := &Feed{reader: r, partition: p, preview: preview, ready: make(chan struct{}, 1), offset: offset, epoch: epoch, heardAt: time.Now()}
 	f.ctx, f.stop = context.WithCancel(r.ctx)
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -217,7 +227,7 @@ func (f *Feed) receive(w want, a *answer, askedAt, readAt time.Time) bool {
 // decodeAhead has another core prepare the next chunk of a feed at work, if few others work.
 func (f *Feed) decodeAhead() {
 	if r := f.reader; f.lapse != nil && len(f.queue) > 0 && r.freePermits > r.permits/2 {
-		go f.queue[0].decode(r)
+		go f.queue[0].decode(r, f.preview)
 	}
 }
 
@@ -248,7 +258,9 @@ func (f *Feed) Rest() {
 
 // Take hands the next records to work, which returns how many it has used. It gets the others again later.
 func (f *Feed) Take(work func([]*kgo.Record, Batch) (used int, err error)) error {
+	f.reader.working.Add(1)
 	defer func() {
+		f.reader.working.Add(-1)
 		f.reader.mu.Lock()
 		defer f.reader.mu.Unlock()
 		f.reader.returnPermit(f)
@@ -277,7 +289,7 @@ func (f *Feed) next() (*chunk, error) {
 	r.hold(f, -c.size)
 	f.decodeAhead()
 	r.mu.Unlock()
-	c.decode(r)
+	c.decode(r, nil)
 	if c.err != nil {
 		return nil, during("reading", f.partition, c.err)
 	}
@@ -297,7 +309,7 @@ func (f *Feed) handBack(c *chunk, used int) {
 	for _, record := range c.records[used:] {
 		c.size += len(record.Key) + len(record.Value)
 	}
-	c.records = c.records[used:]
+	c.records, c.Previewed = c.records[used:], nil
 	if used > 0 {
 		c.offset, c.epochBefore = c.records[0].Offset, c.records[0].LeaderEpoch
 	}

@@ -70,7 +70,7 @@ func openReader(t *testing.T, cluster *kafkatest.Cluster, budget int) *Reader {
 }
 
 func (f *filled) follow(partition int32) *Feed {
-	return f.reader.Follow(topics.Partition{Topic: f.topic, Number: partition}, 0, -1)
+	return f.reader.Follow(topics.Partition{Topic: f.topic, Number: partition}, 0, -1, nil)
 }
 
 // expectAll reads a feed in pieces of random length, and calls between after each.

@@ -13,6 +13,9 @@ type permit struct {
 	lapse *time.Timer
 }
 
+// CoresAreBusy reports whether as many feeds are at work as there are cores.
+func (r *Reader) CoresAreBusy() bool { return int(r.working.Load()) >= r.permits-1 }
+
 // offer puts a feed in line if it can work.
 func (r *Reader) offer(f *Feed) {
 	if f.asking && !f.inLine && f.lapse == nil && (len(f.queue) > 0 || f.err != nil) {

@@ -22,7 +22,7 @@ func TestAQuietFeedGoesOnAfterItsRecordsWereHandedBack(t *testing.T) {
 	topic, err := topics.Describe(t.Context(), client, name)
 	check(t, err)
 	reader := openReader(t, cluster, 16<<20)
-	feed := reader.Follow(topics.Partition{Topic: topic}, 0, -1)
+	feed := reader.Follow(topics.Partition{Topic: topic}, 0, -1, nil)
 	await := func(what string, done func(quiet *poller) bool) {
 		kafkatest.Eventually(t, what, func() bool {
 			reader.mu.Lock()

@@ -49,6 +49,8 @@ type Reader struct {
 	warnings        warnings
 	// scanBytes is the size of a restore's fetch. A quota lets only small ones through beside other traffic.
 	scanBytes atomic.Int64
+	// working counts the feeds whose records are being dealt with.
+	working atomic.Int32
 
 	mu      sync.Mutex
 	brokers map[int32]*broker

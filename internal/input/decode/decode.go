@@ -10,6 +10,7 @@ import (
 	"context"
 	"errors"
 	"sync"
+	"sync/atomic"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -55,13 +56,17 @@ type Decoder struct {
 	headers   []kgo.RecordHeader
 	record    *layer
 	scanner   scanner
-	template  template
 	builder   edgebuild.Builder
 	fields    ticket.Writer
 	unescaped []byte // this record's strings that had escapes
 	rewritten []byte // this Avro or Protobuf record, as JSON
 	// spliced takes turns to hold the record with a part put in or opened.
 	spliced [2][]byte
+
+	// template is also read by [Decoder.Preview]. untilLearn counts down the records that do not fit it.
+	template   atomic.Pointer[template]
+	untilLearn int
+	previews   *Previews
 
 	// shape is that of this record, and shapes are those that have been told.
 	shape  shape
@@ -145,7 +150,8 @@ func (d *Decoder) Decode(ctx context.Context, key, value []byte, headers []kgo.R
 	if value == nil {
 		return d.fillTombstone(ctx, key, e)
 	}
-	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && !d.mayNameRow(key) && d.decodeByTemplate(value, e) {
+	if len(headers) == 0 && len(value) <= d.limits.MaxRecordBytes && !d.mayNameRow(key) && d.template.Load().decode(&d.scanner, value, e) {
+		d.changed = false
 		return nil
 	}
 	err := d.parse(ctx, value)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/slidematch/slidematch/internal/input"
 	"github.com/slidematch/slidematch/internal/input/edgebuild"
+	"github.com/slidematch/slidematch/internal/input/times"
 )
 
 const (
@@ -29,12 +30,14 @@ const (
 
 // template is a flat record with its values left out. A producer's records mostly differ in nothing
 // else, and one that fits needs no search for its fields: they mean what they meant before.
+// It never changes, so any goroutine may use it.
 type template struct {
 	holes []hole
 	// end follows the last hole.
 	end []byte
-	// untilLearn counts down the records that do not fit.
-	untilLearn int
+
+	times   times.Parser
+	builder edgebuild.Builder
 }
 
 // hole is the place of a number or of a string without escapes.
@@ -44,44 +47,43 @@ type hole struct {
 	role   role
 }
 
-// decodeByTemplate reports whether a record fits the template and gave an edge.
-// If not, the record must be decoded in full.
-func (d *Decoder) decodeByTemplate(value []byte, e *input.Edge) bool {
-	if len(d.template.holes) == 0 {
+// decode reports whether a record fits the template and gave an edge. If not, the record must be decoded in full.
+func (t *template) decode(s *scanner, value []byte, e *input.Edge) bool {
+	if t == nil {
 		return false
 	}
-	*e = input.Edge{W: 1}
-	d.scanner.text, d.changed = value, false
+	*e = input.Edge{}
+	s.text, e.W = value, 1
 	at := 0
-	for i := range d.template.holes {
-		h := &d.template.holes[i]
+	for i := range t.holes {
+		h := &t.holes[i]
 		start := at + len(h.before)
 		if start >= len(value) || string(value[at:start]) != string(h.before) {
 			return false
 		}
 		var text []byte
 		if h.kind == number {
-			at = d.scanner.number(start)
+			at = s.number(start)
 			if at < 0 {
 				return false
 			}
 			text = value[start:at]
 		} else {
 			var kind kind
-			at, kind = d.scanner.string(start)
+			at, kind = s.string(start)
 			if at < 0 || kind != plainString || value[start] != '"' {
 				return false
 			}
 			text = value[start+1 : at-1]
 		}
-		if !d.fillHole(h, text, e) {
+		if !t.fillHole(h, text, e) {
 			return false
 		}
 	}
-	return string(value[at:]) == string(d.template.end)
+	return string(value[at:]) == string(t.end)
 }
 
-func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
+func (t *template) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
 	switch h.role {
 	case unused:
 		return true
@@ -89,10 +91,10 @@ func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
 		return edgebuild.TrySetWeight(e, text)
 	case asTime:
 		if h.kind == number {
-			return edgebuild.SetTime(e, d.times.ForCounts(), text) == nil
+			return edgebuild.SetTime(e, t.times.ForCounts(), text) == nil
 		}
 		text = bytes.TrimSpace(text)
-		return len(text) > 0 && edgebuild.SetTime(e, d.times, text) == nil
+		return len(text) > 0 && edgebuild.SetTime(e, t.times, text) == nil
 	}
 	if h.kind == number {
 		if text, ok = edgebuild.Whole(text); !ok {
@@ -109,16 +111,16 @@ func (d *Decoder) fillHole(h *hole, text []byte, e *input.Edge) (ok bool) {
 	default:
 		e.WindowID = text
 	}
-	return d.builder.CheckName("", text) == nil
+	return t.builder.CheckName("", text) == nil
 }
 
 // learnTemplate makes a template of the record that has just given an edge, if it is of the plainest kind.
 func (d *Decoder) learnTemplate(value []byte) {
-	d.template.untilLearn--
-	if d.template.untilLearn > 0 {
+	d.untilLearn--
+	if d.untilLearn > 0 {
 		return
 	}
-	d.template.untilLearn = learnEvery
+	d.untilLearn = learnEvery
 	roles := d.roles()
 	if roles == nil || len(value) > longestTemplate || value[0] != '{' || !bytes.Equal(value, d.scanner.text) {
 		return
@@ -134,7 +136,7 @@ func (d *Decoder) learnTemplate(value []byte) {
 		}
 		holes, at = append(holes, hole{value[at:found.start], found.kind, role}), found.end
 	}
-	d.template.holes, d.template.end = holes, value[at:]
+	d.template.Store(&template{holes, value[at:], d.times, edgebuild.Builder{MaxNameBytes: d.builder.MaxNameBytes}})
 }
 
 // roles returns nil if some value of the record could change how the others are read.

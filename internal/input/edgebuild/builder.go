@@ -33,10 +33,19 @@ func (b *Builder) CheckName(part string, name []byte) *input.Refusal {
 		return input.Refuse(input.BadName, "%s is empty", part)
 	case len(name) > b.MaxNameBytes:
 		return input.Refuse(input.NameTooLong, "%s has %d bytes, and --max-name-bytes is %d", part, len(name), b.MaxNameBytes)
-	case !utf8.Valid(name):
+	case !isASCII(name) && !utf8.Valid(name):
 		return input.Refuse(input.BadName, "%s, %s, is not UTF-8; for a file, give its --encoding", part, input.Quote(name))
 	}
 	return nil
+}
+
+// isASCII beats [utf8.Valid] on the few bytes of a usual name.
+func isASCII(text []byte) bool {
+	var all byte
+	for _, c := range text[:min(len(text), 16)] {
+		all |= c
+	}
+	return all < utf8.RuneSelf && len(text) <= 16
 }
 
 // TrySetWeight is SetWeight for a caller that has other spellings to try.
