@@ -32,7 +32,7 @@ func (s *session) departure() time.Time {
 		return s.at.never()
 	case t.bytes > 0:
 		if t.due.IsZero() {
-			t.due = clock.Later(clock.Later(s.conn.committer.Next(), s.pace.Next()), s.at.now)
+			t.due = s.conn.committer.Book(s.conn.partition, clock.Later(s.pace.Next(), s.at.now))
 		}
 		return t.due
 	}

@@ -130,18 +130,18 @@ func (c *Committer) Release(ctx context.Context, id string, p topics.Partition) 
 	}
 }
 
-// Next returns when the next transaction may leave, which can be in the past.
-func (c *Committer) Next() time.Time {
+// Book returns when the first transaction from some time on may leave. That waits a little for the partition's contribution.
+func (c *Committer) Book(p topics.Partition, from time.Time) time.Time {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return c.waiting.pace.Next()
+	return c.waiting.book(p, from)
 }
 
 // Commit returns when the contribution's transaction has ended. After an error its outcome is unknown.
 // The end of ctx cuts that transaction short, for all of its partitions.
 func (c *Committer) Commit(ctx context.Context, s *Contribution) error {
 	s.ctx, s.outcome = ctx, make(chan error, 1)
-	c.change(func() { c.waiting.contributions = append(c.waiting.contributions, s) })
+	c.change(func() { c.waiting.add(s) })
 	for awaited, ended := s.Awaited, ctx.Done(); ; {
 		select {
 		case err := <-s.outcome:

@@ -2,6 +2,7 @@ package txn
 
 import (
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -15,6 +16,9 @@ const (
 	lightBytes = 32 << 10
 	// crowdPause is how long an awaited contribution gathers others while a transaction is under way.
 	crowdPause = 25 * time.Millisecond
+	// A transaction waits for those who have booked it, by up to one part in so many of the interval.
+	// One that missed it would wait for the next, and so be late for the one after.
+	graceShare = 3
 	// A transaction of fullBytes leaves at once. The brokers store its offsets in one batch, which limits their number.
 	fullBytes         = 8 << 20
 	mostContributions = 2000
@@ -58,6 +62,8 @@ type timetable struct {
 	interval      time.Duration
 	ids           vacancies
 	contributions []*Contribution
+	// booked says when partitions that are still at work mean to leave.
+	booked map[place]time.Time
 	// pace holds back the transactions that nobody awaits, and last is when one left.
 	pace clock.Pace
 	last time.Time
@@ -70,7 +76,28 @@ type timetable struct {
 }
 
 func newTimetable(interval time.Duration, ids vacancies) timetable {
-	return timetable{interval: interval, ids: ids, pace: clock.Pace{Credit: interval}, suspects: map[place]suspicion{}}
+	return timetable{interval: interval, ids: ids, pace: clock.Pace{Credit: interval}, booked: map[place]time.Time{}, suspects: map[place]suspicion{}}
+}
+
+func (t *timetable) book(p topics.Partition, from time.Time) time.Time {
+	due := clock.Later(from, t.pace.Next())
+	t.booked[placeOf(p)] = due
+	return due
+}
+
+func (t *timetable) add(s *Contribution) {
+	delete(t.booked, placeOf(s.Partition))
+	t.contributions = append(t.contributions, s)
+}
+
+// firstBooked is zero if there is no booking.
+func (t *timetable) firstBooked() (first time.Time) {
+	for _, due := range t.booked {
+		if first.IsZero() || due.Before(first) {
+			first = due
+		}
+	}
+	return first
 }
 
 func (t *timetable) classOf(s *Contribution) class {
@@ -80,7 +107,7 @@ func (t *timetable) classOf(s *Contribution) class {
 
 // depart returns a trip that is due. Otherwise it returns when one will be, or zero if none waits for a time.
 func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
-	bytes, canShare, alone := 0, t.ids.canShare(), t.ids.allBlocked()
+	bytes, canShare, alone, booked := 0, t.ids.canShare(), t.ids.allBlocked(), t.firstBooked()
 	for _, s := range t.contributions {
 		class, at := t.classOf(s), s.Due
 		standsBy := class.suspect || alone
@@ -94,6 +121,9 @@ func (t *timetable) depart(now time.Time) (due *trip, later time.Time) {
 			at = t.last.Add(crowdPause)
 		default:
 			at = clock.Later(at, t.pace.Next())
+			if !booked.IsZero() && !booked.After(at) {
+				at = at.Add(t.interval / graceShare)
+			}
 		}
 		if !at.After(now) {
 			return t.board(s, standsBy, now), time.Time{}
@@ -121,6 +151,7 @@ func (t *timetable) board(due *Contribution, standsBy bool, now time.Time) *trip
 	if standsBy {
 		boarded.standby = standbyOf(boarded.contributions[0].ID)
 	}
+	maps.DeleteFunc(t.booked, func(_ place, due time.Time) bool { return !due.After(now) })
 	load := max(len(boarded.contributions), 1+bytes/lightBytes)
 	t.pace.Spend(now, t.interval*time.Duration(min(load, crowd))/crowd)
 	t.last, t.apart = now, t.apart || c != class{}

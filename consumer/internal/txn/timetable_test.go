@@ -26,7 +26,7 @@ func (f *freeIDs) canStandBy(id string) bool { return !slices.Contains(f.standby
 
 func (t *timetable) submit(test *testing.T, partition int32, offset int64) *Contribution {
 	s := &Contribution{Partition: topics.Partition{Number: partition}, ID: fmt.Sprint("id-", partition), Position: Position{Offset: offset}, ctx: test.Context(), outcome: make(chan error, 1)}
-	t.contributions = append(t.contributions, s)
+	t.add(s)
 	return s
 }
 
@@ -69,6 +69,41 @@ func TestAContributionThatIsAwaitedOrLargeDoesNotWaitForTheInterval(t *testing.T
 		urge(s)
 		if left, _ := table.depart(start); left == nil {
 			t.Errorf("the %s contribution did not leave", name)
+		}
+	}
+}
+
+func TestATransactionWaitsALittleForThoseWhoHaveBookedIt(t *testing.T) {
+	const grace = interval / graceShare
+	for _, c := range []struct {
+		name          string
+		booked, comes time.Duration
+		leaves        time.Duration
+		boarded       int
+	}{
+		{"one that is a little late", 0, grace / 2, grace / 2, 2},
+		{"one that is stuck in a solve", 0, time.Hour, grace, 1},
+		{"one that has booked a later time", interval, interval, 0, 1},
+	} {
+		table := newTimetable(interval, &freeIDs{})
+		table.book(topics.Partition{Number: 1}, start.Add(c.booked))
+		table.submit(t, 0, 0).Due = start
+		now := start
+		left, later := table.depart(now)
+		if left == nil && start.Add(c.comes).Before(later) {
+			now = start.Add(c.comes)
+			table.submit(t, 1, 0).Due = start
+		} else if left == nil {
+			now = later
+		}
+		if left == nil {
+			left, _ = table.depart(now)
+		}
+		if left == nil || now.Sub(start) != c.leaves || len(left.contributions) != c.boarded {
+			t.Errorf("%s: %+v left after %v, want %d contributions after %v", c.name, left, now.Sub(start), c.boarded, c.leaves)
+		}
+		if first := table.firstBooked(); !first.IsZero() && !first.After(now) {
+			t.Errorf("%s: the next transaction would wait for it too", c.name)
 		}
 	}
 }
