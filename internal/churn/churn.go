@@ -3,7 +3,7 @@ package churn
 
 import (
 	"hash/maphash"
-	"slices"
+	"math/bits"
 
 	"github.com/slidematch/slidematch/event"
 )
@@ -78,21 +78,30 @@ func (m *Meter) Note(s *event.Snapshot, sided bool) (fresh int) {
 }
 
 // lacking counts the items of a list that are left once each of another has cancelled one.
+// The items are hashes, so their high bits say where they go in a table.
 func lacking(list, other []uint64) int {
 	count := len(list)
 	if count == 0 || len(other) == 0 {
 		return count
 	}
-	slices.Sort(list)
-	slices.Sort(other)
-	for len(list) > 0 && len(other) > 0 {
-		switch {
-		case list[0] == other[0]:
-			count, list, other = count-1, list[1:], other[1:]
-		case list[0] < other[0]:
-			list = list[1:]
-		default:
-			other = other[1:]
+	shift := bits.LeadingZeros64(uint64(2 * len(other)))
+	// A slot has an index in other, plus one. It is negative once that item has cancelled one.
+	slots := make([]int32, 1<<(64-shift))
+	next := func(at uint64) uint64 { return (at + 1) & uint64(len(slots)-1) }
+	for i, item := range other {
+		at := item >> shift
+		for slots[at] != 0 {
+			at = next(at)
+		}
+		slots[at] = int32(i + 1)
+	}
+	for _, item := range list {
+		at := item >> shift
+		for slots[at] < 0 || slots[at] > 0 && other[slots[at]-1] != item {
+			at = next(at)
+		}
+		if slots[at] > 0 {
+			count, slots[at] = count-1, -1
 		}
 	}
 	return count
