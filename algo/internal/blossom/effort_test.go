@@ -51,10 +51,11 @@ var hardShapes = map[string]func(count int) []algo.Edge{
 
 func TestHardShapesTakeFewScans(t *testing.T) {
 	const edges, mostPerVertex = 30_000, 150
+	cheapest := algo.Goal{Aim: algo.LeastCost}
 	for name, shape := range hardShapes {
-		for _, aim := range []algo.Aim{algo.GreatestWeight, algo.LeastCost} {
-			t.Run(fmt.Sprint(name, ", aim ", aim), func(t *testing.T) {
-				s := New(Options{Goal: algo.Goal{Aim: aim}}.Tuned(false))
+		for i, options := range []Options{{}, {Goal: cheapest}, {Goal: cheapest, Capacities: func(algo.Vertex) int { return 3 }}} {
+			t.Run(fmt.Sprint(name, ", options ", i), func(t *testing.T) {
+				s := New(options.Tuned(false))
 				for i, e := range shape(edges) {
 					e.Pos = int64(i)
 					s.Add(&e)

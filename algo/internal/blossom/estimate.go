@@ -11,6 +11,7 @@ import (
 //
 // It runs Bertsekas' auction with ε-scaling on the double cover, in which each vertex bids for a copy of
 // a neighbour, or for its own to stay unmatched. That takes some fifty passes over the edges.
+// A vertex with more capacity than others bids for several seats, and its copy has as many. An edge may then be used several times.
 type estimate struct {
 	interrupt algo.Interrupt
 
@@ -19,9 +20,9 @@ type estimate struct {
 	bids   []bid
 	// alone is the value of staying unmatched.
 	alone float64
-	// costs and holders are those of the copies.
-	costs   []float64
-	holders []int32
+	// The seats of each copy are a heap with the cheapest first, and costs repeats what that one costs.
+	seats [][]seat
+	costs []float64
 }
 
 // bid is an arc. Its value is what it gains less than the best edge, from 0 down to −1 for the worst.
@@ -30,30 +31,38 @@ type bid struct {
 	value float32
 }
 
+type seat struct {
+	cost   float64
+	holder int32
+}
+
 const (
 	// leastAlone stands for any value that is so low that nearly all who can be matched are.
 	leastAlone = -4
 	// ε falls by epsilonStep in each phase, to usualEpsilon. It goes on to leastEpsilon while it is above most gaps between values.
 	epsilonStep                = 4
 	usualEpsilon, leastEpsilon = 0x1p-18, 0x1p-40
-	// mostBids for each vertex cut a phase short.
+	// mostBids for each seat cut a phase short.
 	mostBids = 64
 )
 
-// newEstimate takes the edges between vertices with a capacity, and the value of each weight.
-func newEstimate(store *store, usable []bool, value func(w float64) float64, alone float64, interrupt algo.Interrupt) *estimate {
-	e := &estimate{interrupt: interrupt, firsts: make([]int, len(usable)+1), alone: max(alone, leastAlone)}
-	counts := func(one *edge) bool { return (one.link >= 0 || one.link == parked) && usable[one.u] && usable[one.v] }
+// newEstimate takes the edges between vertices with seats, and the value of each weight.
+func newEstimate(store *store, seats []int, value func(w float64) float64, alone float64, interrupt algo.Interrupt) *estimate {
+	e := &estimate{interrupt: interrupt, firsts: make([]int, len(seats)+1), alone: max(alone, leastAlone), costs: make([]float64, len(seats))}
+	counts := func(one *edge) bool {
+		return (one.link >= 0 || one.link == parked) && seats[one.u] > 0 && seats[one.v] > 0
+	}
 	for _, one := range store.all {
 		if counts(one) {
 			e.firsts[one.u]++
 			e.firsts[one.v]++
 		}
 	}
-	for v := range usable {
+	for v, count := range seats {
 		e.firsts[v+1] += e.firsts[v]
+		e.seats = append(e.seats, make([]seat, count))
 	}
-	e.bids, e.costs, e.holders = make([]bid, e.firsts[len(usable)]), make([]float64, len(usable)), make([]int32, len(usable))
+	e.bids = make([]bid, e.firsts[len(seats)])
 	for _, one := range store.all {
 		if counts(one) {
 			e.firsts[one.u]--
@@ -68,32 +77,53 @@ func newEstimate(store *store, usable []bool, value func(w float64) float64, alo
 // run stops at an ε of about grain, if the values are whole multiples of that.
 func (e *estimate) run(grain float64) {
 	for epsilon := 1.0 / epsilonStep; ; epsilon /= epsilonStep {
-		bids, clear := e.phase(epsilon)
-		if epsilon < max(grain, leastEpsilon) || epsilon <= usualEpsilon && 4*clear >= bids {
+		bids, decided := e.phase(epsilon)
+		if epsilon < max(grain, leastEpsilon) || epsilon <= usualEpsilon && 4*decided >= bids {
 			return
 		}
 	}
 }
 
-// phase gives every copy a holder anew. It counts the bids, and those whose choice was better than the next by more than ε.
-func (e *estimate) phase(epsilon float64) (bids, clear int) {
-	for v := range e.holders {
-		e.holders[v] = none
-	}
-	for bidder := range int32(len(e.holders)) {
-		for v := bidder; v != none && e.firsts[v] < e.firsts[v+1] && bids < mostBids*len(e.holders); bids++ {
-			if bids%scansPerCheck == 0 {
-				e.interrupt.Check()
-			}
-			choice, best, next := e.choose(v)
-			if best-next > epsilon {
-				clear++
-			}
-			e.costs[choice] += best - next + epsilon
-			v, e.holders[choice] = e.holders[choice], v
+// phase gives every seat a holder anew. It counts the bids, and those whose choice was better than the next by more than ε.
+func (e *estimate) phase(epsilon float64) (bids, decided int) {
+	budget := 0
+	for v, seats := range e.seats {
+		budget += mostBids * len(seats)
+		for i := range seats {
+			seats[i] = seat{e.costs[v], none}
 		}
 	}
-	return bids, clear
+	for bidder, seats := range e.seats {
+		for range seats {
+			for v := int32(bidder); v != none && e.firsts[v] < e.firsts[v+1] && bids < budget; bids++ {
+				e.interrupt.Check()
+				choice, best, next := e.choose(v)
+				if best-next > epsilon {
+					decided++
+				}
+				v = e.take(choice, seat{e.costs[choice] + best - next + epsilon, v})
+			}
+		}
+	}
+	return bids, decided
+}
+
+// take replaces a copy's cheapest seat, and returns who held it.
+func (e *estimate) take(v int32, taken seat) (loser int32) {
+	seats, i := e.seats[v], 0
+	loser = seats[0].holder
+	for child := 1; child < len(seats); i, child = child, 2*child+1 {
+		if child+1 < len(seats) && seats[child+1].cost < seats[child].cost {
+			child++
+		}
+		if seats[child].cost >= taken.cost {
+			break
+		}
+		seats[i] = seats[child]
+	}
+	seats[i] = taken
+	e.costs[v] = seats[0].cost
+	return loser
 }
 
 func (e *estimate) choose(v int32) (choice int32, best, next float64) {

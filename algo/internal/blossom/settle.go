@@ -33,22 +33,30 @@ type effort struct {
 	mayStop bool
 	// reviews counts those of all vertices.
 	reviews int
+	// arcs is that of [Solver.seats], once it is needed.
+	arcs int
 }
 
 // These say what things cost, in reviews of one edge.
-const scanCost, estimateCostPerEdge, estimateCostPerVertex = 20, 5, 400
+const scanCost, estimateCostPerArc, estimateCostPerVertex = 20, 3, 400
 
 // stops reports whether a solve has cost as much as an estimate would, and is still far from its end.
-// One that has just reviewed its edges again stops sooner, if most vertices have still found no partner.
+// One that has just reviewed its edges again stops sooner, if many vertices have still found no partner.
 func (s *Solver) stops(e *effort, starved int) bool {
-	const fewRoots, manyStarved = 64, 4
-	edges, vertices := s.store.held, len(s.graph.nodes)
-	costly := scanCost*s.search.scans+e.reviews*s.lot.count > estimateCostPerEdge*edges+estimateCostPerVertex*vertices
-	if e.mayStop && (costly && fewRoots*len(s.roots.vertices) > vertices || e.reviews > 1 && manyStarved*starved > vertices) {
-		e.mayStop = s.canEstimate()
-		return e.mayStop
+	const fewRoots, manyStarved, sooner = 64, 4, 8
+	spent, vertices := scanCost*s.search.scans+e.reviews*s.lot.count, len(s.graph.nodes)
+	switch {
+	case !e.mayStop:
+		return false
+	case e.reviews > 1 && manyStarved*starved > vertices:
+		spent *= sooner
+	case fewRoots*len(s.roots.vertices) <= vertices:
+		return false
 	}
-	return false
+	if e.arcs == 0 && spent > estimateCostPerVertex*vertices {
+		_, e.arcs = s.seats()
+	}
+	return spent > estimateCostPerArc*e.arcs+estimateCostPerVertex*vertices
 }
 
 // patience is how many reviews of all vertices there may be before each picks twice as many edges as the last.

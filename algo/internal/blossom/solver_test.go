@@ -167,7 +167,7 @@ func edit(s *Solver, op operation) {
 	case opSettle:
 		s.Settle()
 	case opEstimate:
-		if !s.gains.stale && s.canEstimate() {
+		if !s.gains.stale {
 			s.startFromEstimate()
 			s.changed = true
 		}

@@ -87,14 +87,29 @@ func (s *Solver) raise(v int32, asked func(*neighbour) fixed) {
 	s.roots.add(v)
 }
 
-// canEstimate rules out capacities above 1, which the auction does not know.
-func (s *Solver) canEstimate() bool {
-	for v := range int32(len(s.graph.nodes)) {
-		if (s.graph.hasLinks(v) || s.lot.has(v)) && s.capacity(v) > 1 {
-			return false
+// seats returns the capacities for an [estimate], in multiples of the least, and how many arcs a pass over those reads.
+func (s *Solver) seats() (seats []int, arcs int) {
+	seats, least := make([]int, len(s.graph.nodes)), math.MaxInt
+	for v := range int32(len(seats)) {
+		if s.degree(v) > 0 && s.capacity(v) > 0 {
+			seats[v], least = min(s.capacity(v), s.degree(v)), min(least, s.capacity(v))
 		}
 	}
-	return true
+	for v, capacity := range seats {
+		if capacity > 0 {
+			seats[v] = max((capacity+least/2)/least, 1)
+			arcs += seats[v] * s.degree(int32(v))
+		}
+	}
+	return seats, arcs
+}
+
+// degree leaves out the edges that are asleep.
+func (s *Solver) degree(v int32) int {
+	if s.lot.has(v) {
+		return len(s.graph.lists[v].arcs) + int(s.lot.spots[v].count)
+	}
+	return len(s.graph.lists[v].arcs)
 }
 
 // startFromEstimate throws away what has been solved.
@@ -126,21 +141,18 @@ func (s *Solver) guessPrices(grain fixed) {
 		best, worst = max(best, sign*w), min(worst, sign*w)
 	}
 	most, spread := s.gains.of(sign*best), max(best/2-worst/2, math.SmallestNonzeroFloat64)
-	usable := make([]bool, len(s.graph.nodes))
-	for v := range int32(len(usable)) {
-		usable[v] = (s.graph.hasLinks(v) || s.lot.has(v)) && s.capacity(v) > 0
-	}
+	seats, _ := s.seats()
 	value := func(w float64) float64 { return (sign*w/2 - best/2) / spread }
 	// The unit is what the values span, in the units of the gains.
 	unit := math.Ldexp(spread, 1-s.gains.scale.exponent)
-	e := newEstimate(&s.store, usable, value, -most.float()/unit, s.options.Interrupt)
+	e := newEstimate(&s.store, seats, value, -most.float()/unit, s.options.Interrupt)
 	e.run(grain.float() / unit)
-	for v := range int32(len(usable)) {
+	for v := range int32(len(seats)) {
 		n := &s.graph.nodes[v]
-		switch n.lowered = true; {
-		case usable[v]:
+		switch {
+		case seats[v] > 0:
 			n.price = most.half().plus(fixedOf(e.price(v)*unit).plus(grain.half()).and(zero.minus(grain))).within(zero, most)
-		case s.graph.hasLinks(v) || s.lot.has(v):
+		case s.degree(v) > 0:
 			n.price = most
 		}
 	}
