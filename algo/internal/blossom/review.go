@@ -63,7 +63,7 @@ type choice struct {
 }
 
 func (p *choice) before(q *choice) bool {
-	return p.slack.less(q.slack) || p.slack == q.slack && p.tie < q.tie
+	return p.slack.less(q.slack) || p.slack == q.slack && (p.tie < q.tie || p.tie == q.tie && uint32(p.edge) > uint32(q.edge))
 }
 
 // mostSweeps is how many such passes cost about as much as listing the edges by vertex.
@@ -165,11 +165,17 @@ func (r *reviewer) open(v int32, best int) {
 	}
 }
 
-// sweep and walkLists show each vertex its edges in the same order, and so pick the same.
+// sweep begins with a sample of the pages. In a sorted matrix, each edge would otherwise be the best so far.
+// The order decides nothing, so walkLists picks the same.
 func (r *reviewer) sweep() {
-	for first, run := range r.store.runsBackward {
-		r.options.Interrupt.Check()
-		r.sweepRun(first, run)
+	const samplePeriod = 7
+	for _, sample := range [...]bool{true, false} {
+		for first, run := range r.store.runsBackward {
+			if sample == (first>>pageBits%samplePeriod == 0) {
+				r.options.Interrupt.Check()
+				r.sweepRun(first, run)
+			}
+		}
 	}
 }
 

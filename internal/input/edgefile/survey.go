@@ -83,7 +83,7 @@ func copyRow(from *rows) row {
 func usualWidth(rows []row) (width int, share float64) {
 	counts := map[int]int{}
 	for _, r := range rows {
-		if n := len(r.cells); r.filled() >= 2 {
+		if n := len(r.cells); atLeast(2, r.cells, func(cell string) bool { return cell != "" }) {
 			counts[n]++
 			if counts[n] >= counts[width] {
 				width = n
@@ -127,13 +127,23 @@ func count[T any](items []T, test func(T) bool) (n int) {
 	return n
 }
 
+// atLeast stops as soon as it knows.
+func atLeast(wanted int, cells []string, test func(string) bool) bool {
+	for ; wanted > 0 && wanted <= len(cells); cells = cells[1:] {
+		if test(cells[0]) {
+			wanted--
+		}
+	}
+	return wanted <= 0
+}
+
 // mostly allows for bad rows, which in a short file may be many.
 func mostly(cells []string, test func(string) bool) bool {
-	return len(cells) > 0 && 2*count(cells, test) >= len(cells)
+	return len(cells) > 0 && atLeast((len(cells)+1)/2, cells, test)
 }
 
 func nearlyAll(cells []string, test func(string) bool) bool {
-	return len(cells) > 0 && 10*count(cells, test) >= 9*len(cells)
+	return len(cells) > 0 && atLeast((9*len(cells)+9)/10, cells, test)
 }
 
 func isTime(cell string) bool { return times.Evident([]byte(cell)) }
