@@ -26,6 +26,9 @@ type deployment struct {
 	repartition string
 	// matching holds the flags that run and match share.
 	matching []string
+	// revise, unless nil, returns the flags of a revision. started counts the members that have got one.
+	revise  func(revision int) []string
+	started int
 	// variables go to every command.
 	variables []string
 	// members are those that should be running.

@@ -4,6 +4,7 @@ package integration
 
 import (
 	"flag"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -53,6 +54,20 @@ var faultPaths = map[string]faultPath{
 		w := keyedWorkload(d)
 		w.removing, w.subscriber = true, d.subscribe()
 		return w
+	}},
+	"dense": {strings.Fields("--window 8000 --hop 100 --removals"), func(d *deployment) *workload {
+		w := d.newWorkload(*faultSeed, 4, 100)
+		w.send(4 * 6000) // so that edges are parked before the first fault
+		w.removing = true
+		return w
+	}},
+	"look-ahead": lookingAhead,
+	// No revision changes a weight, so that match can still say what each snapshot must be.
+	"revisions": {ticketPaths["assigning"].matching, func(d *deployment) *workload {
+		d.revise = func(revision int) []string {
+			return []string{"--revision", strconv.Itoa(revision), "--rule", fmt.Sprintf("%s + 0 * %d", assigningRule, revision)}
+		}
+		return ticketWorkload(d)
 	}},
 	// The grace covers one round, within which the partitions are written in any order.
 	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
@@ -130,7 +145,21 @@ func injectFaults(t *testing.T, c *chaos, path faultPath, faults []fault, count 
 	if t.Logf("the longest stall after a fault was %v", stall.Round(time.Millisecond)); *faultNodes > 1 && stall > progressBound {
 		t.Fail()
 	}
+	if c.revise != nil {
+		c.expectCarriedOver()
+	}
 	w.finish()
+}
+
+// expectCarriedOver has a member with one more revision take every partition.
+func (c *chaos) expectCarriedOver() {
+	c.started++
+	earlier, last := slices.Clone(c.members), c.proxied().start()
+	for _, m := range earlier {
+		m.stop()
+	}
+	last.logs("carrying the state over")
+	c.tb.Logf("the settings went through %d revisions", c.started/2)
 }
 
 // chaos keeps between one and three members running.
@@ -216,6 +245,15 @@ var memberFaults = []fault{
 var nodeFaults = []fault{
 	{"broker killed", func(c *chaos) { c.restartNode((*kafkatest.Node).Kill) }},
 	{"broker stopped", func(c *chaos) { c.restartNode((*kafkatest.Node).Stop) }},
+}
+
+// proxied gives every other new member a higher revision, if the path has them.
+func (c *chaos) proxied() *member {
+	if c.revise == nil {
+		return c.deployment.proxied()
+	}
+	c.started++
+	return c.deployment.proxied(c.revise(c.started / 2)...)
 }
 
 func (c *chaos) join() { c.proxied().start() }

@@ -23,6 +23,7 @@ type ticketing struct {
 }
 
 func ticketWorkload(d *deployment) *workload {
+	d.set("IDLE_ADVANCE", "0") // match cannot repeat its steps
 	w := d.newWorkload(*faultSeed, 6, 100)
 	w.ticketing = &ticketing{last: map[string][]byte{}, assigned: map[string][]event.MatchedEdge{}}
 	if d.assigns() {

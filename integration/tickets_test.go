@@ -15,6 +15,8 @@ import (
 
 var ticketFaultCount = flag.Int("ticket-faults", 3, "faults that TestTicketsThroughKillsAndRebalances injects on each path")
 
+const assigningRule = "1 + floor((u.waited + v.waited) / 60)"
+
 // Both rules take few values, so that a restored window has many ties to break as the lost one would have.
 var ticketPaths = map[string]faultPath{
 	"standing": {append(strings.Fields("--window 5m --hop 20s --grace 1s --prices --changes --full-every 5"),
@@ -22,7 +24,7 @@ var ticketPaths = map[string]faultPath{
 		"--when", "u.region == v.region and u.id not in (v.blocked ?? []) and v.id not in (u.blocked ?? [])",
 	), ticketWorkload},
 	"assigning": {append(strings.Fields("--window 2m --hop 20s --grace 1s --assign --hold 150s"),
-		"--rule", "1 + floor((u.waited + v.waited) / 60)",
+		"--rule", assigningRule,
 		"--when", "u.region == v.region and abs(u.rating - v.rating) <= u.waited / 10 and u.id not in (v.blocked ?? [])",
 	), ticketWorkload},
 	"looking ahead":             lookingAhead,
@@ -46,7 +48,6 @@ func TestTicketsThroughKillsAndRebalances(t *testing.T) {
 			}
 			t.Parallel()
 			d := deploy(t, cluster, int32(*faultPartitions), path.matching...)
-			d.set("IDLE_ADVANCE", "0") // match cannot repeat its steps
 			if strings.HasSuffix(name, "one core") {
 				d.variables = append(d.variables, "GOMAXPROCS=1")
 			}

@@ -69,3 +69,35 @@ func TestABatchChangesNothingThatCanBeSeen(t *testing.T) {
 		})
 	}
 }
+
+// Ids are prefetched only in a window with some 40,000 of them.
+func TestPrefetchingIDsChangesNothing(t *testing.T) {
+	plan := newPlan(t, "window=90000 hop=30000 removals=true")
+	var batch window.Batch
+	var got, want recorder
+	batched, plain, random, cold := plan.New("a"), plan.New("a"), rand.New(rand.NewPCG(1, 1)), 0
+	for i := range 150_000 {
+		e := edge(fmt.Sprint(random.IntN(300)), fmt.Sprint(random.IntN(300)))
+		e.W, e.ID = float64(1+random.IntN(1000)), fmt.Append(nil, "e", i)
+		switch random.IntN(6) {
+		case 0:
+			e = input.Edge{Op: input.Remove, ID: fmt.Append(nil, "e", i-random.IntN(100_000))}
+		case 1:
+			e.ID = nil
+		}
+		want.addAll(t, plain, e)
+		if refusal := batch.Offer(batched, &e); refusal != nil {
+			t.Fatal(refusal)
+		}
+		if batched.HopDue() {
+			got.emit(batched.CloseHop())
+		}
+		if batched.IDsAreCold() {
+			cold++
+		}
+	}
+	sameLines(t, got.lines(), want.lines())
+	if batchedTally, plainTally := batched.TakeTally(), plain.TakeTally(); batchedTally.Found != plainTally.Found || cold < 50_000 {
+		t.Errorf("%d records met cold ids, and the removals found %d edges, want %d", cold, batchedTally.Found, plainTally.Found)
+	}
+}

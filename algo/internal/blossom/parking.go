@@ -57,12 +57,13 @@ func (l *linker) promote(i int32) {
 func (l *linker) promoteAll() {
 	for i, e := range l.store.all {
 		if l.lot.count == 0 {
-			return
+			break
 		}
 		if e.link == parked {
 			l.promote(i)
 		}
 	}
+	l.lot.spots, l.lot.lists = nil, nil
 }
 
 // tidy drops the dominated edges, if a sample of the pairs shows that they are many.
