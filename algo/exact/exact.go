@@ -29,7 +29,7 @@ type Options struct {
 	// SwitchCost is what the incumbents of a [Matcher] gain, as an [algo.Resister]. It does not go with Arrivals.
 	SwitchCost float64
 	Interrupt  algo.Interrupt
-	// AsFormat2 is only for repeating, call by call, a run that was saved in state format 1 or 2. Dense windows are then slower.
+	// AsFormat2 is only for repeating, call by call, a run that was saved in state format 1 or 2. Dense windows and long chains are then slower.
 	AsFormat2 bool
 }
 

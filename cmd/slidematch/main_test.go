@@ -3,6 +3,7 @@ package main
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/slidematch/slidematch/internal/window/catalog"
 )
@@ -56,8 +57,13 @@ func TestAlgorithmsListsEachWithItsGuaranteeAndMemory(t *testing.T) {
 
 func TestALargeHeapGrowsByHalfAndASmallOneByMore(t *testing.T) {
 	for live, want := range map[uint64]int{0: 800, 16 << 20: 200, 1 << 30: 50} {
-		if got := growthPercent(live); got != want {
+		if got := growthPercent(live, time.Minute); got != want {
 			t.Errorf("%d bytes may grow by %d%%, want %d%%", live, got, want)
+		}
+	}
+	for live, want := range map[uint64]int{16 << 20: 400, 1 << 30: 50} {
+		if got := growthPercent(live, time.Millisecond); got != want {
+			t.Errorf("between frequent collections, %d bytes may grow by %d%%, want %d%%", live, got, want)
 		}
 	}
 }

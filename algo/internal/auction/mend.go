@@ -98,11 +98,9 @@ func (m *mender) search(root algo.Vertex, allowance int) ending {
 // extend tries every edge of a label's vertex.
 func (m *mender) extend(index int32, rootPrice float64, best *ending) {
 	from := m.labels[index]
-	arcs := m.graph.arcs(from.freed)
 	cost := from.cost + m.Price(from.freed)
-	for at := len(arcs) - 1; at >= 0; at-- {
+	for _, next := range slices.Backward(m.graph.arcs(from.freed)) {
 		m.budget--
-		next := arcs[at]
 		taken := m.nodes[next.to]
 		cost := cost + taken.price - next.w.float()
 		if 2*rootPrice-cost <= best.gain {

@@ -24,7 +24,7 @@ func (l *linker) admit(i int32) {
 		floors, gain := from.floor.plus(to.floor), l.gains.ofEdge(e)
 		// An edge below its floors is worse than any that is matched there.
 		promising, hopeless := floors.less(gain), gain.less(floors) && floors.less(boundless.half())
-		if !hopeless && l.renewsPair(e) || promising && !(l.isCrowded(e.u) && l.isCrowded(e.v)) {
+		if !hopeless && l.renewsPair(e) || promising && (!l.isCrowded(e.u) || !l.isCrowded(e.v)) {
 			l.add(i)
 			return
 		}

@@ -147,8 +147,8 @@ func (o *opening) check(p promise) error {
 }
 
 // fixedCells returns the reader of a format that has no columns to choose. It takes the cells u, v and weight.
-func (o *opening) fixedCells(form string, delimiter byte, sample []row) (cellReader, error) {
-	c := &columns{settings: settingsOf(o.settings.Mapping), width: 3, sample: sample}
+func (o *opening) fixedCells(form string, delimiter byte) (cellReader, error) {
+	c := &columns{settings: settingsOf(o.settings.Mapping), width: 3}
 	for r, setting := range c.settings {
 		c.of[r] = absent
 		if edgebuild.Named(setting) {

@@ -85,7 +85,7 @@ func (o *opening) openHMETIS() (parser, error) {
 	if h.hmetisHeader, ok = newHMETISHeader(counts); !ok {
 		return nil, fmt.Errorf("line %d should give the numbers of hyperedges and vertices, and perhaps the code 1, 10 or 11, but has %s", h.began, input.Quote(h.text))
 	}
-	if h.cellReader, err = o.fixedCells("hMETIS", spaces, nil); err != nil {
+	if h.cellReader, err = o.fixedCells("hMETIS", spaces); err != nil {
 		return nil, err
 	}
 	weights := "no weight, so 1"

@@ -107,7 +107,7 @@ func (o *opening) openGrid(g grid, codePage codePage) (parser, error) {
 		m.columnOf = columnOf
 	}
 	var err error
-	if m.cellReader, err = o.fixedCells("a matrix", g.delimiter, nil); err != nil {
+	if m.cellReader, err = o.fixedCells("a matrix", g.delimiter); err != nil {
 		return nil, err
 	}
 	m.decimals = o.newDecimals(g.entries(), g.delimiter)

@@ -65,7 +65,7 @@ func (o *opening) openMETIS() (parser, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.cellReader, err = o.fixedCells("METIS", spaces, nil); err != nil {
+	if m.cellReader, err = o.fixedCells("METIS", spaces); err != nil {
 		return nil, err
 	}
 	content := []string{fmt.Sprintf("%d vertices, %s", m.vertices, plural(m.edges, "edge")), "no weight, so 1"}

@@ -42,7 +42,7 @@ type pajek struct {
 func (o *opening) openPajek() (parser, error) {
 	p := &pajek{opening: o, rows: rows{lines: o.lines, delimiter: spaces, comments: "%"}, codePage: o.findCodePage(), labels: map[int64][]byte{}}
 	var err error
-	p.cellReader, err = o.fixedCells("Pajek", spaces, nil)
+	p.cellReader, err = o.fixedCells("Pajek", spaces)
 	return p, err
 }
 

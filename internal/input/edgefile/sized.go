@@ -124,7 +124,7 @@ func (o *opening) openArranged(delimiter byte, a arrangement) (_ parser, err err
 	}
 	m := &sizedMatrix{rows: rows{lines: o.lines, delimiter: delimiter, comments: o.comments}, arrangement: a}
 	m.index, _ = a.span(0)
-	if m.cellReader, err = o.fixedCells("a matrix", delimiter, nil); err != nil {
+	if m.cellReader, err = o.fixedCells("a matrix", delimiter); err != nil {
 		return nil, err
 	}
 	return o.sided(m, fmt.Sprintf("a matrix of %d by %d", m.height, m.width), "rows and columns are numbered from 1", labelling{})
