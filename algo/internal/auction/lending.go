@@ -33,6 +33,9 @@ func (g *Graph) list() {
 		l.fill(live, g.first, g.vertices)
 	case fresh > 0 || len(l.spans) < g.vertices:
 		l.extend(live, g.first, g.vertices)
+		if g.keepsLists {
+			l.tighten(len(live), g.first)
+		}
 	default:
 		return
 	}

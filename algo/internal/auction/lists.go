@@ -12,6 +12,9 @@ type lists struct {
 	store []arc
 	// blocks are in the order of the store. One is out of use if its vertex has moved on.
 	blocks []block
+	// calm counts the edges since the store was last laid out, and snug is set if that left little room.
+	calm int
+	snug bool
 	// next is the id of the first edge that they lack.
 	next edgeID
 	// ticket is that of the graph whose edges they have.
@@ -26,11 +29,9 @@ type block struct {
 	base   int32
 }
 
-func withSlack(arcs int32) int32 { return arcs + arcs/4 + min(arcs, 2) }
-
 // fill lists the edges anew. The first has the given id.
 func (l *lists) fill(edges []edge, first edgeID, vertices int) {
-	l.spans, l.blocks = grow.To(l.spans[:0], vertices), l.blocks[:0]
+	l.spans, l.blocks, l.snug = grow.To(l.spans[:0], vertices), l.blocks[:0], false
 	spans := l.spans
 	for i := range edges {
 		spans[edges[i].u].limit++
@@ -40,7 +41,7 @@ func (l *lists) fill(edges []edge, first edgeID, vertices int) {
 	for v := range spans {
 		if s := &spans[v]; s.limit > 0 {
 			l.blocks = append(l.blocks, block{algo.Vertex(v), used})
-			s.base, s.start, s.end, s.limit = used, used, used, used+withSlack(s.limit)
+			s.base, s.start, s.end, s.limit = used, used, used, used+s.limit+s.limit/4+min(s.limit, 2)
 			used = s.limit
 		}
 	}
@@ -49,13 +50,27 @@ func (l *lists) fill(edges []edge, first edgeID, vertices int) {
 	}
 	l.store, l.next = l.store[:used], first
 	l.extend(edges, first, vertices)
+	l.calm = 0
+}
+
+// tighten gives back the room that the lists needed to grow, once they have been calm for as many edges as they hold.
+func (l *lists) tighten(edges int, first edgeID) {
+	if l.snug || l.calm < edges {
+		return
+	}
+	l.snug = true
+	l.compact(first, 4)
+	if size := len(l.store) + len(l.store)/16; size < cap(l.store) {
+		l.store = append(make([]arc, 0, size), l.store...)
+	}
 }
 
 // extend lists the edges that have come since.
 func (l *lists) extend(edges []edge, first edgeID, vertices int) {
 	l.spans = grow.To(l.spans, vertices)
 	spans, id := l.spans, max(l.next, first)
-	for edges = edges[id-first:]; len(edges) > 0; edges, id = edges[1:], id+1 {
+	edges = edges[id-first:]
+	for l.calm += len(edges); len(edges) > 0; edges, id = edges[1:], id+1 {
 		e := &edges[0]
 		from, to, w := &spans[e.u], &spans[e.v], shorten(e.w)
 		if from.end == from.limit {
@@ -91,20 +106,35 @@ func (l *lists) of(v algo.Vertex, first edgeID) []arc {
 // makeRoom drops a full list's expired arcs, and moves it to the end of the store if that frees too little.
 func (l *lists) makeRoom(v algo.Vertex, first edgeID) {
 	s, live := &l.spans[v], int32(len(l.of(v, first)))
-	if size := s.limit - s.base; live < size-size/8 {
+	if size := s.limit - s.base; live < size-size/16 {
 		l.move(s, s.base, size)
 		return
 	}
 	size := live + max(live/2, min(live, 16), 4)
+	if l.snug {
+		size = live + live/8 + 4
+	}
 	if len(l.store)+int(size) > cap(l.store) {
-		l.compact(first)
-		if needed := len(l.store) + int(size); needed > cap(l.store)-cap(l.store)/6 {
-			l.store = append(make([]arc, 0, needed+needed/2), l.store...)
-		}
+		l.extendStore(int(size), first)
 	}
 	base := int32(len(l.store))
 	l.store, l.blocks = l.store[:base+size], append(l.blocks, block{v, base})
 	l.move(s, base, size)
+}
+
+// extendStore makes room at the end. Snug lists stay so, unless they need that too often.
+func (l *lists) extendStore(size int, first edgeID) {
+	const mostCopiesPerEdge = 32
+	l.snug, l.calm = l.snug && mostCopiesPerEdge*l.calm > len(l.store), 0
+	l.compact(first, 2)
+	needed := len(l.store) + size
+	least, wanted := needed/5, needed/2
+	if l.snug {
+		least, wanted = needed/32, needed/16
+	}
+	if cap(l.store) < needed+least {
+		l.store = append(make([]arc, 0, needed+wanted), l.store...)
+	}
 }
 
 func (l *lists) move(s *span, base, size int32) {
@@ -112,8 +142,9 @@ func (l *lists) move(s *span, base, size int32) {
 	s.base, s.start, s.limit = base, base, base+size
 }
 
-// compact closes the gaps in the store. No list gets more room than it had, so none is overwritten.
-func (l *lists) compact(first edgeID) {
+// compact closes the gaps in the store, and leaves each list a place for every so many arcs.
+// None gets more room than it had, so none is overwritten.
+func (l *lists) compact(first edgeID, arcsPerPlace int32) {
 	kept, used := l.blocks[:0], int32(0)
 	for _, b := range l.blocks {
 		s := &l.spans[b.vertex]
@@ -125,7 +156,7 @@ func (l *lists) compact(first edgeID) {
 			*s = span{}
 			continue
 		}
-		l.move(s, used, min(s.limit-s.base, live+live/2+2))
+		l.move(s, used, min(s.limit-s.base, live+live/arcsPerPlace+2))
 		kept, used = append(kept, block{b.vertex, used}), s.limit
 	}
 	l.blocks, l.store = kept, l.store[:used]
