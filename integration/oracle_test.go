@@ -84,13 +84,16 @@ func (d *deployment) expectAsMatch(published []snapshotLine, windowID, file stri
 	return len(want), match.stderr.String()
 }
 
-func (d *deployment) expectVerified(published []snapshotLine, file string) {
+// expectVerified returns what verify logged.
+func (d *deployment) expectVerified(published []snapshotLine, file string) string {
 	d.tb.Helper()
 	var lines []byte
 	for _, s := range published {
 		lines = append(lines, s.text...)
 	}
-	slidematch(d.tb, nil, slices.Concat([]string{"verify", file, writeFile(d.tb, "snapshots.jsonl", lines)}, d.matching)...).exits(0)
+	verify := slidematch(d.tb, nil, slices.Concat([]string{"verify", file, writeFile(d.tb, "snapshots.jsonl", lines)}, d.matching)...)
+	verify.exits(0)
+	return verify.stderr.String()
 }
 
 func firstDifference(got, want string) string {
@@ -145,7 +148,7 @@ func (w *workload) check() {
 	if w.d.expectDeadLetters(bad); w.subscriber != nil {
 		w.subscriber.expectAll(published)
 	}
-	tb.Logf("%d edges gave the %d snapshots of match and %d dead letters", edges, snapshots, len(bad))
+	tb.Logf("%d edges gave %d right snapshots and %d dead letters", edges, snapshots, len(bad))
 }
 
 var skippedSummary = regexp.MustCompile(`skipped (\d+) of`)

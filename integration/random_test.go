@@ -62,12 +62,16 @@ var faultPaths = map[string]faultPath{
 		return w
 	}},
 	"look-ahead": lookingAhead,
-	// No revision changes a weight, so that match can still say what each snapshot must be.
+	// No revision changes a weight, so that verify can check the whole run. Ties may fall otherwise than in match.
 	"revisions": {ticketPaths["assigning"].matching, func(d *deployment) *workload {
 		d.revise = func(revision int) []string {
 			return []string{"--revision", strconv.Itoa(revision), "--rule", fmt.Sprintf("%s + 0 * %d", assigningRule, revision)}
 		}
-		return ticketWorkload(d)
+		w := ticketWorkload(d)
+		w.expect = func(published []snapshotLine, _, file string) (int, string) {
+			return len(published), d.expectVerified(published, file)
+		}
+		return w
 	}},
 	// The grace covers one round, within which the partitions are written in any order.
 	"repartitioned": {strings.Fields("--window 20s --hop 10s --grace 1s"), func(d *deployment) *workload {
