@@ -63,6 +63,7 @@ type Auction struct {
 	changes        int    // edges added and expired since Settle
 
 	work    int // arcs read in this Settle
+	unclear int // rises with each wasted [ranking]
 	takenIn []uint32
 	chain   uint32
 }

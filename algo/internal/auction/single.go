@@ -47,6 +47,13 @@ func (a *Auction) bid(u algo.Vertex, patience float64) algo.Vertex {
 	second := best
 	// No gain exceeds u's price, so one close to it needs no further search.
 	enough := (1 - patience) * nodes[u].price
+	a.unclear = max(a.unclear-1, 0)
+	if len(arcs) <= mostRanked && a.unclear < mostUnclear {
+		if top := rank(arcs, first, nodes, best); top.isClear(arcs, enough) {
+			return a.bidFor(u, arcs, &top, enough)
+		}
+		a.unclear += unclearCost
+	}
 	pick := arc{to: nobody}
 	detour, detourGain := pick, 0.0
 	at := len(arcs) - 1
