@@ -17,7 +17,8 @@ import (
 const (
 	latencySeconds = 40
 	lightRate      = 2000
-	// warmUp is left out: the windows fill, and the broker compiles its write path.
+	warmingRate    = 100_000
+	// warmUp is left out: the service joins its group, and the windows fill.
 	warmUp = 15 * time.Second
 )
 
@@ -28,6 +29,12 @@ func (b *bench) latency() error {
 		return err
 	}
 	defer c.close()
+	// A new broker spends most of a core on compiling itself, for about a minute under this kind of load.
+	for range 2 {
+		if _, err := c.delays(newTopicOf(generate("", 10_000, 2000, 100_003, uniform), 100, 0), warmingRate); err != nil {
+			return err
+		}
+	}
 	heading("window ids", "load", "edges a second", "median, ms", "p99, ms", "snapshots")
 	for _, ids := range []int{1, 100} {
 		t := newTopicOf(generate("", 10_000, 2000, 100_003, uniform), ids, 4_000_000)
@@ -98,31 +105,38 @@ func (c *cluster) delays(t *topic, rate float64) (delays []float64, err error) {
 	return delays, group.Wait()
 }
 
+// sendAt sends the records that have fallen due, every few milliseconds.
 func (c *cluster) sendAt(ctx context.Context, t *topic, rate float64, watch *stopwatch) error {
-	var failure kgo.FirstErrPromise
+	const linger, mostAtOnce = 5 * time.Millisecond, 10_000
+	out, err := c.newSender(t)
+	if err != nil {
+		return err
+	}
 	// Independent window ids do not end their hops in step, so each gets a head start of its own.
 	ids, hop := len(t.keys), int(t.hop())
 	headStart := func(id int) int { return id * hop / ids }
 	for id := range ids {
 		for i := range headStart(id) {
-			c.client.Produce(c.ctx, t.record(i*ids+id), failure.Promise())
+			out.add(i*ids + id)
 		}
 	}
-	for i := 0; i < t.count && ctx.Err() == nil; i++ {
-		record := t.record(i)
-		endsHop := (headStart(i%ids)+i/ids+1)%hop == 0
-		if endsHop || i%1000 == 0 {
-			due := watch.began.Add(time.Duration(float64(i) / rate * float64(time.Second)))
-			time.Sleep(time.Until(due))
-			if endsHop {
-				watch.mu.Lock()
-				watch.due[string(record.Key)] = append(watch.due[string(record.Key)], due)
-				watch.mu.Unlock()
+	dueAt := func(i int) time.Time { return watch.began.Add(time.Duration(float64(i) / rate * float64(time.Second))) }
+	for i := 0; i < t.count && err == nil; err = out.flush(ctx) {
+		time.Sleep(time.Until(dueAt(i).Add(linger)))
+		for end := min(int(time.Since(watch.began).Seconds()*rate)+1, i+mostAtOnce, t.count); i < end; i++ {
+			out.add(i)
+			if (headStart(i%ids)+i/ids+1)%hop == 0 {
+				watch.expect(t.keys[i%ids], dueAt(i))
 			}
 		}
-		c.client.Produce(c.ctx, record, failure.Promise())
 	}
-	return failure.Err()
+	return err
+}
+
+func (s *stopwatch) expect(key []byte, due time.Time) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.due[string(key)] = append(s.due[string(key)], due)
 }
 
 func (s *stopwatch) collect(ctx context.Context, subscriber *kgo.Client, snapshots int) (delays []float64, err error) {
