@@ -106,7 +106,7 @@ func (m *Matcher) readWhole(a *auction.Auction) algo.Result {
 	if len(uncovered) > fewUncovered+m.graph.Len()/uncoveredShare {
 		return result
 	}
-	rest := blossom.Solve(uncovered, blossom.Options{Interrupt: m.options.Interrupt}, m.options.Prices)
+	rest := blossom.Solve(uncovered, blossom.Options{Interrupt: m.options.Interrupt}.Tuned(m.options.AsFormat2), m.options.Prices)
 	sum := bound.RoundUp(rest.Weight) // the solver's own bound depends on whether it was asked for prices
 	for _, price := range prices {
 		sum += price
