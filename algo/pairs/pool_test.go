@@ -132,7 +132,11 @@ func (c *churn) next(now int64, share float64, booked []algo.Edge) (gone []algo.
 }
 
 func TestAPoolEqualsTheOptimumOfTheFullGraph(t *testing.T) {
-	for seed := range *seeds {
+	const tinyCostsBesideASwitchCost = 596
+	for seed := range max(*seeds, tinyCostsBesideASwitchCost+1) {
+		if seed >= *seeds && seed != tinyCostsBesideASwitchCost {
+			continue
+		}
 		r := rand.New(rand.NewPCG(seed, 28))
 		options := pairs.PoolOptions{Goal: goals[r.IntN(len(goals))], Sided: r.IntN(3) == 0, Final: r.IntN(2) == 0}
 		if !options.Final && seed%2 == 0 {

@@ -42,10 +42,15 @@ func (p *Pool) Match(priced bool) Result {
 func (p *Pool) newSolution(scorer Scorer, capacity algo.Capacities, favour blossom.Favour) *solution {
 	options := p.solverOptions()
 	options.Capacities, options.Favour = capacity, favour
-	s := newSolution(&p.index, scorer, options, &p.work)
+	var incumbents []algo.Pair
 	if p.carried != nil {
-		s.solver.SetIncumbents(p.carried.solver.Incumbents())
+		incumbents = p.carried.solver.Incumbents()
 	}
+	if len(incumbents) == 0 { // it would only keep the scale too coarse for light pairs
+		options.SwitchCost = 0
+	}
+	s := newSolution(&p.index, scorer, options, &p.work)
+	s.solver.SetIncumbents(incumbents)
 	return s
 }
 
