@@ -3,7 +3,6 @@ package churn
 
 import (
 	"hash/maphash"
-	"math/bits"
 
 	"github.com/slidematch/slidematch/event"
 )
@@ -78,30 +77,15 @@ func (m *Meter) Note(s *event.Snapshot, sided bool) (fresh int) {
 }
 
 // lacking counts the items of a list that are left once each of another has cancelled one.
-// The items are hashes, so their high bits say where they go in a table.
 func lacking(list, other []uint64) int {
-	count := len(list)
-	if count == 0 || len(other) == 0 {
-		return count
-	}
-	shift := bits.LeadingZeros64(uint64(2 * len(other)))
-	// A slot has an index in other, plus one. It is negative once that item has cancelled one.
-	slots := make([]int32, 1<<(64-shift))
-	next := func(at uint64) uint64 { return (at + 1) & uint64(len(slots)-1) }
-	for i, item := range other {
-		at := item >> shift
-		for slots[at] != 0 {
-			at = next(at)
-		}
-		slots[at] = int32(i + 1)
+	count, uncancelled := len(list), make(map[uint64]int, len(other))
+	for _, item := range other {
+		uncancelled[item]++
 	}
 	for _, item := range list {
-		at := item >> shift
-		for slots[at] < 0 || slots[at] > 0 && other[slots[at]-1] != item {
-			at = next(at)
-		}
-		if slots[at] > 0 {
-			count, slots[at] = count-1, -1
+		if uncancelled[item] > 0 {
+			uncancelled[item]--
+			count--
 		}
 	}
 	return count
