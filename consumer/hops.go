@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/slidematch/slidematch/event"
-	"github.com/slidematch/slidematch/internal/churn"
 )
 
 // errHopsDue puts a record off until the hops before it have closed.
@@ -62,10 +61,7 @@ func (m *matching) publish(w *liveWindow, kind snapshotKind, snapshot *event.Sna
 	pending := pendingSnapshot{Snapshot: snapshot, kind: kind, fetchedAt: m.at.fetchedAt, sided: m.plan.Bipartite()}
 	if kind == hopSnapshot {
 		w.ReplayCost += solving
-		if w.churn == nil {
-			w.churn = new(churn.Meter)
-		}
-		pending.churn = w.churn
+		pending.churn = &w.churn
 	}
 	if count := w.window.Stranded(); count > 0 && m.warned.due("stranded", m.at.now) {
 		plural := m.plan.Noun() + "s"

@@ -93,7 +93,7 @@ type liveWindow struct {
 	heardIn int64
 	idleClock
 	// churn belongs to whichever goroutine sends the partition's contribution.
-	churn *churn.Meter
+	churn churn.Meter
 	// cramped is set for a window id beyond [roomyWindowIDs], and recent while the packer spares it.
 	cramped, recent bool
 }

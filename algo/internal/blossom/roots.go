@@ -48,19 +48,19 @@ func (r *roots) sweep(s *search, limit limit, credit int) {
 			}
 			spent = max(spent-failuresPerSuccess*limit.soft, 0)
 		}
-		n := &r.graph.nodes[v]
-		n.isRoot = r.needsSearch(v)
-		return !n.isRoot
+		return r.dismiss(v)
 	})
 }
 
-// drop forgets those that need no more.
-func (r *roots) drop() {
-	r.vertices = slices.DeleteFunc(r.vertices, func(v int32) bool {
-		r.graph.nodes[v].isRoot = r.needsSearch(v)
-		return !r.graph.nodes[v].isRoot
-	})
+// dismiss reports whether a root needs no more, and if so unmarks it.
+func (r *roots) dismiss(v int32) bool {
+	n := &r.graph.nodes[v]
+	n.isRoot = r.needsSearch(v)
+	return !n.isRoot
 }
+
+// drop forgets those that need no more.
+func (r *roots) drop() { r.vertices = slices.DeleteFunc(r.vertices, r.dismiss) }
 
 // inStep returns the roots that can share a forest with the first. Trees meet halfway, so prices that differ
 // in a bit that is finer than the gains would make still finer ones. The same goes for the part of a price that counts pairs.

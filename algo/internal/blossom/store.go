@@ -132,7 +132,7 @@ func (s *store) weights(yield func(float64) bool) {
 func (s *store) near(pos int64) int32 {
 	const mostSteps, slopePages = 6, 8
 	low, high := s.first>>pageBits, (s.end-1)>>pageBits
-	base := func(n int32) int64 { return s.pages[int(n)&(len(s.pages)-1)].base }
+	base := func(n int32) int64 { return s.page(n << pageBits).base }
 	for n, step := high, 0; low < high; step++ {
 		from := max(n-slopePages, s.first>>pageBits)
 		if step < mostSteps && from < n {

@@ -151,25 +151,18 @@ func isTime(cell string) bool { return times.Evident([]byte(cell)) }
 // isValue reports whether a cell is what no header would call a column.
 func isValue(cell string) bool { return isNumber(cell) || isTime(cell) }
 
-func (s survey) columnsOf(test func(string) bool) (n int) {
+// hasColumns reports whether the cells of so many columns mostly pass a test.
+func (s survey) hasColumns(wanted int, test func(string) bool) bool {
 	width, _ := usualWidth(s.rows)
-	for column := range width {
+	for column := 0; column < width && wanted > 0; column++ {
 		if mostly(values(s.rows, column), test) {
-			n++
+			wanted--
 		}
 	}
-	return n
+	return wanted == 0
 }
 
-func (s survey) hasValueColumn() bool {
-	width, _ := usualWidth(s.rows)
-	for column := range width {
-		if mostly(values(s.rows, column), isValue) {
-			return true
-		}
-	}
-	return false
-}
+func (s survey) hasValueColumn() bool { return s.hasColumns(1, isValue) }
 
 // delimiters are those that are found by default. An earlier one wins.
 var delimiters = []byte{'\t', ';', '|', ',', spaces}

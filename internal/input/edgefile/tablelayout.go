@@ -110,7 +110,7 @@ func (o *opening) suggestFormat(err error, s survey) error {
 	case o.settings.Format != auto || o.namesColumns():
 	case s.delimiter == spaces && len(s.rows) > 3 && share > 0 && share <= 0.5:
 		return errors.New("the rows differ in length, as those of an adjacency list do; write one edge in each row, or give --file-format metis or hmetis if it is one of those")
-	case !o.sampled.isGrid && s.columnsOf(isNumber) > 1:
+	case !o.sampled.isGrid && s.hasColumns(2, isNumber):
 		return fmt.Errorf("%w; a matrix of weights is read only if it has its labels in column 1, and numbers in all the others", err)
 	}
 	return err
